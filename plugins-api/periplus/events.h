@@ -1,0 +1,44 @@
+/* Events. They queue, and are delivered in order, never from inside another handler.
+ * The network may have moved on since an event was published: read its state from the host. */
+#ifndef PERIPLUS_EVENTS_H
+#define PERIPLUS_EVENTS_H
+
+#include <periplus/network.h>
+
+/* Which fields are set depends on the topic. The others are zero. */
+struct pp_event {
+    size_t size;
+    const char *topic;
+    pp_switch_id sw;
+    uint16_t port;
+    pp_link_id link;
+    const void *data; /* copied when published, so it must hold no pointers */
+    size_t length;
+};
+
+/* Published by the host. Modules add topics of their own; routing.h has some. */
+
+/* sw: its session is up, and its ports and found flows can be read. */
+#define PP_EVENT_SWITCH_CONNECTED "switch.connected"
+/* sw: it has confirmed all its flows, and no module keeps it waiting. */
+#define PP_EVENT_SWITCH_MANAGED "switch.managed"
+/* sw: its session has ended. */
+#define PP_EVENT_SWITCH_LOST "switch.lost"
+/* sw: pp_switch.confirmed has advanced. */
+#define PP_EVENT_FLOWS_CONFIRMED "switch.flows-confirmed"
+/* sw: its database has connected, or a watched column has changed. */
+#define PP_EVENT_SETTINGS_CHANGED "switch.settings-changed"
+
+/* sw, port: a port came, went or changed during a session. */
+#define PP_EVENT_PORT_CHANGED "port.changed"
+/* sw, port (of arrival), data (the Ethernet frame, which anyone on the link may have forged). */
+#define PP_EVENT_PACKET_IN "packet.in"
+
+/* link: seen for the first time. PP_EVENT_LINK_UP follows if it is usable. */
+#define PP_EVENT_LINK_ADDED "link.added"
+#define PP_EVENT_LINK_UP "link.up"
+#define PP_EVENT_LINK_DOWN "link.down"
+/* link: forgotten, because a port of it was removed or recabled. It can no longer be looked up. */
+#define PP_EVENT_LINK_REMOVED "link.removed"
+
+#endif

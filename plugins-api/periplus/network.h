@@ -1,0 +1,79 @@
+/* The network as the host knows it. Modules read these structures and never write them. */
+#ifndef PERIPLUS_NETWORK_H
+#define PERIPLUS_NETWORK_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Identifiers count from 1 and are never reused, so they are safe to keep. 0 means none. */
+typedef uint32_t pp_switch_id;
+typedef uint32_t pp_link_id;
+
+/* A place in a switch's queue of declared flows; see pp_switch.confirmed. */
+typedef uint64_t pp_ticket;
+
+enum pp_switch_state {
+    PP_SWITCH_JOINING, /* has a session, but has not confirmed all its flows */
+    PP_SWITCH_MANAGED,
+    PP_SWITCH_LOST, /* has no session; its flows may well still be forwarding */
+};
+
+struct pp_switch {
+    size_t size;
+    pp_switch_id id;
+    uint32_t address;
+    uint64_t dpid;
+    uint64_t mac; /* of the bridge's own interface */
+    enum pp_switch_state state;
+    bool root;
+    pp_switch_id domain;   /* the root through which it is controlled; 0 until one connects */
+    uint16_t session_port; /* the switch's TCP port in the current session */
+    uint32_t port_count;
+    pp_ticket confirmed; /* every declaration up to this ticket is in the switch */
+};
+
+#define PP_PORT_NAME_SIZE 16
+
+/* A port that can carry a link. The bridge's own interface is not one. */
+struct pp_port {
+    size_t size;
+    uint16_t number;
+    uint64_t mac;
+    bool carrier;
+    bool live;                    /* carrier, and the switch's own detector (if any) agrees */
+    char name[PP_PORT_NAME_SIZE]; /* valid UTF-8 with no control character */
+};
+
+struct pp_endpoint {
+    pp_switch_id sw;
+    uint16_t port;
+};
+
+struct pp_link {
+    size_t size;
+    pp_link_id id;
+    struct pp_endpoint a, b; /* `a` is on the switch with the lower address */
+    bool up;
+};
+
+/* The controller's own settings. */
+struct pp_site {
+    size_t size;
+    uint32_t address; /* the anycast address */
+    uint32_t network;
+    uint32_t prefix_length;
+    uint16_t openflow_port;
+};
+
+static inline bool pp_same_endpoint(struct pp_endpoint a, struct pp_endpoint b)
+{
+    return a.sw == b.sw && a.port == b.port;
+}
+
+static inline bool pp_site_contains(const struct pp_site *site, uint32_t address)
+{
+    return site->prefix_length == 0 || (address ^ site->network) >> (32 - site->prefix_length) == 0;
+}
+
+#endif
