@@ -1,0 +1,71 @@
+#include "base/buffer.h"
+
+#include <periplus/memory.h>
+#include <periplus/packet.h>
+
+void buffer_free(struct buffer *buffer)
+{
+    free(buffer->data);
+    *buffer = (struct buffer){0};
+}
+
+/* Keeps one byte spare, for the NUL of buffer_text(). */
+static uint8_t *extend(struct buffer *buffer, size_t length)
+{
+    buffer->data = pp_reserve(buffer->data, &buffer->capacity, buffer->length + length + 1, 1);
+    buffer->length += length;
+    return buffer->data + buffer->length - length;
+}
+
+uint8_t *buffer_zeros(struct buffer *buffer, size_t length)
+{
+    return memset(extend(buffer, length), 0, length);
+}
+
+void buffer_bytes(struct buffer *buffer, const void *bytes, size_t length)
+{
+    if (length)
+        memcpy(extend(buffer, length), bytes, length);
+}
+
+void buffer_number(struct buffer *buffer, uint64_t value, size_t bytes)
+{
+    pp_write(extend(buffer, bytes), value, bytes);
+}
+
+void buffer_printf(struct buffer *buffer, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    int length = vsnprintf(NULL, 0, format, arguments);
+    va_end(arguments);
+    if (length <= 0)
+        return;
+    va_start(arguments, format);
+    vsnprintf((char *)extend(buffer, (size_t)length), (size_t)length + 1, format, arguments);
+    va_end(arguments);
+}
+
+void buffer_align(struct buffer *buffer, size_t start)
+{
+    buffer_zeros(buffer, (8 - (buffer->length - start) % 8) % 8);
+}
+
+void buffer_patch_length(struct buffer *buffer, size_t at, size_t start)
+{
+    pp_write(buffer->data + at, buffer->length - start, 2);
+}
+
+void buffer_drop_front(struct buffer *buffer, size_t length)
+{
+    if (!length)
+        return;
+    buffer->length -= length;
+    memmove(buffer->data, buffer->data + length, buffer->length);
+}
+
+char *buffer_text(struct buffer *buffer)
+{
+    *extend(buffer, 0) = '\0';
+    return (char *)buffer->data;
+}

@@ -1,0 +1,18 @@
+/* What the programs agree on. */
+#ifndef BASE_PRODUCT_H
+#define BASE_PRODUCT_H
+
+#define PERIPLUS_VERSION "0.1.0"
+#define DEFAULT_CONTROL_SOCKET "/run/periplus/control"
+
+/* A root connects from the controller's address, so it states its own in its datapath description:
+ * this text, then the address. */
+#define DESCRIPTION_PREFIX "periplus "
+
+enum {
+    OPENFLOW_PORT = 6653,
+    OVSDB_PORT = 6640,
+    EXIT_USAGE = 2,
+};
+
+#endif

@@ -1,0 +1,83 @@
+#include "config/config.h"
+
+#include "base/channel.h"
+#include "base/product.h"
+#include "base/text.h"
+
+#include <periplus/packet.h>
+
+static const struct pp_option top_options[] = {
+    {"address", PP_OPTION_TEXT, .default_text = "10.77.255.254"},
+    {"network", PP_OPTION_TEXT, .default_text = "10.77.0.0/16"},
+    {"control-socket", PP_OPTION_TEXT, .default_text = DEFAULT_CONTROL_SOCKET},
+    {"module-path", PP_OPTION_LIST, .default_text = NULL},
+    {"openflow-port", PP_OPTION_INT, .min = 1, .max = UINT16_MAX, .default_int = OPENFLOW_PORT},
+    {"ovsdb-port", PP_OPTION_INT, .min = 1, .max = UINT16_MAX, .default_int = OVSDB_PORT},
+    {"session-timeout-s", PP_OPTION_INT, .min = 2, .max = 3600, .default_int = 10},
+    {"rediscovery-s", PP_OPTION_INT, .min = 1, .max = 86400, .default_int = 30},
+    {0},
+};
+
+/* The defaults are valid together, so of two keys that clash at least one is written somewhere. */
+static struct place place_of(const struct config *config, const char *key, const char *or_else)
+{
+    const struct entry *entry = options_entry(config->top, key, 0);
+    return entry ? entry->place : options_entry(config->top, or_else, 0)->place;
+}
+
+static bool read_addresses(struct config *config, struct error *error)
+{
+    struct pp_site *site = &config->site;
+    const char *address = options_text(config->top, "address", 0);
+    const char *network = options_text(config->top, "network", 0);
+    if (!pp_parse_address(address, &site->address))
+        return failure_at(error, place_of(config, "address", "network"),
+                          "address is \"%s\"; use an IPv4 address such as \"10.77.255.254\"",
+                          address);
+    if (!text_to_prefix(network, &site->network, &site->prefix_length))
+        return failure_at(error, place_of(config, "network", "address"),
+                          "network is \"%s\"; use an IPv4 prefix such as \"10.77.0.0/16\"",
+                          network);
+    site->network &= UINT32_MAX << (32 - site->prefix_length);
+    return pp_site_contains(site, site->address) ||
+           failure_at(error, place_of(config, "address", "network"),
+                      "address %s is outside network %s; change one of them", address, network);
+}
+
+static bool read_top(struct config *config, struct error *error)
+{
+    struct sockaddr_un socket_address;
+    config->site.size = sizeof config->site;
+    config->site.openflow_port = (uint16_t)options_int(config->top, "openflow-port");
+    config->ovsdb_port = (uint16_t)options_int(config->top, "ovsdb-port");
+    config->control_socket = options_text(config->top, "control-socket", 0);
+    config->session_timeout_ms = (uint64_t)options_int(config->top, "session-timeout-s") * 1000;
+    config->rediscovery_ms = (uint64_t)options_int(config->top, "rediscovery-s") * 1000;
+    if (config->site.openflow_port == config->ovsdb_port)
+        return failure_at(error, place_of(config, "ovsdb-port", "openflow-port"),
+                          "openflow-port and ovsdb-port are both %u; change one of them",
+                          config->ovsdb_port);
+    if (!(*config->control_socket || failure(error, "it is empty; name a path")) ||
+        !channel_address(config->control_socket, &socket_address, error))
+        return failure_at(error, place_of(config, "control-socket", NULL), "control-socket: %s",
+                          error->text);
+    return read_addresses(config, error);
+}
+
+struct config *config_load(const char *path, struct error *error)
+{
+    struct config *config = pp_allocate(1, sizeof *config);
+    config->top = (struct options){top_options, &config->document.top};
+    if (document_read(&config->document, path, error) && options_check(config->top, error) &&
+        read_top(config, error))
+        return config;
+    config_free(config);
+    return NULL;
+}
+
+void config_free(struct config *config)
+{
+    if (config)
+        document_free(&config->document);
+    free(config);
+}

@@ -1,0 +1,21 @@
+/* The controller's configuration: its own keys, checked, and the sections for the loader. */
+#ifndef CONFIG_CONFIG_H
+#define CONFIG_CONFIG_H
+
+#include "config/options.h"
+
+struct config {
+    struct document document;
+    struct options top;
+    struct pp_site site;
+    uint16_t ovsdb_port;
+    const char *control_socket;
+    uint64_t session_timeout_ms;
+    uint64_t rediscovery_ms;
+};
+
+/* NULL on failure. */
+struct config *config_load(const char *path, struct error *error);
+void config_free(struct config *config);
+
+#endif

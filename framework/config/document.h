@@ -1,0 +1,41 @@
+/* What the configuration files say, and where, before anyone asks what it means. */
+#ifndef CONFIG_DOCUMENT_H
+#define CONFIG_DOCUMENT_H
+
+#include "base/log.h"
+
+#include <periplus/memory.h>
+
+struct place {
+    const char *file;
+    int line;
+};
+
+/* failure(), with the file and line in front. */
+#define failure_at(error, place, format, ...) \
+    failure(error, "%s:%d: " format, (place).file, (place).line, ##__VA_ARGS__)
+
+/* One value of a key. A list has one entry for each item. */
+struct entry {
+    char *key, *value;
+    struct place place;
+};
+
+struct section {
+    char *kind, *title; /* NULL at the top level */
+    struct place place;
+    PP_ARRAY(struct entry) entries;
+};
+
+struct document {
+    struct section top;
+    PP_ARRAY(struct section) sections;
+    PP_ARRAY(char *) files;
+};
+
+/* Reads a file, or a directory's *.conf in name order. The document needs freeing whatever the
+ * result. */
+bool document_read(struct document *document, const char *path, struct error *error);
+void document_free(struct document *document);
+
+#endif

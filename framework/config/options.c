@@ -1,0 +1,99 @@
+#include "config/options.h"
+
+#include "base/buffer.h"
+#include "base/text.h"
+
+#include <inttypes.h>
+
+static const struct pp_option *find_declared(struct options options, const char *name)
+{
+    for (const struct pp_option *option = options.declared; option && option->name; option++)
+        if (!strcmp(option->name, name))
+            return option;
+    return NULL;
+}
+
+static const struct entry *find_entry(const struct section *section, const char *name, size_t index)
+{
+    for (size_t i = 0; i < section->entries.count; i++)
+        if (!strcmp(section->entries.items[i].key, name) && index-- == 0)
+            return &section->entries.items[i];
+    return NULL;
+}
+
+static bool refuse_unknown(struct options options, const char *key, struct error *error)
+{
+    struct buffer known = {0};
+    for (const struct pp_option *option = options.declared; option && option->name; option++)
+        buffer_printf(&known, "%s%s", known.length ? ", " : "the keys are ", option->name);
+    error_set(error, "there is no key %s; %s", key,
+              known.length ? buffer_text(&known) : "this section takes none");
+    buffer_free(&known);
+    return false;
+}
+
+static bool check_entry(struct options options, const struct entry *entry, struct error *error)
+{
+    const struct pp_option *option = find_declared(options, entry->key);
+    const struct entry *first = find_entry(options.section, entry->key, 0);
+    int64_t number;
+    if (!option)
+        return refuse_unknown(options, entry->key, error);
+    if (option->type != PP_OPTION_LIST && first != entry)
+        return failure(error, "%s already has a value, at %s:%d; keep one of them", entry->key,
+                       first->place.file, first->place.line);
+    if (option->type == PP_OPTION_INT &&
+        !text_to_int(entry->value, option->min, option->max, &number))
+        return failure(error, "%s is %s; use %" PRId64 " to %" PRId64, entry->key,
+                       *entry->value ? entry->value : "empty", option->min, option->max);
+    return true;
+}
+
+bool options_check(struct options options, struct error *error)
+{
+    const char *title = options.section->title;
+    for (size_t i = 0; i < options.section->entries.count; i++) {
+        const struct entry *entry = &options.section->entries.items[i];
+        if (!check_entry(options, entry, error))
+            return failure_at(error, entry->place, "%s%s%s", title ? title : "", title ? ": " : "",
+                              error->text);
+    }
+    return true;
+}
+
+const struct entry *options_entry(struct options options, const char *name, size_t index)
+{
+    return find_entry(options.section, name, index);
+}
+
+int64_t options_int(struct options options, const char *name)
+{
+    const struct pp_option *option = find_declared(options, name);
+    const struct entry *entry = options_entry(options, name, 0);
+    if (entry)
+        return strtoll(entry->value, NULL, 10);
+    return option ? option->default_int : 0;
+}
+
+const char *options_text(struct options options, const char *name, size_t index)
+{
+    const struct pp_option *option = find_declared(options, name);
+    const struct entry *entry = options_entry(options, name, index);
+    if (entry)
+        return entry->value;
+    return option && index == 0 ? option->default_text : NULL;
+}
+
+bool sections_agree(const struct section *a, const struct section *b)
+{
+    for (size_t i = 0; i < a->entries.count; i++) {
+        const struct entry *entry = &a->entries.items[i];
+        size_t index = 0;
+        for (size_t earlier = 0; earlier < i; earlier++)
+            index += !strcmp(a->entries.items[earlier].key, entry->key);
+        const struct entry *other = find_entry(b, entry->key, index);
+        if (!other || strcmp(other->value, entry->value) != 0)
+            return false;
+    }
+    return a->entries.count == b->entries.count;
+}

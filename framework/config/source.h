@@ -1,0 +1,24 @@
+/* One configuration file, made fit for libconfuse.
+ *
+ * libconfuse 3.3 miscounts lines after a comment, takes the end of the file for a closing brace,
+ * and must know every key before it starts, while ours depend on the modules that the file names.
+ * So a first pass blanks comments, checks braces and quotes, and notes the keys. */
+#ifndef CONFIG_SOURCE_H
+#define CONFIG_SOURCE_H
+
+#include "base/buffer.h"
+
+#include <periplus/memory.h>
+
+struct source {
+    const char *path;
+    struct buffer text;
+    PP_ARRAY(char *) keys;
+    PP_ARRAY(int) section_lines; /* where each section opens, in order */
+};
+
+/* The source needs freeing whatever the result. */
+bool source_read(struct source *source, const char *path, struct error *error);
+void source_free(struct source *source);
+
+#endif

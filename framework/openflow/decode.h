@@ -1,0 +1,42 @@
+/* The messages that we read. Each reader returns false if its part is malformed. */
+#ifndef OPENFLOW_DECODE_H
+#define OPENFLOW_DECODE_H
+
+#include "base/log.h"
+#include "openflow/protocol.h"
+
+#include <periplus/packet.h>
+
+struct of_message {
+    uint8_t version, type;
+    uint32_t xid;
+    struct pp_cursor body;
+};
+
+enum of_framing {
+    OF_FRAME_WHOLE,
+    OF_FRAME_PARTIAL,
+    OF_FRAME_BROKEN,
+};
+
+/* Takes the next message off a stream, if all of it has arrived. */
+enum of_framing of_next_message(struct pp_cursor *stream, struct of_message *message);
+
+/* Whether the peer can speak OpenFlow 1.3. */
+bool of_read_hello(struct of_message message, bool *compatible);
+bool of_read_features(struct pp_cursor body, uint64_t *dpid);
+/* Describes an error in words. */
+bool of_read_error(struct pp_cursor body, struct error *description);
+bool of_read_packet_in(struct pp_cursor body, uint16_t *in_port, struct pp_cursor *frame);
+bool of_read_port_status(struct pp_cursor body, struct pp_port *port, bool *removed);
+bool of_read_flow_removed(struct pp_cursor body, uint64_t *cookie);
+/* False as well for an extension other than bundle control. */
+bool of_read_bundle_step(struct pp_cursor body, unsigned *step);
+
+/* Leaves `body` at the first of the reply's entries, which the next three read. */
+bool of_read_multipart(struct pp_cursor *body, unsigned *what, bool *more);
+bool of_read_port(struct pp_cursor *entries, struct pp_port *port);
+bool of_read_flow(struct pp_cursor *entries, uint64_t *cookie, struct pp_found_flow *flow);
+bool of_read_description(struct pp_cursor *entries, char *text, size_t size);
+
+#endif

@@ -1,0 +1,208 @@
+#include "openflow/encode.h"
+
+#include "openflow/action.h"
+#include "openflow/cookie.h"
+#include "openflow/match.h"
+
+#include <periplus/memory.h>
+
+enum {
+    FLOW_ADD = 0,
+    FLOW_DELETE = 3,
+    FLOW_REPORT_REMOVAL = 1,
+    BUNDLE_ATOMIC_AND_ORDERED = 3,
+    NICIRA_SET_CONTROLLER_ID = 20,
+    /* The headers of a flow-mod, and of the bundle message around it. */
+    BUNDLED_FLOW_OVERHEAD = 48 + 24,
+};
+
+static size_t begin(struct buffer *out, enum of_type type, uint32_t xid)
+{
+    size_t start = out->length;
+    buffer_number(out, OF_VERSION, 1);
+    buffer_number(out, type, 1);
+    buffer_zeros(out, 2);
+    buffer_number(out, xid, 4);
+    return start;
+}
+
+static size_t begin_extension(struct buffer *out, uint32_t xid, uint32_t vendor, uint32_t subtype)
+{
+    size_t start = begin(out, OF_EXPERIMENTER, xid);
+    buffer_number(out, vendor, 4);
+    buffer_number(out, subtype, 4);
+    return start;
+}
+
+static void end(struct buffer *out, size_t start)
+{
+    buffer_patch_length(out, start + 2, start);
+}
+
+static void put_match_all(struct buffer *out)
+{
+    struct error never;
+    match_encode(out, PP_ANY, &never);
+}
+
+static bool put_instructions(struct buffer *out, const struct pp_action *actions, uint64_t owner,
+                             struct error *error)
+{
+    size_t start = out->length;
+    if (!actions)
+        return true;
+    buffer_number(out, OF_INSTRUCTION_APPLY, 2);
+    buffer_zeros(out, 6);
+    if (!actions_encode(out, actions, owner, error))
+        return false;
+    end(out, start);
+    return true;
+}
+
+bool of_flow_encode(const struct pp_flow *flow, uint64_t set_cookie, struct of_flow *encoded,
+                    struct error *error)
+{
+    struct buffer body = {0};
+    bool valid =
+        match_encode(&body, flow->match, error) &&
+        put_instructions(&body, flow->actions, set_cookie, error) &&
+        (body.length <= OF_MAX_LENGTH - BUNDLED_FLOW_OVERHEAD ||
+         failure(error, "the flow takes %zu bytes, more than one message holds", body.length));
+    if (valid) {
+        uint8_t place[] = {flow->stage, (uint8_t)(flow->priority >> 8), (uint8_t)flow->priority};
+        uint64_t hash =
+            text_hash(text_hash(TEXT_HASH_START, place, sizeof place), body.data, body.length);
+        *encoded = (struct of_flow){set_cookie | cookie_fold(hash), flow->stage, flow->priority,
+                                    (uint16_t)body.length, pp_duplicate(body.data, body.length)};
+    }
+    buffer_free(&body);
+    return valid;
+}
+
+void of_put_plain(struct buffer *out, enum of_type type, uint32_t xid, const void *body,
+                  size_t length)
+{
+    size_t start = begin(out, type, xid);
+    buffer_bytes(out, body, length);
+    end(out, start);
+}
+
+void of_put_hello(struct buffer *out)
+{
+    static const uint8_t version_bitmap[] = {0, 1, 0, 8, 0, 0, 0, 1 << OF_VERSION};
+    of_put_plain(out, OF_HELLO, 0, version_bitmap, sizeof version_bitmap);
+}
+
+void of_put_hello_failed(struct buffer *out)
+{
+    static const char incompatible[] = "\0\0\0\0Periplus needs OpenFlow 1.3";
+    of_put_plain(out, OF_ERROR, 0, incompatible, sizeof incompatible - 1);
+}
+
+static size_t begin_request(struct buffer *out, enum of_multipart what, uint32_t xid)
+{
+    size_t start = begin(out, OF_MULTIPART_REQUEST, xid);
+    buffer_number(out, what, 2);
+    buffer_zeros(out, 6);
+    return start;
+}
+
+void of_put_request(struct buffer *out, enum of_multipart what, uint32_t xid)
+{
+    end(out, begin_request(out, what, xid));
+}
+
+void of_put_flows_request(struct buffer *out, uint32_t xid, uint64_t cookie, uint64_t cookie_mask)
+{
+    size_t start = begin_request(out, OF_MULTIPART_FLOWS, xid);
+    buffer_number(out, OF_ALL_TABLES, 1);
+    buffer_zeros(out, 3);
+    buffer_number(out, OF_ANY, 4); /* port */
+    buffer_number(out, OF_ANY, 4); /* group */
+    buffer_zeros(out, 4);
+    buffer_number(out, cookie, 8);
+    buffer_number(out, cookie_mask, 8);
+    put_match_all(out);
+    end(out, start);
+}
+
+bool of_put_packet_out(struct buffer *out, const struct pp_action *actions, uint64_t owner,
+                       const void *frame, size_t length, struct error *error)
+{
+    size_t start = begin(out, OF_PACKET_OUT, 0);
+    buffer_number(out, OF_ANY, 4); /* no buffer */
+    buffer_number(out, of_wire_port(PP_PORT_CONTROLLER), 4);
+    size_t length_at = out->length;
+    buffer_zeros(out, 8);
+    if (!actions_encode(out, actions, owner, error) ||
+        !(out->length - start + length <= OF_MAX_LENGTH ||
+          failure(error, "the frame and its actions are more than one message holds"))) {
+        out->length = start;
+        return false;
+    }
+    buffer_patch_length(out, length_at, length_at + 8);
+    buffer_bytes(out, frame, length);
+    end(out, start);
+    return true;
+}
+
+void of_put_listen(struct buffer *out, uint16_t controller_id)
+{
+    size_t start = begin_extension(out, 0, OF_VENDOR_NICIRA, NICIRA_SET_CONTROLLER_ID);
+    buffer_number(out, controller_id, 8);
+    end(out, start);
+    /* A management connection hears nothing until it sets a miss length. */
+    static const uint8_t flags_and_miss_length[] = {0, 0, 0xff, 0xff};
+    of_put_plain(out, OF_SET_CONFIG, 0, flags_and_miss_length, sizeof flags_and_miss_length);
+}
+
+static size_t begin_bundle(struct buffer *out, uint32_t xid, uint32_t subtype, uint32_t bundle,
+                           unsigned step)
+{
+    size_t start = begin_extension(out, xid, OF_VENDOR_ONF, subtype);
+    buffer_number(out, bundle, 4);
+    buffer_number(out, step, 2);
+    buffer_number(out, BUNDLE_ATOMIC_AND_ORDERED, 2);
+    return start;
+}
+
+void of_put_bundle_step(struct buffer *out, uint32_t xid, uint32_t bundle, enum of_bundle_step step)
+{
+    end(out, begin_bundle(out, xid, OF_ONF_BUNDLE_CONTROL, bundle, step));
+}
+
+static void put_bundled(struct buffer *out, uint32_t xid, uint32_t bundle, unsigned command,
+                        const struct of_flow *flow)
+{
+    size_t outer = begin_bundle(out, xid, OF_ONF_BUNDLE_ADD, bundle, 0);
+    size_t inner = begin(out, OF_FLOW_MOD, xid);
+    buffer_number(out, flow->cookie, 8);
+    buffer_number(out, command == FLOW_DELETE ? UINT64_MAX : 0, 8);
+    buffer_number(out, flow->stage, 1);
+    buffer_number(out, command, 1);
+    buffer_zeros(out, 4); /* timeouts */
+    buffer_number(out, flow->priority, 2);
+    buffer_number(out, OF_ANY, 4); /* buffer */
+    buffer_number(out, OF_ANY, 4); /* port */
+    buffer_number(out, OF_ANY, 4); /* group */
+    buffer_number(out, command == FLOW_ADD ? FLOW_REPORT_REMOVAL : 0, 2);
+    buffer_zeros(out, 2);
+    if (command == FLOW_ADD)
+        buffer_bytes(out, flow->body, flow->length);
+    else
+        put_match_all(out);
+    end(out, inner);
+    end(out, outer);
+}
+
+void of_put_bundled_add(struct buffer *out, uint32_t xid, uint32_t bundle,
+                        const struct of_flow *flow)
+{
+    put_bundled(out, xid, bundle, FLOW_ADD, flow);
+}
+
+void of_put_bundled_delete(struct buffer *out, uint32_t xid, uint32_t bundle, uint64_t cookie)
+{
+    put_bundled(out, xid, bundle, FLOW_DELETE,
+                &(struct of_flow){.cookie = cookie, .stage = OF_ALL_TABLES});
+}
