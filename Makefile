@@ -57,7 +57,7 @@ $(BUILD)/bin/periplusctl: $(call objects,tools/periplusctl) $(CORE)
 	$(call link,-ljansson)
 
 $(BUILD)/bin/periplus-switch: $(call objects,tools/periplus-switch) $(CORE)
-	$(call link,-ljansson $(NETLINK))
+	$(call link,-ljansson -lnl-genl-3 $(NETLINK))
 
 $(BUILD)/lib/periplus/%.so: $$(call objects,modules/$$*)
 	$(call link,-shared)
@@ -88,14 +88,14 @@ PYTHON_SOURCES = mininet/periplus-lab $(shell find mininet tests -name '*.py')
 
 lint:
 	@scripts/install-packages build lint
-	clang-format --dry-run --Werror $(C_SOURCES)
-	printf '%s\n' $(filter %.c,$(C_SOURCES)) | \
+	@clang-format --dry-run --Werror $(C_SOURCES)
+	@printf '%s\n' $(filter %.c,$(C_SOURCES)) | \
 		xargs -P $$(nproc) -I{} clang-tidy --quiet {} -- $(LANGUAGE) $(INTERNAL) -Itests
 	/usr/bin/python3 -m flake8 $(PYTHON_SOURCES)
 	/usr/bin/python3 -m mypy $(filter mininet/%,$(PYTHON_SOURCES))
 
 format:
-	clang-format -i $(C_SOURCES)
+	@clang-format -i $(C_SOURCES)
 
 clean:
 	rm -rf build

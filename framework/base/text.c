@@ -2,6 +2,7 @@
 
 #include <periplus/packet.h>
 
+#include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -49,7 +50,8 @@ bool text_to_int(const char *text, int64_t min, int64_t max, int64_t *value)
     char *end;
     errno = 0;
     *value = strtoll(text, &end, 10);
-    return !errno && end != text && !*end && *value >= min && *value <= max;
+    return !errno && !isspace((unsigned char)*text) && end != text && !*end && *value >= min &&
+           *value <= max;
 }
 
 bool text_to_prefix(const char *text, uint32_t *address, uint32_t *length)

@@ -35,8 +35,13 @@ __attribute__((format(printf, 2, 0))) static void on_error(cfg_t *cfg, const cha
     struct place place = {parse.source->path, cfg->line};
     char cause[200];
     vsnprintf(cause, sizeof cause, format, arguments);
+    /* Every key is known to libconfuse, so a word that it does not know has no = after it. */
+    static const char unknown[] = "no such option ";
+    bool stray = !strncmp(cause, unknown, strlen(unknown));
     (void)failure_at(parse.error, place,
-                     "%s; write KEY = VALUE, KEY = {\"A\", \"B\"} or module NAME { ... }", cause);
+                     "%s%s; write KEY = VALUE, KEY = {\"A\", \"B\"} or module NAME { ... }",
+                     stray ? cause + strlen(unknown) : cause,
+                     stray ? " is not a kind of section, and has no = after it" : "");
 }
 
 static int on_value(cfg_t *cfg, cfg_opt_t *option, const char *value, void *result)
@@ -77,13 +82,25 @@ static int on_section_closed(cfg_t *cfg, cfg_opt_t *option)
     return cfg_opt_rmnsec(option, 0);
 }
 
+static bool is_section_kind(const char *word)
+{
+    for (size_t i = 0; i < PP_COUNT(section_kinds); i++)
+        if (!strcmp(section_kinds[i], word))
+            return true;
+    return false;
+}
+
 /* Every key that the file uses, as a list of text, with room for `spare` options in front. */
 static cfg_opt_t *options_for(const struct source *source, size_t spare)
 {
     cfg_opt_t *options = pp_allocate(spare + source->keys.count + 1, sizeof *options);
-    for (size_t i = 0; i < source->keys.count; i++)
-        options[spare + i] =
-            (cfg_opt_t)CFG_STR_LIST_CB(source->keys.items[i], NULL, CFGF_NODEFAULT, on_value);
+    cfg_opt_t *next = options + spare;
+    for (size_t i = 0; i < source->keys.count; i++) {
+        const char *key = source->keys.items[i];
+        /* libconfuse complains on standard error of a name that it is given twice. */
+        if (!spare || !is_section_kind(key))
+            *next++ = (cfg_opt_t)CFG_STR_LIST_CB(key, NULL, CFGF_NODEFAULT, on_value);
+    }
     return options;
 }
 

@@ -78,10 +78,15 @@ int64_t options_int(struct options options, const char *name)
 const char *options_text(struct options options, const char *name, size_t index)
 {
     const struct pp_option *option = find_declared(options, name);
-    const struct entry *entry = options_entry(options, name, index);
-    if (entry)
-        return entry->value;
-    return option && index == 0 ? option->default_text : NULL;
+    if (!options_entry(options, name, 0))
+        return option && index == 0 ? option->default_text : NULL;
+    /* An empty list is one empty entry, which stands in for the default but is no item. */
+    bool is_list = option && option->type == PP_OPTION_LIST;
+    const struct entry *entry;
+    for (size_t i = 0; (entry = options_entry(options, name, i)); i++)
+        if ((*entry->value || !is_list) && index-- == 0)
+            return entry->value;
+    return NULL;
 }
 
 bool sections_agree(const struct section *a, const struct section *b)

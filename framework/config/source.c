@@ -13,9 +13,13 @@ struct scanner {
     char *at;
     int line;
     int section_line, list_line; /* of the open brace, or 0 */
-    const char *word;            /* the last token, if it was a word or a string */
+    char *list_start;
+    const char *word; /* the last token, if it was a word or a string */
     size_t word_length;
+    bool word_is_value;
     bool after_equals;
+    const char *key; /* the last one, and where its = is */
+    int key_line;
 };
 
 #define REFUSE(scanner, line, format, ...) \
@@ -25,7 +29,8 @@ static bool load(struct source *source, struct error *error)
 {
     FILE *file = fopen(source->path, "re");
     if (!file)
-        return failure(error, "cannot open %s: %s", source->path, strerror(errno));
+        return failure(error, "cannot open %s: %s; make it readable, or remove it", source->path,
+                       strerror(errno));
     char block[4096];
     size_t length;
     while (source->text.length <= MAX_FILE_BYTES && (length = fread(block, 1, sizeof block, file)))
@@ -33,24 +38,44 @@ static bool load(struct source *source, struct error *error)
     int cause = ferror(file) ? errno : 0;
     fclose(file);
     if (cause)
-        return failure(error, "cannot read %s: %s", source->path, strerror(cause));
+        return failure(error, "cannot read %s: %s; make it a readable file, or remove it",
+                       source->path, strerror(cause));
     return source->text.length <= MAX_FILE_BYTES ||
            failure(error, "%s is larger than %d MB; is it a configuration file?", source->path,
                    MAX_FILE_BYTES >> 20);
 }
 
-/* Undoes what editors add: a byte-order mark, other line ends, no-break spaces. */
+/* Makes a string of the file, with every line ending in a line feed. */
 static bool normalize(struct source *source, struct error *error)
 {
     if (strlen(buffer_text(&source->text)) != source->text.length)
         return failure(error, "%s:1: the file holds NUL bytes, as UTF-16 does; save it as UTF-8",
                        source->path);
-    if (!strncmp(buffer_text(&source->text), "\xef\xbb\xbf", 3))
-        buffer_drop_front(&source->text, 3);
     for (char *at = buffer_text(&source->text); *at; at++)
         if (*at == '\r')
             *at = at[1] == '\n' ? ' ' : '\n';
     return true;
+}
+
+/* The length of the white space at `text`, or 0. Some of it comes unseen with pasted text, and a
+ * byte-order mark may be anywhere once files have been joined. */
+static size_t space_length(const char *text)
+{
+    static const char *const spaces[] = {
+        " ",
+        "\t",
+        "\n",
+        "\f",
+        "\v",
+        "\xc2\xa0",     /* no-break space */
+        "\xe2\x80\xaf", /* narrow no-break space */
+        "\xe2\x80\x8b", /* zero-width space */
+        "\xef\xbb\xbf", /* byte-order mark */
+    };
+    for (size_t i = 0; i < PP_COUNT(spaces); i++)
+        if (!strncmp(text, spaces[i], strlen(spaces[i])))
+            return strlen(spaces[i]);
+    return 0;
 }
 
 static void blank(struct scanner *scanner, const char *end)
@@ -76,7 +101,20 @@ static void took_word(struct scanner *scanner, const char *word, size_t length)
 {
     scanner->word = word;
     scanner->word_length = length;
+    scanner->word_is_value = scanner->after_equals;
     scanner->after_equals = false;
+}
+
+/* libconfuse would put in a variable of the environment, or in silence nothing. */
+static bool refuse_variable(struct scanner *scanner)
+{
+    return REFUSE(scanner, scanner->line, "${...} is not expanded; write the value itself");
+}
+
+static bool refuse_no_value(struct scanner *scanner)
+{
+    return REFUSE(scanner, scanner->key_line,
+                  "%s has no value; write one after the =, or remove the key", scanner->key);
 }
 
 static bool scan_string(struct scanner *scanner)
@@ -84,19 +122,27 @@ static bool scan_string(struct scanner *scanner)
     char quote = *scanner->at++;
     const char *start = scanner->at;
     for (; *scanner->at != quote; scanner->at++) {
+        if (quote == '"' && !strncmp(scanner->at, "${", 2))
+            return refuse_variable(scanner);
         if (*scanner->at == '\\' && scanner->at[1] && scanner->at[1] != '\n')
             scanner->at++;
         if (!*scanner->at || *scanner->at == '\n')
             return REFUSE(scanner, scanner->line, "this text is never closed; end it with %c",
                           quote);
     }
+    if (scanner->at == start && !scanner->after_equals && !scanner->list_line)
+        return REFUSE(scanner, scanner->line, "this name is empty; fill it in, or remove it");
     took_word(scanner, start, (size_t)(scanner->at++ - start));
     return true;
 }
 
 static bool scan_word(struct scanner *scanner)
 {
-    size_t length = strcspn(scanner->at, " \t\n#\"'={}(),+*\xc2");
+    size_t length = 0;
+    while (!strchr("#\"'={}(),+*", scanner->at[length]) && !space_length(scanner->at + length))
+        length++;
+    if (length && !strncmp(scanner->at + length - 1, "${", 2))
+        return refuse_variable(scanner);
     if (!strncmp(scanner->at, "\xe2\x80", 2))
         return REFUSE(scanner, scanner->line,
                       "this is a typographic quote or dash; use a plain \" or -");
@@ -106,19 +152,24 @@ static bool scan_word(struct scanner *scanner)
     return true;
 }
 
+static const char *note_key(struct source *source, const char *word, size_t length)
+{
+    for (size_t i = 0; i < source->keys.count; i++)
+        if (!strncmp(source->keys.items[i], word, length) && !source->keys.items[i][length])
+            return source->keys.items[i];
+    pp_append(source->keys, pp_allocated(strndup(word, length)));
+    return source->keys.items[source->keys.count - 1];
+}
+
 static bool scan_equals(struct scanner *scanner)
 {
     struct source *source = scanner->source;
     if (!scanner->word)
         return REFUSE(scanner, scanner->line, "= has no key before it; write KEY = VALUE");
-    char *key = pp_allocated(strndup(scanner->word, scanner->word_length));
-    size_t i = 0;
-    while (i < source->keys.count && strcmp(source->keys.items[i], key) != 0)
-        i++;
-    if (i == source->keys.count)
-        pp_append(source->keys, key);
-    else
-        free(key);
+    if (scanner->word_is_value && scanner->line > scanner->key_line)
+        return refuse_no_value(scanner);
+    scanner->key = note_key(source, scanner->word, scanner->word_length);
+    scanner->key_line = scanner->line;
     scanner->at += *scanner->at == '+' ? 2 : 1;
     scanner->word = NULL;
     scanner->after_equals = true;
@@ -133,20 +184,35 @@ static bool refuse_unclosed(struct scanner *scanner)
                   "this { is never closed; add the missing }");
 }
 
+/* libconfuse reports nothing of KEY = {}, so the key would go unchecked. It becomes KEY = "". */
+static void close_list(struct scanner *scanner)
+{
+    char *inside = scanner->list_start + 1;
+    size_t length = (size_t)(scanner->at - 1 - inside);
+    if (strspn(inside, " \n") == length) {
+        memmove(inside + 1, inside, length);
+        inside[-1] = inside[0] = '"';
+    }
+    scanner->list_line = 0;
+}
+
 static bool scan_brace(struct scanner *scanner)
 {
     bool opens = *scanner->at++ == '{';
     bool opens_list = opens && scanner->after_equals;
+    if (!opens && scanner->after_equals)
+        return refuse_no_value(scanner);
     took_word(scanner, NULL, 0);
     if (opens && (scanner->list_line || (scanner->section_line && !opens_list)))
         return refuse_unclosed(scanner);
     if (opens_list) {
         scanner->list_line = scanner->line;
+        scanner->list_start = scanner->at - 1;
     } else if (opens) {
         scanner->section_line = scanner->line;
         pp_append(scanner->source->section_lines, scanner->line);
     } else if (scanner->list_line) {
-        scanner->list_line = 0;
+        close_list(scanner);
     } else if (scanner->section_line) {
         scanner->section_line = 0;
     } else {
@@ -168,10 +234,8 @@ static bool scan_token(struct scanner *scanner)
         return scan_brace(scanner);
     if (*at == '#' || !strncmp(at, "//", 2))
         blank(scanner, at + strcspn(at, "\n"));
-    else if (!strncmp(at, "\xc2\xa0", 2))
-        blank(scanner, at + 2);
-    else if (strchr(" \t\n", *at))
-        blank(scanner, at + 1);
+    else if (space_length(at))
+        blank(scanner, at + space_length(at));
     else
         return scan_word(scanner);
     return true;
@@ -187,6 +251,8 @@ bool source_read(struct source *source, const char *path, struct error *error)
     while (*scanner.at)
         if (!scan_token(&scanner))
             return false;
+    if (scanner.after_equals)
+        return refuse_no_value(&scanner);
     return !(scanner.list_line || scanner.section_line) || refuse_unclosed(&scanner);
 }
 

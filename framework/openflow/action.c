@@ -33,6 +33,7 @@ enum {
     LEARN_INTO_LOAD = 1 << 11,
     LEARN_FROM_NUMBER = 1 << 13,
     MAX_NESTING = 16,
+    LAST_STAGE = OF_ALL_TABLES - 2,
 };
 
 struct encoder {
@@ -127,11 +128,13 @@ static bool encode_run(struct encoder *encoder, const struct pp_action *action)
     begin_nicira(encoder, NICIRA_RESUBMIT);
     buffer_number(encoder->out, PORT_OF_ARRIVAL, 2);
     buffer_number(encoder->out, action->value, 1);
-    return check_range(encoder, "the stage", action->value, OF_ALL_TABLES - 2);
+    return check_range(encoder, "the stage", action->value, LAST_STAGE);
 }
 
 static bool encode_output(struct encoder *encoder, const struct pp_action *action)
 {
+    if (action->value > PP_PORT_MAX && action->value < PORT_OF_ARRIVAL)
+        return failure(encoder->error, "there is no port %" PRIu64, action->value);
     begin(encoder, ACTION_OUTPUT);
     buffer_number(encoder->out, of_wire_port((uint16_t)action->value), 4);
     buffer_number(encoder->out, OF_WHOLE_PACKET, 2);
@@ -195,7 +198,8 @@ static bool encode_probe(struct encoder *encoder, const struct pp_action *action
            check_range(encoder, "the port", action->value, PP_PORT_MAX);
 }
 
-/* One part of a learned flow: `to` is matched or loaded, from a field or else from `value`. */
+/* One part of a learned flow: `to` is matched or loaded, from a field or, if `kind` says so, from
+ * `value`. */
 static bool put_learn_spec(struct encoder *encoder, unsigned kind, pp_field to_spec,
                            pp_field from_spec, uint64_t value)
 {
@@ -203,8 +207,8 @@ static bool put_learn_spec(struct encoder *encoder, unsigned kind, pp_field to_s
     struct field from;
     if (!resolve_narrow(encoder, to_spec, &to))
         return false;
-    buffer_number(encoder->out, kind | to.width | (from_spec ? 0 : LEARN_FROM_NUMBER), 2);
-    if (from_spec) {
+    buffer_number(encoder->out, kind | to.width, 2);
+    if (!(kind & LEARN_FROM_NUMBER)) {
         if (!resolve_narrow(encoder, from_spec, &from) || !check_same_width(encoder, &to, &from))
             return false;
         field_put_header(encoder->out, &from, false);
@@ -225,7 +229,8 @@ static bool put_learn_specs(struct encoder *encoder, const struct pp_learn *lear
     for (const struct pp_action *load = learn->actions; load && load->type; load++) {
         if (load->type != PP_ACTION_SET && load->type != PP_ACTION_COPY)
             return failure(encoder->error, "a learned flow can only set and copy fields");
-        if (!put_learn_spec(encoder, LEARN_INTO_LOAD, load->to, load->from, load->value))
+        unsigned kind = LEARN_INTO_LOAD | (load->type == PP_ACTION_SET ? LEARN_FROM_NUMBER : 0);
+        if (!put_learn_spec(encoder, kind, load->to, load->from, load->value))
             return false;
     }
     return true;
@@ -253,7 +258,8 @@ static bool encode_learn(struct encoder *encoder, const struct pp_learn *learn)
     }
     if (learn->result)
         field_put_header(out, &result, false);
-    return check_range(encoder, "the width of the result", result.width, 1) &&
+    return check_range(encoder, "the stage", learn->stage, LAST_STAGE) &&
+           check_range(encoder, "the width of the result", result.width, 1) &&
            put_learn_specs(encoder, learn);
 }
 

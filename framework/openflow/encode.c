@@ -7,6 +7,8 @@
 #include <periplus/memory.h>
 
 enum {
+    /* Open vSwitch keeps the table after this one for itself. */
+    LAST_STAGE = OF_ALL_TABLES - 2,
     FLOW_ADD = 0,
     FLOW_DELETE = 3,
     FLOW_REPORT_REMOVAL = 1,
@@ -62,6 +64,8 @@ static bool put_instructions(struct buffer *out, const struct pp_action *actions
 bool of_flow_encode(const struct pp_flow *flow, uint64_t set_cookie, struct of_flow *encoded,
                     struct error *error)
 {
+    if (flow->stage > LAST_STAGE)
+        return failure(error, "the stage is %u; the most is %d", flow->stage, LAST_STAGE);
     struct buffer body = {0};
     bool valid =
         match_encode(&body, flow->match, error) &&

@@ -52,6 +52,12 @@ static const struct family {
     {"xxreg", PP_XXREG0, 4, NXM_1, 111, 16, true},
 };
 
+/* TCP's flags travel in two bytes, but Open vSwitch refuses any use of the top four bits. */
+static uint8_t width_of(const struct family *family)
+{
+    return family->first_id == PP_TCP_FLAGS ? 12 : (uint8_t)(family->bytes * 8);
+}
+
 static const struct field *whole_field(uint8_t id)
 {
     static struct field by_id[FIELD_ID_LIMIT];
@@ -64,7 +70,7 @@ static const struct field *whole_field(uint8_t id)
                                     .oxm_number = (uint8_t)(family->oxm_number + n),
                                     .bytes = family->bytes,
                                     .maskable = family->maskable,
-                                    .width = (uint8_t)(family->bytes * 8),
+                                    .width = width_of(family),
                                     .whole = true};
             snprintf(field->name, sizeof field->name, family->count > 1 ? "%s%u" : "%s",
                      family->name, n);

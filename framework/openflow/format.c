@@ -3,6 +3,7 @@
 #include "openflow/cookie.h"
 #include "openflow/match.h"
 
+#include <periplus/memory.h>
 #include <periplus/packet.h>
 #include <periplus/pipeline.h>
 
@@ -24,6 +25,18 @@ static struct field resolved(pp_field spec)
     return field;
 }
 
+/* ovs-ofctl warns of a reserved port that is given by number. */
+static void format_port(struct buffer *out, uint64_t port)
+{
+    static const char *const reserved[] = {"IN_PORT", "TABLE",      "NORMAL", "FLOOD",
+                                           "ALL",     "CONTROLLER", "LOCAL",  "ANY"};
+    const uint64_t first_reserved = PP_PORT_NONE + 1 - PP_COUNT(reserved);
+    if (port >= first_reserved && port <= PP_PORT_NONE)
+        buffer_printf(out, "%s", reserved[port - first_reserved]);
+    else
+        buffer_printf(out, "%" PRIu64, port);
+}
+
 static void format_value(struct buffer *out, const struct field *field, const uint8_t *bytes)
 {
     struct pp_cursor cursor = pp_cursor_over(bytes, field->bytes);
@@ -35,8 +48,8 @@ static void format_value(struct buffer *out, const struct field *field, const ui
     } else if (field->bytes == 6) {
         for (size_t i = 0; i < field->bytes; i++)
             buffer_printf(out, i ? ":%02x" : "%02x", bytes[i]);
-    } else if (field->id == PP_IN_PORT && bytes[0] == 0xff && bytes[1] == (PP_PORT_LOCAL & 0xff)) {
-        buffer_printf(out, "LOCAL");
+    } else if (field->id == PP_IN_PORT) {
+        format_port(out, pp_read(&cursor, 2));
     } else if (field->id < PP_NSH_C1 && field->id != PP_ETH_TYPE && field->id != PP_TCP_FLAGS) {
         buffer_printf(out, "%" PRIu64, pp_read(&cursor, field->bytes));
     } else {
@@ -92,7 +105,7 @@ static void format_set(struct buffer *out, const struct pp_action *action)
 {
     struct field field = resolved(action->to);
     uint8_t bytes[FIELD_MAX_BYTES] = {0};
-    if (!field.whole || field.id == PP_IN_PORT) {
+    if (!field.whole) {
         format_load(out, action);
         return;
     }
@@ -123,12 +136,11 @@ static void format_learn(struct buffer *out, const struct pp_learn *learn, uint6
 
 static void format_output(struct buffer *out, uint64_t port)
 {
+    if (port <= PP_PORT_MAX)
+        buffer_printf(out, "output:");
+    format_port(out, port);
     if (port == PP_PORT_CONTROLLER)
-        buffer_printf(out, "CONTROLLER:65535");
-    else if (port == PP_PORT_LOCAL || port == PP_PORT_ALL)
-        buffer_printf(out, port == PP_PORT_ALL ? "ALL" : "LOCAL");
-    else
-        buffer_printf(out, "output:%" PRIu64, port);
+        buffer_printf(out, ":65535");
 }
 
 static void format_action(struct buffer *out, const struct pp_action *action, uint64_t owner)

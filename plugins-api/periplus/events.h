@@ -24,7 +24,7 @@ struct pp_event {
 #define PP_EVENT_SWITCH_MANAGED "switch.managed"
 /* sw: its session has ended. */
 #define PP_EVENT_SWITCH_LOST "switch.lost"
-/* sw: pp_switch.confirmed has advanced. */
+/* sw: it has confirmed more of its declared flows. */
 #define PP_EVENT_FLOWS_CONFIRMED "switch.flows-confirmed"
 /* sw: its database has connected, or a watched column has changed. */
 #define PP_EVENT_SETTINGS_CHANGED "switch.settings-changed"

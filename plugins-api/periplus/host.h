@@ -53,7 +53,7 @@ struct pp_host {
     void (*count)(struct pp_module *self, const char *counter);
     void (*random)(struct pp_module *self, void *bytes, size_t length);
 
-    /* Configuration. Text stays valid until reconfigure() or stop(). */
+    /* Configuration. Results stay valid until the handler returns. */
     const struct pp_site *(*site)(struct pp_module *self);
     int64_t (*option_int)(struct pp_module *self, const char *name);
     /* A text option's value at index 0, or an item of a list; NULL past the end. */
@@ -108,11 +108,13 @@ struct pp_host {
     /* Declared flows. A module states a named set whole, each time; the host sends the difference
      * atomically, with all else that changed on the switch, and again in each later session.
      * flows_end() consumes the set, and an empty one withdraws it. A set with a malformed flow is
-     * logged and changes nothing. The set is in the switch once pp_switch.confirmed reaches the
-     * ticket. */
+     * logged and changes nothing. */
     struct pp_flow_set *(*flows_begin)(struct pp_module *self, pp_switch_id sw, const char *name);
     void (*flows_add)(struct pp_flow_set *set, const struct pp_flow *flow);
     pp_ticket (*flows_end)(struct pp_flow_set *set);
+    /* Whether, in its current session, the switch holds all that this module declared up to the
+     * ticket. False for ticket 0, which is what a malformed set gets. */
+    bool (*flows_confirmed)(struct pp_module *self, pp_switch_id sw, pp_ticket ticket);
     /* What this module left in the switch before this session, and has not declared again. Such
      * flows keep working until a set of the same name is declared, or rediscovery ends. */
     const struct pp_found_flow *(*found_flow)(struct pp_module *self, pp_switch_id sw,
@@ -124,7 +126,7 @@ struct pp_host {
                        const void *frame, size_t length);
 
     /* Declared OVSDB settings: all that this module wants on the switch, in place of what it
-     * declared before. */
+     * declared before. Their columns must be watched. */
     void (*settings_declare)(struct pp_module *self, pp_switch_id sw,
                              const struct pp_setting *settings, size_t count);
     /* Makes a map column readable. Call it from start(). */
@@ -177,7 +179,7 @@ struct pp_host {
 #define pp_port_get(self, sw, number) PP_CALL(self, port_get, sw, number)
 #define pp_link_get(self, link) PP_CALL(self, link_get, link)
 #define pp_link_at(self, sw, index) PP_CALL(self, link_at, sw, index)
-#define pp_link_seen(self, a, b) PP_CALL(self, link_seen, a, b)
+#define pp_link_seen(self, ...) PP_CALL(self, link_seen, __VA_ARGS__)
 #define pp_link_silent(self, link) PP_CALL(self, link_silent, link)
 #define pp_switch_wait(self, sw, reason) PP_CALL(self, switch_wait, sw, reason)
 #define pp_switch_fact_int(self, sw, key, value) PP_CALL(self, switch_fact_int, sw, key, value)
@@ -195,6 +197,7 @@ struct pp_flows {
 #define pp_flows_end(flows) ((flows).host->flows_end((flows).set))
 #define pp_flows_withdraw(self, sw, name) \
     ((self)->host->flows_end(PP_CALL(self, flows_begin, sw, name)))
+#define pp_flows_confirmed(self, sw, ticket) PP_CALL(self, flows_confirmed, sw, ticket)
 #define pp_found_flow(self, sw, index) PP_CALL(self, found_flow, sw, index)
 #define pp_packet_out(self, sw, actions, frame, length) \
     PP_CALL(self, packet_out, sw, actions, frame, length)

@@ -10,7 +10,7 @@
 typedef uint32_t pp_switch_id;
 typedef uint32_t pp_link_id;
 
-/* A place in a switch's queue of declared flows; see pp_switch.confirmed. */
+/* A place in a switch's queue of declared flows; see pp_flows_confirmed(). */
 typedef uint64_t pp_ticket;
 
 enum pp_switch_state {
@@ -30,7 +30,6 @@ struct pp_switch {
     pp_switch_id domain;   /* the root through which it is controlled; 0 until one connects */
     uint16_t session_port; /* the switch's TCP port in the current session */
     uint32_t port_count;
-    pp_ticket confirmed; /* every declaration up to this ticket is in the switch */
 };
 
 #define PP_PORT_NAME_SIZE 16
@@ -69,6 +68,17 @@ struct pp_site {
 static inline bool pp_same_endpoint(struct pp_endpoint a, struct pp_endpoint b)
 {
     return a.sw == b.sw && a.port == b.port;
+}
+
+/* The end of a link that is on this switch, and the other one. */
+static inline struct pp_endpoint pp_near_end(const struct pp_link *link, pp_switch_id sw)
+{
+    return link->a.sw == sw ? link->a : link->b;
+}
+
+static inline struct pp_endpoint pp_far_end(const struct pp_link *link, pp_switch_id sw)
+{
+    return link->a.sw == sw ? link->b : link->a;
 }
 
 static inline bool pp_site_contains(const struct pp_site *site, uint32_t address)

@@ -64,6 +64,8 @@ enum pp_priority {
 #define PP_REG_VERDICT PP_BITS(PP_REG(7), 16, 16)
 /* After PP_STAGE_HEARD: 1 if C-Advs are in use and the switch has heard none lately. */
 #define PP_REG_SILENT PP_BITS(PP_REG(8), 0, 1)
+/* Any flow may use this, as long as it runs no stage before it has done with it. */
+#define PP_REG_TEMPORARY PP_REG(10)
 /* cadv's own. */
 #define PP_REG_ROUND_SEEN PP_BITS(PP_REG(8), 1, 1)
 #define PP_REG_MAY_FLOOD PP_BITS(PP_REG(8), 2, 1)

@@ -68,6 +68,8 @@ struct pp_query {
     uint32_t (*add_path)(struct pp_query *query, uint32_t from, const struct pp_avoid *avoid);
     uint32_t (*add_hop)(struct pp_query *query, uint32_t edge, uint32_t next);
     void (*set_fallback)(struct pp_query *query, uint32_t hop, uint32_t fallback, uint32_t rank);
+    /* Keeps fallbacks of this rank and higher only while the graph fits so many headers. */
+    void (*set_budget)(struct pp_query *query, uint32_t rank, uint32_t headers);
 };
 
 struct pp_module;
@@ -79,5 +81,27 @@ struct pp_policy {
      * source to the destination is reported, and replaced by the cheapest path. */
     uint32_t (*build)(struct pp_module *self, struct pp_query *query);
 };
+
+/* Gives a hop up to `count` alternatives that each leave its switch by another link: the cheapest
+ * paths that avoid the next switch too, or failing that just the link. Their ranks count from 0. */
+static inline void pp_add_alternatives(struct pp_query *query, uint32_t hop, size_t count)
+{
+    const struct pp_edge *edge = query->edge(query, query->hop(query, hop)->edge);
+    pp_link_id pruned[PP_MAX_FIRST_HOP_ALTERNATIVES + 1] = {edge->link};
+    struct pp_avoid avoid = {sizeof avoid, pruned, 1, &edge->to, edge->to != query->destination};
+    while (avoid.link_count <= count && avoid.link_count <= PP_MAX_FIRST_HOP_ALTERNATIVES) {
+        uint32_t alternative = query->add_path(query, edge->from, &avoid);
+        if (alternative != PP_NONE) {
+            query->set_fallback(query, hop, alternative, (uint32_t)avoid.link_count - 1);
+            pruned[avoid.link_count++] =
+                query->edge(query, query->hop(query, alternative)->edge)->link;
+            hop = alternative;
+        } else if (avoid.node_count) {
+            avoid.node_count = 0;
+        } else {
+            return;
+        }
+    }
+}
 
 #endif

@@ -25,6 +25,19 @@ void suite_register(const char *file, const TTest *const *test, int runs)
     pp_append(tests, entry);
 }
 
+static PP_ARRAY(void (*)(void)) deferred;
+
+void suite_defer(void (*function)(void))
+{
+    pp_append(deferred, function);
+}
+
+static void run_deferred(void)
+{
+    while (deferred.count)
+        deferred.items[--deferred.count]();
+}
+
 int main(void)
 {
     SRunner *runner = srunner_create(NULL);
@@ -38,7 +51,7 @@ int main(void)
         TCase *group = tcase_create(entry->test->name);
         tcase_set_timeout(group, TEST_TIMEOUT_S);
         tcase_add_unchecked_fixture(group, scratch_create, scratch_remove);
-        tcase_add_checked_fixture(group, scratch_enter, NULL);
+        tcase_add_checked_fixture(group, scratch_enter, run_deferred);
         tcase_add_loop_test(group, entry->test, 0, entry->runs);
         suite_add_tcase(suite, group);
     }

@@ -8,6 +8,9 @@
 
 void suite_register(const char *file, const TTest *const *test, int runs);
 
+/* Has the function run at the end of this test, if it gets there. It may assert. */
+void suite_defer(void (*function)(void));
+
 /* Runs the body for each `_i` below `runs`, each time in a process of its own. */
 #define TEST_EACH(name, runs)                                      \
     static const TTest *name;                                      \

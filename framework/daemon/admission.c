@@ -1,0 +1,105 @@
+#include "daemon/admission.h"
+
+#include "base/channel.h"
+#include "daemon/loop.h"
+
+#include <inttypes.h>
+#include <search.h>
+
+enum {
+    MIN_ANSWER_MS = 500,
+    CONTEST_STEP_MS = 20,
+    /* The root's flows for ten thousand switches come to a few megabytes. */
+    SWITCH_LIMIT = 32 << 20,
+};
+
+static PP_ARRAY(struct session *) by_switch;
+static void *by_dpid; /* of switch_identity */
+
+struct session *session_of(pp_switch_id sw)
+{
+    return sw < by_switch.count ? by_switch.items[sw] : NULL;
+}
+
+static int compare_dpids(const void *a, const void *b)
+{
+    return PP_ORDER(((const struct switch_identity *)a)->dpid,
+                    ((const struct switch_identity *)b)->dpid);
+}
+
+static struct session *session_at(uint32_t address)
+{
+    const struct switch_record *record = switches_find(address);
+    return record ? session_of(record->view.id) : NULL;
+}
+
+static struct session *find_rival(const struct switch_identity *identity, const char **claim)
+{
+    struct switch_identity **twin = tfind(identity, &by_dpid, compare_dpids);
+    struct session *rival = session_at(identity->address);
+    *claim = rival ? "address" : twin ? "datapath id" : "place as root";
+    if (rival || twin)
+        return rival ? rival : session_at((*twin)->address);
+    return identity->root ? session_of(switches_root()) : NULL;
+}
+
+void admission_hand_over_flows(struct session *session)
+{
+    flows_observe(session->sw, session->found.items, session->found.count);
+    free(session->found.items);
+    memset(&session->found, 0, sizeof session->found);
+}
+
+static void admit(struct session *session)
+{
+    log_info("%s is connected", session_name(session));
+    session->phase = SESSION_ADMITTED;
+    session->stream.limit = SWITCH_LIMIT;
+    session->sw = switches_connect(session->identity, session->ports.items, session->ports.count);
+    *pp_item(by_switch, session->sw) = session;
+    pp_allocated(tsearch(&session->identity, &by_dpid, compare_dpids));
+    admission_hand_over_flows(session);
+    session_wake(session, 0);
+    loop_begin_rediscovery();
+}
+
+static bool is_dead(const struct session *rival)
+{
+    uint64_t patience = MIN_ANSWER_MS + 3 * rival->round_trip_ms;
+    uint64_t now = monotonic_ms();
+    return rival->echo_ms && now - rival->echo_ms >= patience && now - rival->heard_ms >= patience;
+}
+
+/* A switch that reconnects leaves a half-open session behind; a clone meets one that answers. */
+void admission_request(struct session *session)
+{
+    const char *claim;
+    struct session *rival;
+    while ((rival = find_rival(&session->identity, &claim)) && is_dead(rival))
+        session_end(rival, "sessions-replaced",
+                    "it does not answer, and a new session takes its place");
+    if (!rival) {
+        admit(session);
+    } else if (session->phase == SESSION_CONTESTING && !rival->echo_ms &&
+               rival->heard_ms >= session->contest_ms) {
+        session_end(session, "sessions-refused",
+                    "it (datapath id %016" PRIx64 ") has the same %s as %s (datapath id %016" PRIx64
+                    "), which still answers; give each switch its own --address",
+                    session->identity.dpid, claim, session_name(rival), rival->identity.dpid);
+    } else {
+        if (session->phase != SESSION_CONTESTING)
+            session->contest_ms = monotonic_ms();
+        session->phase = SESSION_CONTESTING;
+        session_probe(rival);
+        session_wake(session, CONTEST_STEP_MS);
+    }
+}
+
+void admission_withdraw(struct session *session)
+{
+    if (session->phase != SESSION_ADMITTED)
+        return;
+    by_switch.items[session->sw] = NULL;
+    tdelete(&session->identity, &by_dpid, compare_dpids);
+    switches_disconnect(session->sw);
+}

@@ -1,0 +1,146 @@
+#include "daemon/control.h"
+
+#include "base/text.h"
+#include "daemon/reload.h"
+#include "daemon/stream.h"
+#include "host/commands.h"
+#include "host/switches.h"
+
+enum {
+    MAX_REQUEST = 1 << 16,
+    MAX_ARGUMENTS = 32,
+    ANSWER_LIMIT = 64 << 20,
+};
+
+struct client {
+    struct stream stream; /* first, so that a stream leads back here */
+    uint32_t awaited_count;
+};
+
+static PP_ARRAY(struct client *) waiting;
+
+static int append_text(const char *text, size_t length, void *out)
+{
+    buffer_bytes(out, text, length);
+    return 0;
+}
+
+/* Takes over `message`. */
+static void send_line(struct client *client, json_t *message)
+{
+    json_dump_callback(message, append_text, stream_output(&client->stream), JSON_COMPACT);
+    buffer_bytes(stream_output(&client->stream), "\n", 1);
+    json_decref(message);
+}
+
+/* Takes over `result`. If it is NULL, the answer is the error. */
+static void answer(struct client *client, json_t *result, const char *error)
+{
+    send_line(client, result ? json_pack("{s:o}", "result", result)
+                             : json_pack("{s:o}", "error", json_safe_text(error)));
+}
+
+static void run_command(struct client *client, const char *name, const char *const *arguments,
+                        size_t count)
+{
+    struct error error;
+    json_t *result = commands_run(name, arguments, count, &error);
+    if (result || commands_exist(name))
+        answer(client, result, error.text);
+    else
+        send_line(client, json_pack("{s:o, s:b}", "error", json_safe_text(error.text),
+                                    "unknown_command", true));
+}
+
+static void begin_wait(struct client *client, const char *const *arguments, size_t count)
+{
+    int64_t wanted;
+    if (count != 1 || !text_to_int(arguments[0], 0, UINT32_MAX, &wanted) || client->awaited_count) {
+        answer(client, NULL,
+               "wait takes one number, and a connection waits for one thing at a time");
+        return;
+    }
+    client->awaited_count = (uint32_t)wanted;
+    pp_append(waiting, client);
+}
+
+void control_answer_waiting(void)
+{
+    for (size_t i = waiting.count; i-- > 0;) {
+        struct client *client = waiting.items[i];
+        if (switches_managed_count() < client->awaited_count)
+            continue;
+        answer(client, json_pack("{s:i}", "managed", switches_managed_count()), NULL);
+        client->awaited_count = 0;
+        pp_remove_at(waiting, i);
+    }
+}
+
+static void run(struct client *client, const char *name, const char *const *arguments, size_t count)
+{
+    struct error error;
+    if (!strcmp(name, "wait"))
+        begin_wait(client, arguments, count);
+    else if (!strcmp(name, "reload"))
+        answer(client, reload(&error) ? json_pack("{s:b}", "reloaded", true) : NULL, error.text);
+    else
+        run_command(client, name, arguments, count);
+}
+
+static void on_request(struct client *client, const uint8_t *line, size_t length)
+{
+    json_t *request = json_loadb((const char *)line, length, 0, NULL);
+    const char *name = json_string_value(json_object_get(request, "command"));
+    const json_t *list = json_object_get(request, "arguments");
+    const char *arguments[MAX_ARGUMENTS];
+    size_t count = 0;
+    while (count < MAX_ARGUMENTS && json_is_string(json_array_get(list, count))) {
+        arguments[count] = json_string_value(json_array_get(list, count));
+        count++;
+    }
+    if (name && (!list || json_is_array(list)) && count == json_array_size(list))
+        run(client, name, arguments, count);
+    else
+        answer(client, NULL,
+               "a request is one line of JSON: {\"command\": NAME, \"arguments\": [TEXT, ...]}");
+    json_decref(request);
+}
+
+static void on_input(struct stream *stream)
+{
+    struct client *client = (struct client *)stream;
+    struct buffer *input = &stream->input;
+    size_t done = 0;
+    for (const uint8_t *end; stream->output.length <= ANSWER_LIMIT &&
+                             (end = memchr(input->data + done, '\n', input->length - done));) {
+        on_request(client, input->data + done, (size_t)(end - input->data) - done);
+        done = (size_t)(end - input->data) + 1;
+    }
+    buffer_drop_front(input, done);
+    if (input->length > MAX_REQUEST) {
+        answer(client, NULL, "the request is longer than 64 KB");
+        stream_close(stream);
+    }
+}
+
+static void on_failure(struct stream *stream, const char *why)
+{
+    (void)why;
+    stream_close(stream);
+}
+
+static void release(struct stream *stream)
+{
+    for (size_t i = waiting.count; i-- > 0;)
+        if (&waiting.items[i]->stream == stream)
+            pp_remove_at(waiting, i);
+    free(stream);
+}
+
+void control_accept(int fd, struct peer peer)
+{
+    static const struct stream_owner owner = {on_input, on_failure, release};
+    struct client *client = pp_allocate(1, sizeof *client);
+    (void)peer;
+    stream_open(&client->stream, fd, &owner, ANSWER_LIMIT);
+}

@@ -1,0 +1,197 @@
+#include "daemon/database.h"
+
+#include "daemon/complaint.h"
+#include "daemon/stream.h"
+#include "host/loader.h"
+#include "host/settings.h"
+#include "host/switches.h"
+#include "ovsdb/rpc.h"
+
+#include <periplus/packet.h>
+
+#include <unistd.h>
+
+enum {
+    MONITOR_ID = 1,
+    TRANSACTION_ID = 2,
+    MESSAGE_LIMIT = 8 << 20,
+};
+
+/* ovsdb-server sends an echo after five idle seconds. */
+static const double SILENCE_S = 30;
+static const double RETRY_S = 5;
+
+struct database {
+    struct stream stream; /* first, so that a stream leads back here */
+    struct rpc_reader reader;
+    uint32_t address;
+    pp_switch_id sw; /* 0 until the switch has an OpenFlow session */
+    bool busy;
+    ev_timer silence, retry;
+};
+
+static PP_ARRAY(struct database *) by_switch;
+static PP_ARRAY(struct database *) unpaired;
+
+static void end(struct database *database)
+{
+    if (database->sw) {
+        by_switch.items[database->sw] = NULL;
+        settings_disconnect(database->sw);
+    }
+    for (size_t i = unpaired.count; i-- > 0;)
+        if (unpaired.items[i] == database)
+            pp_remove_at(unpaired, i);
+    ev_timer_stop(EV_DEFAULT, &database->silence);
+    ev_timer_stop(EV_DEFAULT, &database->retry);
+    stream_abort(&database->stream);
+}
+
+static void on_failure(struct stream *stream, const char *why)
+{
+    struct database *database = (struct database *)stream;
+    log_debug("the database of %s is lost: %s", pp_dotted(database->address), why);
+    end(database);
+}
+
+void database_run(pp_switch_id sw)
+{
+    struct database *database = sw < by_switch.count ? by_switch.items[sw] : NULL;
+    json_t *operations = database && !database->busy ? settings_take_change(sw) : NULL;
+    if (!operations)
+        return;
+    json_array_insert_new(operations, 0, json_string(OVSDB_DATABASE));
+    rpc_put_request(stream_output(&database->stream), "transact", operations, TRANSACTION_ID);
+    database->busy = true;
+}
+
+static void on_retry(struct ev_loop *loop, ev_timer *timer, int events)
+{
+    struct database *database = timer->data;
+    (void)loop, (void)events;
+    database->busy = false;
+    database_run(database->sw);
+}
+
+/* The server reports a transaction's changes before it answers it, so by now any difference that
+ * remains is a new one. */
+static void on_transaction_reply(struct database *database, const json_t *reply)
+{
+    struct error error;
+    if (rpc_check_reply(reply, &error)) {
+        on_retry(EV_DEFAULT, &database->retry, 0);
+        return;
+    }
+    complain("settings-rejected", "%s rejected a change of settings: %s",
+             pp_dotted(database->address), error.text);
+    ev_timer_stop(EV_DEFAULT, &database->retry);
+    ev_timer_set(&database->retry, RETRY_S, 0);
+    ev_timer_start(EV_DEFAULT, &database->retry);
+}
+
+static bool on_message(struct database *database, const json_t *message, struct error *error)
+{
+    json_int_t id = json_integer_value(json_object_get(message, "id"));
+    const json_t *tables = json_array_get(json_object_get(message, "params"), 1);
+    if (rpc_answer_echo(stream_output(&database->stream), message) || !database->sw)
+        return true;
+    if (id == TRANSACTION_ID) {
+        on_transaction_reply(database, message);
+        return true;
+    }
+    if (id == MONITOR_ID) {
+        if (!rpc_check_reply(message, error))
+            return false;
+        tables = json_object_get(message, "result");
+    }
+    if (tables)
+        settings_observe(database->sw, json_object_get(tables, "Interface"));
+    return true;
+}
+
+static void on_input(struct stream *stream)
+{
+    struct database *database = (struct database *)stream;
+    struct error error;
+    ev_timer_again(EV_DEFAULT, &database->silence);
+    for (bool more = true; more;) {
+        json_t *message;
+        bool valid = rpc_next(&database->reader, &stream->input, &message, &error) &&
+                     (!message || on_message(database, message, &error));
+        more = valid && message;
+        json_decref(message);
+        if (!valid) {
+            complain("databases-refused", "the database connection from %s is ended: %s",
+                     pp_dotted(database->address), error.text);
+            end(database);
+        }
+    }
+}
+
+static void on_silence(struct ev_loop *loop, ev_timer *timer, int events)
+{
+    (void)loop, (void)events;
+    on_failure(timer->data, "it is silent");
+}
+
+static void release(struct stream *stream)
+{
+    struct database *database = (struct database *)stream;
+    ev_timer_stop(EV_DEFAULT, &database->silence);
+    ev_timer_stop(EV_DEFAULT, &database->retry);
+    free(database);
+}
+
+void database_accept(int fd, struct peer peer)
+{
+    static const struct stream_owner owner = {on_input, on_failure, release};
+    if (!pp_site_contains(&loader_config()->site, peer.address)) {
+        complain("databases-refused", "the database of %s is refused: it is outside the network",
+                 pp_dotted(peer.address));
+        close(fd);
+        return;
+    }
+    struct database *database = pp_allocate(1, sizeof *database);
+    stream_open(&database->stream, fd, &owner, MESSAGE_LIMIT);
+    database->address = peer.address;
+    ev_timer_init(&database->silence, on_silence, 0, SILENCE_S);
+    ev_init(&database->retry, on_retry);
+    database->silence.data = database->retry.data = database;
+    ev_timer_again(EV_DEFAULT, &database->silence);
+    pp_append(unpaired, database);
+}
+
+static void pair(struct database *database, pp_switch_id sw)
+{
+    struct database *earlier = *pp_item(by_switch, sw);
+    if (earlier)
+        end(earlier);
+    by_switch.items[sw] = database;
+    database->sw = sw;
+    rpc_put_request(
+        stream_output(&database->stream), "monitor",
+        json_pack("[s, n, {s:{s:o}}]", OVSDB_DATABASE, "Interface", "columns", settings_columns()),
+        MONITOR_ID);
+}
+
+static pp_switch_id switch_at(uint32_t address)
+{
+    if (address == loader_config()->site.address)
+        return switches_root();
+    const struct switch_record *record = switches_find(address);
+    return record ? record->view.id : 0;
+}
+
+void databases_pair(void)
+{
+    for (size_t i = 0; i < unpaired.count;) {
+        struct database *database = unpaired.items[i];
+        pp_switch_id sw = switch_at(database->address);
+        if (switches_connected(sw)) {
+            pp_remove_at(unpaired, i);
+            pair(database, sw);
+        } else {
+            i++;
+        }
+    }
+}

@@ -1,0 +1,13 @@
+/* OVSDB connections. Switches make them, as they do their OpenFlow ones. */
+#ifndef DAEMON_DATABASE_H
+#define DAEMON_DATABASE_H
+
+#include "daemon/listener.h"
+
+void database_accept(int fd, struct peer peer);
+/* Sends any difference in the switch's settings. */
+void database_run(pp_switch_id sw);
+/* Pairs connections with their switches. Call it after anything has happened. */
+void databases_pair(void);
+
+#endif

@@ -1,0 +1,143 @@
+#include "daemon/handshake.h"
+
+#include "base/product.h"
+#include "daemon/admission.h"
+#include "openflow/cookie.h"
+
+enum {
+    AWAIT_FEATURES = 1,
+    AWAIT_PORTS = 2,
+    AWAIT_FLOWS = 4,
+    AWAIT_DESCRIPTION = 8,
+    MAX_PORTS = 4096,
+    MAX_FLOWS = 1 << 20,
+};
+
+void handshake_ask_flows(struct session *session)
+{
+    session->awaited |= AWAIT_FLOWS;
+    of_put_flows_request(session_output(session), 0, COOKIE_DECLARED, COOKIE_CLASS_MASK);
+}
+
+static void ask(struct session *session)
+{
+    session->phase = SESSION_ASKING;
+    session->awaited =
+        AWAIT_FEATURES | AWAIT_PORTS | (session->identity.root ? AWAIT_DESCRIPTION : 0);
+    of_put_plain(session_output(session), OF_FEATURES_REQUEST, 0, NULL, 0);
+    of_put_request(session_output(session), OF_MULTIPART_PORTS, 0);
+    if (session->identity.root)
+        of_put_request(session_output(session), OF_MULTIPART_DESCRIPTION, 0);
+    handshake_ask_flows(session);
+}
+
+void handshake_on_hello(struct session *session, struct of_message message)
+{
+    bool compatible;
+    if (message.type != OF_HELLO || !of_read_hello(message, &compatible)) {
+        session_end(session, "messages-malformed", "it did not begin with an OpenFlow hello");
+    } else if (compatible) {
+        ask(session);
+    } else {
+        of_put_hello_failed(session_output(session));
+        session_end(session, "sessions-refused",
+                    "it speaks OpenFlow 1.%d and not 1.3; set protocols=OpenFlow13 on its bridge",
+                    message.version - 1);
+    }
+}
+
+void handshake_note_port(struct session *session, const struct pp_port *port, bool removed)
+{
+    for (size_t i = session->ports.count; i-- > 0;)
+        if (session->ports.items[i].number == port->number)
+            pp_remove_at(session->ports, i);
+    if (session->ports.count == MAX_PORTS)
+        session_end(session, "sessions-refused", "it has more than %d ports", MAX_PORTS);
+    else if (!removed)
+        pp_append(session->ports, *port);
+}
+
+static bool read_ports(struct session *session, struct pp_cursor entries)
+{
+    for (struct pp_port port; entries.left;) {
+        if (!of_read_port(&entries, &port))
+            return false;
+        handshake_note_port(session, &port, false);
+    }
+    return true;
+}
+
+static bool read_flows(struct session *session, struct pp_cursor entries)
+{
+    for (struct found_flow found; entries.left;) {
+        if (!of_read_flow(&entries, &found.cookie, &found.flow))
+            return false;
+        if ((found.cookie & COOKIE_CLASS_MASK) == COOKIE_DECLARED)
+            pp_append(session->found, found);
+    }
+    if (session->found.count > MAX_FLOWS)
+        session_end(session, "sessions-refused", "it holds more than %d flows", MAX_FLOWS);
+    return true;
+}
+
+/* A switch beside the controller that periplus-switch did not prepare keeps the controller's
+ * address. */
+static bool read_description(struct session *session, struct pp_cursor entries)
+{
+    char text[64];
+    uint32_t address;
+    if (!of_read_description(&entries, text, sizeof text))
+        return false;
+    if (!strncmp(text, DESCRIPTION_PREFIX, strlen(DESCRIPTION_PREFIX)) &&
+        pp_parse_address(text + strlen(DESCRIPTION_PREFIX), &address))
+        session->identity.address = address;
+    return true;
+}
+
+static void answered(struct session *session, unsigned question)
+{
+    session->awaited &= ~question;
+    if (session->awaited || session->stream.closed)
+        return;
+    if (session->phase == SESSION_ADMITTED)
+        admission_hand_over_flows(session);
+    else
+        admission_request(session);
+}
+
+static bool on_multipart(struct session *session, struct pp_cursor body)
+{
+    static const struct reader {
+        unsigned what, question;
+        bool (*read)(struct session *session, struct pp_cursor entries);
+    } readers[] = {
+        {OF_MULTIPART_PORTS, AWAIT_PORTS, read_ports},
+        {OF_MULTIPART_FLOWS, AWAIT_FLOWS, read_flows},
+        {OF_MULTIPART_DESCRIPTION, AWAIT_DESCRIPTION, read_description},
+    };
+    unsigned what;
+    bool more;
+    if (!of_read_multipart(&body, &what, &more))
+        return false;
+    for (const struct reader *reader = readers; reader < readers + PP_COUNT(readers); reader++) {
+        if (reader->what != what || !(session->awaited & reader->question))
+            continue;
+        if (!reader->read(session, body))
+            return false;
+        if (!more)
+            answered(session, reader->question);
+    }
+    return true;
+}
+
+bool handshake_on_reply(struct session *session, struct of_message message)
+{
+    if (message.type == OF_MULTIPART_REPLY)
+        return on_multipart(session, message.body);
+    if (!(session->awaited & AWAIT_FEATURES))
+        return true;
+    if (!of_read_features(message.body, &session->identity.dpid))
+        return false;
+    answered(session, AWAIT_FEATURES);
+    return true;
+}

@@ -1,0 +1,156 @@
+#include "daemon/installer.h"
+
+#include "daemon/handshake.h"
+#include "host/counters.h"
+#include "openflow/cookie.h"
+#include "openflow/format.h"
+
+/* More than one, since a switch whose way up is dead confirms nothing, and the bundle that mends
+ * it may be the second. */
+enum {
+    MAX_IN_FLIGHT = 16
+};
+
+struct sent_flow {
+    uint64_t cookie;
+    uint8_t stage;
+    uint16_t priority;
+};
+
+/* Its own steps and its deletions have `xid`; each addition has one of the next. */
+struct bundle {
+    uint32_t xid;
+    pp_ticket ticket;
+    bool committed;
+    size_t count;
+    struct sent_flow additions[];
+};
+
+static struct bundle *newest(const struct session *session)
+{
+    return session->bundles.count ? session->bundles.items[session->bundles.count - 1] : NULL;
+}
+
+static void commit(struct session *session, struct bundle *bundle)
+{
+    of_put_bundle_step(session_output(session), bundle->xid, bundle->xid, OF_BUNDLE_COMMIT);
+    bundle->committed = true;
+}
+
+static void send_change(struct session *session, const struct flow_change *change)
+{
+    struct buffer *out = session_output(session);
+    size_t count = change->additions.count;
+    struct bundle *bundle = pp_allocate(1, sizeof *bundle + count * sizeof(struct sent_flow));
+    if (session->last_xid > INT32_MAX)
+        session->last_xid = 0;
+    *bundle = (struct bundle){.xid = ++session->last_xid, .ticket = change->ticket, .count = count};
+    pp_append(session->bundles, bundle);
+    for (size_t i = 0; i < change->deletions.count; i++)
+        of_put_bundled_delete(out, bundle->xid, bundle->xid, change->deletions.items[i]);
+    for (size_t i = 0; i < count; i++) {
+        const struct of_flow *flow = change->additions.items[i].flow;
+        bundle->additions[i] = (struct sent_flow){flow->cookie, flow->stage, flow->priority};
+        of_put_bundled_add(out, ++session->last_xid, bundle->xid, flow);
+    }
+    counters_add(NULL, "bundles");
+    /* Open vSwitch commits the rest of a bundle even if it has refused a part. So a module's first
+     * flows, which may use what this switch lacks, wait for a barrier. */
+    if (change->untried)
+        of_put_plain(out, OF_BARRIER_REQUEST, bundle->xid, NULL, 0);
+    else
+        commit(session, bundle);
+}
+
+void installer_run(struct session *session)
+{
+    struct bundle *last = newest(session);
+    struct flow_change change;
+    if (session->awaited || session->bundles.count == MAX_IN_FLIGHT || (last && !last->committed))
+        return;
+    if (flows_take_change(session->sw, &change))
+        send_change(session, &change);
+    else if (last)
+        last->ticket = change.ticket;
+    else
+        flows_confirm(session->sw, change.ticket);
+    flow_change_free(&change);
+}
+
+void installer_on_reply(struct session *session, struct of_message message)
+{
+    struct bundle *last = newest(session);
+    unsigned step;
+    if (!last)
+        return;
+    struct bundle *first = session->bundles.items[0];
+    if (message.type == OF_BARRIER_REPLY && message.xid == last->xid && !last->committed) {
+        commit(session, last);
+    } else if (message.type == OF_EXPERIMENTER && message.xid == first->xid &&
+               of_read_bundle_step(message.body, &step) && step == OF_BUNDLE_COMMITTED) {
+        flows_confirm(session->sw, first->ticket);
+        pp_remove_at(session->bundles, 0);
+        free(first);
+    }
+    flows_recheck(session->sw);
+}
+
+struct culprit {
+    uint64_t cookie;
+    const char *module, *set;
+};
+
+static void match_culprit(const struct pp_flow_set *set, void *context)
+{
+    struct culprit *culprit = context;
+    if (set->tag == (culprit->cookie & COOKIE_SET_MASK))
+        *culprit = (struct culprit){culprit->cookie, set->module->name, set->name};
+}
+
+static void blame(struct session *session, const struct sent_flow *flow, const char *cause)
+{
+    struct culprit culprit = {flow->cookie, "(gone)", "(withdrawn)"};
+    struct error why;
+    flows_visit(session->sw, match_culprit, &culprit);
+    error_set(&why, "it rejected a flow of module %s (set %s, stage %s, table %u, priority %u): %s",
+              culprit.module, culprit.set, stage_name(flow->stage), flow->stage, flow->priority,
+              cause);
+    log_error("%s cannot be managed: %s", session_name(session), why.text);
+    counters_add(NULL, "flows-rejected");
+    flows_refuse(session->sw, flow->cookie & COOKIE_MODULE_MASK, why.text);
+}
+
+/* What the switch holds is now in doubt, so read it again. */
+static void start_over(struct session *session)
+{
+    const struct bundle *last = newest(session);
+    if (!last->committed)
+        of_put_bundle_step(session_output(session), last->xid, last->xid, OF_BUNDLE_DISCARD);
+    installer_forget(session);
+    handshake_ask_flows(session);
+}
+
+bool installer_on_error(struct session *session, uint32_t xid, const char *cause)
+{
+    for (size_t i = 0; i < session->bundles.count; i++) {
+        const struct bundle *bundle = session->bundles.items[i];
+        if (xid < bundle->xid || xid - bundle->xid > bundle->count)
+            continue;
+        if (xid == bundle->xid) {
+            session_end(session, "sessions-lost", "it rejected a bundle: %s", cause);
+        } else {
+            blame(session, &bundle->additions[xid - bundle->xid - 1], cause);
+            start_over(session);
+        }
+        return true;
+    }
+    /* Errors about the bundles that were given up come before the flows that were asked for. */
+    return xid && session->awaited;
+}
+
+void installer_forget(struct session *session)
+{
+    for (size_t i = 0; i < session->bundles.count; i++)
+        free(session->bundles.items[i]);
+    session->bundles.count = 0;
+}

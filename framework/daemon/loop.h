@@ -1,0 +1,10 @@
+/* The event loop, and the platform that it gives the host. */
+#ifndef DAEMON_LOOP_H
+#define DAEMON_LOOP_H
+
+/* Returns after SIGTERM or SIGINT. */
+void loop_run(void);
+/* Starts the time in which a new controller finds its network again. Later calls do nothing. */
+void loop_begin_rediscovery(void);
+
+#endif

@@ -1,0 +1,63 @@
+/* One OpenFlow connection. A join passes through these files in order:
+ *
+ *     session.c     reads messages, and keeps the connection alive
+ *     handshake.c   learns who the switch is, and what it holds
+ *     admission.c   settles rival claims, and enters the switch in the model
+ *     installer.c   sends what modules then declare
+ */
+#ifndef DAEMON_SESSION_H
+#define DAEMON_SESSION_H
+
+#include "daemon/listener.h"
+#include "daemon/stream.h"
+#include "host/flows.h"
+#include "host/switches.h"
+#include "openflow/decode.h"
+
+enum session_phase {
+    SESSION_GREETING,
+    SESSION_ASKING,
+    SESSION_CONTESTING, /* another session has its address or datapath id, and may be dead */
+    SESSION_ADMITTED,
+};
+
+struct bundle;
+
+struct session {
+    struct stream stream; /* first, so that a stream leads back here */
+
+    enum session_phase phase;
+    struct switch_identity identity;
+    pp_switch_id sw;
+    uint32_t last_xid;
+
+    ev_timer timer;
+    uint64_t heard_ms;
+    uint64_t echo_ms; /* when the unanswered echo was sent, or 0 */
+    uint64_t round_trip_ms;
+
+    unsigned awaited; /* replies, as bits that handshake.c defines */
+    PP_ARRAY(struct pp_port) ports;
+    PP_ARRAY(struct found_flow) found;
+
+    uint64_t contest_ms;
+    PP_ARRAY(struct bundle *) bundles; /* in flight, oldest first */
+};
+
+void session_accept(int fd, struct peer peer);
+void session_end(struct session *session, const char *counter, const char *format, ...)
+    PRINTF_LIKE(3);
+/* Sends an echo, unless one is unanswered already. */
+void session_probe(struct session *session);
+/* Runs the session's checks again within this time. */
+void session_wake(struct session *session, uint64_t delay_ms);
+
+/* For arguments only. */
+#define session_name(session) pp_dotted((session)->identity.address)
+
+static inline struct buffer *session_output(struct session *session)
+{
+    return stream_output(&session->stream);
+}
+
+#endif

@@ -1,0 +1,125 @@
+#include "daemon/stream.h"
+
+#include <periplus/memory.h>
+
+#include <errno.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+static LIST_HEAD(, stream) all;
+static PP_ARRAY(struct stream *) queue;
+
+static void enqueue(struct stream *stream)
+{
+    if (!stream->queued)
+        pp_append(queue, stream);
+    stream->queued = true;
+}
+
+static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
+{
+    struct stream *stream = watcher->data;
+    char bytes[65536];
+    ssize_t length = read(watcher->fd, bytes, sizeof bytes);
+    (void)loop, (void)events;
+    if (length < 0 && (errno == EAGAIN || errno == EINTR))
+        return;
+    if (length <= 0) {
+        stream->owner->on_failure(stream, length ? strerror(errno) : "it closed the connection");
+        return;
+    }
+    buffer_bytes(&stream->input, bytes, (size_t)length);
+    stream->owner->on_input(stream);
+    if (!stream->closed && stream->input.length > stream->limit)
+        stream->owner->on_failure(stream, "it sent a message that is too large");
+    if (!stream->input.length)
+        buffer_free(&stream->input);
+}
+
+static void on_writable(struct ev_loop *loop, ev_io *watcher, int events)
+{
+    (void)loop, (void)events;
+    enqueue(watcher->data);
+}
+
+void stream_open(struct stream *stream, int fd, const struct stream_owner *owner, size_t limit)
+{
+    *stream = (struct stream){.owner = owner, .limit = limit};
+    ev_io_init(&stream->reader, on_readable, fd, EV_READ);
+    ev_io_init(&stream->writer, on_writable, fd, EV_WRITE);
+    stream->reader.data = stream->writer.data = stream;
+    ev_io_start(EV_DEFAULT, &stream->reader);
+    LIST_INSERT_HEAD(&all, stream, peers);
+}
+
+struct buffer *stream_output(struct stream *stream)
+{
+    enqueue(stream);
+    return &stream->output;
+}
+
+void stream_close(struct stream *stream)
+{
+    stream->closed = true;
+    ev_io_stop(EV_DEFAULT, &stream->reader);
+    enqueue(stream);
+}
+
+void stream_abort(struct stream *stream)
+{
+    struct linger at_once = {.l_onoff = 1};
+    setsockopt(stream->reader.fd, SOL_SOCKET, SO_LINGER, &at_once, sizeof at_once);
+    stream_close(stream);
+}
+
+/* Why the connection cannot go on, or NULL. */
+static const char *send_some(struct stream *stream)
+{
+    struct buffer *output = &stream->output;
+    ssize_t sent =
+        output->length ? send(stream->writer.fd, output->data, output->length, MSG_NOSIGNAL) : 0;
+    if (sent < 0 && errno != EAGAIN && errno != EINTR)
+        return strerror(errno);
+    buffer_drop_front(output, sent > 0 ? (size_t)sent : 0);
+    if (output->length) {
+        ev_io_start(EV_DEFAULT, &stream->writer);
+    } else {
+        ev_io_stop(EV_DEFAULT, &stream->writer);
+        buffer_free(output);
+    }
+    return output->length > stream->limit ? "it has stopped reading" : NULL;
+}
+
+static void destroy(struct stream *stream)
+{
+    ev_io_stop(EV_DEFAULT, &stream->writer);
+    close(stream->reader.fd);
+    buffer_free(&stream->input);
+    buffer_free(&stream->output);
+    LIST_REMOVE(stream, peers);
+    stream->owner->release(stream);
+}
+
+bool streams_flush(void)
+{
+    bool any = queue.count > 0;
+    for (size_t i = 0; i < queue.count; i++) {
+        struct stream *stream = queue.items[i];
+        const char *trouble = send_some(stream);
+        if (trouble && !stream->closed)
+            stream->owner->on_failure(stream, trouble);
+        stream->queued = false;
+        if (stream->closed)
+            destroy(stream);
+    }
+    queue.count = 0;
+    return any;
+}
+
+void streams_close_all(void)
+{
+    struct stream *stream;
+    LIST_FOREACH (stream, &all, peers)
+        stream_close(stream);
+    streams_flush();
+}

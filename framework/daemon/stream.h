@@ -1,0 +1,42 @@
+/* A connection that never blocks. Writes are gathered, and sent once per turn of the loop. */
+#ifndef DAEMON_STREAM_H
+#define DAEMON_STREAM_H
+
+#include "base/buffer.h"
+
+#include <ev.h>
+#include <sys/queue.h>
+
+struct stream;
+
+struct stream_owner {
+    /* Consumes what it can of stream->input. */
+    void (*on_input)(struct stream *stream);
+    /* The connection has failed. Must call stream_close(). */
+    void (*on_failure)(struct stream *stream, const char *why);
+    /* Frees the structure that holds the stream. Never called from inside another of these. */
+    void (*release)(struct stream *stream);
+};
+
+struct stream {
+    const struct stream_owner *owner;
+    struct buffer input, output;
+    size_t limit; /* of each buffer */
+    ev_io reader, writer;
+    bool closed, queued;
+    LIST_ENTRY(stream) peers;
+};
+
+void stream_open(struct stream *stream, int fd, const struct stream_owner *owner, size_t limit);
+/* The buffer to add to. */
+struct buffer *stream_output(struct stream *stream);
+/* What can be sent at once is sent; the rest is dropped. */
+void stream_close(struct stream *stream);
+/* Ends with a reset, so that neither kernel goes on trying. */
+void stream_abort(struct stream *stream);
+
+/* Writes, and releases closed streams. False if there was nothing to do. */
+bool streams_flush(void);
+void streams_close_all(void);
+
+#endif

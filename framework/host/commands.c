@@ -1,0 +1,158 @@
+#include "host/commands.h"
+
+#include "base/buffer.h"
+#include "host/counters.h"
+#include "host/notes.h"
+#include "host/reports.h"
+
+struct command {
+    struct pp_module *self;
+    char *name;
+    pp_command_handler *handler;
+};
+
+struct pp_reply {
+    json_t *value;
+    PP_ARRAY(json_t *) open;
+    struct error *error;
+    bool failed;
+};
+
+static const struct report {
+    const char *name;
+    json_t *(*make)(void);
+} reports[] = {
+    {"switches", report_switches},
+    {"links", report_links},
+    {"modules", report_modules},
+    {"counters", counters_report},
+};
+
+static PP_ARRAY(struct command) commands;
+
+void commands_add(struct pp_module *self, const char *name, pp_command_handler *handler)
+{
+    pp_append(commands, (struct command){self, pp_duplicate_text(name), handler});
+}
+
+void commands_release(struct pp_module *self)
+{
+    for (size_t i = commands.count; i-- > 0;) {
+        if (commands.items[i].self == self) {
+            free(commands.items[i].name);
+            pp_remove_at(commands, i);
+        }
+    }
+}
+
+static json_t *run_command(const struct command *command, const char *const *arguments,
+                           size_t count, struct error *error)
+{
+    struct pp_reply reply = {.error = error};
+    command->handler(command->self, arguments, count, &reply);
+    for (size_t i = 0; i < reply.open.count; i++)
+        json_decref(reply.open.items[i]);
+    free(reply.open.items);
+    if (!reply.failed)
+        return reply.value ? reply.value : json_null();
+    json_decref(reply.value);
+    return NULL;
+}
+
+static void explain_unknown(const char *name, struct error *error)
+{
+    struct buffer known = {0};
+    for (size_t i = 0; i < PP_COUNT(reports); i++)
+        buffer_printf(&known, "%s, ", reports[i].name);
+    for (size_t i = 0; i < commands.count; i++)
+        buffer_printf(&known, "%s, ", commands.items[i].name);
+    error_set(error,
+              "there is no command %.64s; with the modules now loaded there are %sreload and wait",
+              name, buffer_text(&known));
+    buffer_free(&known);
+}
+
+bool commands_exist(const char *name)
+{
+    bool exists = false;
+    for (size_t i = 0; i < PP_COUNT(reports); i++)
+        exists |= !strcmp(reports[i].name, name);
+    for (size_t i = 0; i < commands.count; i++)
+        exists |= !strcmp(commands.items[i].name, name);
+    return exists;
+}
+
+json_t *commands_run(const char *name, const char *const *arguments, size_t count,
+                     struct error *error)
+{
+    for (size_t i = 0; i < PP_COUNT(reports); i++) {
+        if (strcmp(reports[i].name, name) != 0)
+            continue;
+        error_set(error, "%s takes no arguments", name);
+        return count ? NULL : reports[i].make();
+    }
+    for (size_t i = 0; i < commands.count; i++)
+        if (!strcmp(commands.items[i].name, name))
+            return run_command(&commands.items[i], arguments, count, error);
+    explain_unknown(name, error);
+    return NULL;
+}
+
+static void put(struct pp_reply *reply, const char *key, json_t *value)
+{
+    json_t *parent = reply->open.count ? reply->open.items[reply->open.count - 1] : NULL;
+    if (json_is_array(parent)) {
+        json_array_append_new(parent, value);
+    } else if (parent) {
+        json_object_set_new(parent, key, value);
+    } else {
+        json_decref(reply->value);
+        reply->value = value;
+    }
+}
+
+static void open_container(struct pp_reply *reply, const char *key, json_t *container)
+{
+    put(reply, key, json_incref(container));
+    pp_append(reply->open, container);
+}
+
+void reply_object(struct pp_reply *reply, const char *key)
+{
+    open_container(reply, key, json_object());
+}
+
+void reply_array(struct pp_reply *reply, const char *key)
+{
+    open_container(reply, key, json_array());
+}
+
+void reply_close(struct pp_reply *reply)
+{
+    if (reply->open.count)
+        json_decref(reply->open.items[--reply->open.count]);
+}
+
+void reply_text(struct pp_reply *reply, const char *key, const char *text)
+{
+    put(reply, key, text ? json_safe_text(text) : json_null());
+}
+
+void reply_int(struct pp_reply *reply, const char *key, int64_t value)
+{
+    put(reply, key, json_integer(value));
+}
+
+void reply_bool(struct pp_reply *reply, const char *key, bool value)
+{
+    put(reply, key, json_boolean(value));
+}
+
+void reply_error(struct pp_reply *reply, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(reply->error->text, sizeof reply->error->text, format, arguments);
+    va_end(arguments);
+    reply->failed = true;
+}

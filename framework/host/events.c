@@ -1,0 +1,71 @@
+#include "host/events.h"
+
+#include <periplus/memory.h>
+
+struct subscription {
+    struct pp_module *self;
+    char *topic;
+    pp_event_handler *handler;
+};
+
+struct queued {
+    struct pp_event event;
+    char *topic;
+    void *data;
+};
+
+static PP_ARRAY(struct subscription) subscriptions;
+static PP_ARRAY(struct queued) queue;
+
+void events_subscribe(struct pp_module *self, const char *topic, pp_event_handler *handler)
+{
+    pp_append(subscriptions, (struct subscription){self, pp_duplicate_text(topic), handler});
+}
+
+void events_release(struct pp_module *self)
+{
+    for (size_t i = subscriptions.count; i-- > 0;) {
+        if (subscriptions.items[i].self == self) {
+            free(subscriptions.items[i].topic);
+            pp_remove_at(subscriptions, i);
+        }
+    }
+}
+
+void events_publish(const struct pp_event *event)
+{
+    struct queued copy = {0};
+    /* A module built against other headers passes a shorter or longer event. */
+    memcpy(&copy.event, event, event->size < sizeof *event ? event->size : sizeof *event);
+    if (!copy.event.topic)
+        return;
+    copy.event.size = sizeof *event;
+    copy.event.topic = copy.topic = pp_duplicate_text(copy.event.topic);
+    if (copy.event.data)
+        copy.event.data = copy.data = pp_duplicate(copy.event.data, copy.event.length);
+    pp_append(queue, copy);
+}
+
+static void deliver(struct pp_event event)
+{
+    for (size_t i = 0; i < subscriptions.count; i++) {
+        struct subscription to = subscriptions.items[i];
+        if (!strcmp(to.topic, event.topic))
+            to.handler(to.self, &event);
+    }
+}
+
+bool events_pending(void)
+{
+    return queue.count > 0;
+}
+
+void events_deliver(void)
+{
+    for (size_t i = 0; i < queue.count; i++) {
+        deliver(queue.items[i].event);
+        free(queue.items[i].topic);
+        free(queue.items[i].data);
+    }
+    queue.count = 0;
+}

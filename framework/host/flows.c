@@ -1,0 +1,364 @@
+#include "host/flows.h"
+
+#include "host/events.h"
+#include "host/platform.h"
+#include "host/switches.h"
+#include "openflow/cookie.h"
+
+#include <search.h>
+#include <sys/queue.h>
+
+struct declaration {
+    uint64_t tag; /* first: the key of the tree */
+    struct declaration *same_tag;
+    struct pp_flow_set *set;
+    PP_ARRAY(uint64_t) installed;
+    pp_ticket ticket;
+    bool stale;
+    LIST_ENTRY(declaration) peers;
+};
+
+/* How one module's flows have fared in this session. */
+struct standing {
+    uint64_t module_cookie;
+    bool tried;
+    char *refusal;
+};
+
+struct table {
+    void *by_tag;
+    LIST_HEAD(, declaration) declarations;
+    PP_ARRAY(struct declaration *) stale;
+    PP_ARRAY(struct found_flow) found; /* installed, and claimed by no declaration */
+    PP_ARRAY(struct standing) standings;
+    pp_ticket issued, confirmed;
+    bool sweep, announced;
+};
+
+static PP_ARRAY(struct table *) tables;
+static PP_ARRAY(pp_switch_id) changed;
+
+static struct table *table_of(pp_switch_id sw)
+{
+    struct table **table = pp_item(tables, sw);
+    if (!*table) {
+        *table = pp_allocate(1, sizeof **table);
+        (*table)->issued = 1;
+    }
+    return *table;
+}
+
+static struct standing *standing_of(struct table *table, uint64_t module_cookie)
+{
+    for (size_t i = 0; i < table->standings.count; i++)
+        if (table->standings.items[i].module_cookie == module_cookie)
+            return &table->standings.items[i];
+    pp_append(table->standings, (struct standing){.module_cookie = module_cookie});
+    return &table->standings.items[table->standings.count - 1];
+}
+
+static int compare_tags(const void *a, const void *b)
+{
+    return PP_ORDER(*(const uint64_t *)a, *(const uint64_t *)b);
+}
+
+static struct declaration *first_with_tag(struct table *table, uint64_t tag)
+{
+    struct declaration **found = tfind(&tag, &table->by_tag, compare_tags);
+    return found ? *found : NULL;
+}
+
+static struct declaration *find_declaration(struct table *table, const struct pp_flow_set *set)
+{
+    struct declaration *item = first_with_tag(table, set->tag);
+    while (item && (item->set->module != set->module || strcmp(item->set->name, set->name) != 0))
+        item = item->same_tag;
+    return item;
+}
+
+static struct declaration *add_declaration(struct table *table, uint64_t tag)
+{
+    struct declaration *item = pp_allocate(1, sizeof *item);
+    item->tag = tag;
+    struct declaration **node = pp_allocated(tsearch(item, &table->by_tag, compare_tags));
+    item->same_tag = *node == item ? NULL : *node;
+    *node = item;
+    LIST_INSERT_HEAD(&table->declarations, item, peers);
+    return item;
+}
+
+static void drop_declaration(struct table *table, struct declaration *item)
+{
+    struct declaration **node = tfind(item, &table->by_tag, compare_tags);
+    if (*node == item && !item->same_tag) {
+        tdelete(item, &table->by_tag, compare_tags);
+    } else {
+        while (*node != item)
+            node = &(*node)->same_tag;
+        *node = item->same_tag;
+    }
+    LIST_REMOVE(item, peers);
+    flow_set_free(item->set);
+    free(item->installed.items);
+    free(item);
+}
+
+void flows_recheck(pp_switch_id sw)
+{
+    struct table *table = table_of(sw);
+    if (!table->announced)
+        pp_append(changed, sw);
+    table->announced = true;
+}
+
+static void mark_stale(struct table *table, struct declaration *item)
+{
+    if (!item->stale)
+        pp_append(table->stale, item);
+    item->stale = true;
+    flows_recheck(item->set->sw);
+}
+
+static bool found_with_tag(const struct table *table, uint64_t tag)
+{
+    for (size_t i = 0; i < table->found.count; i++)
+        if ((table->found.items[i].cookie & COOKIE_SET_MASK) == tag)
+            return true;
+    return false;
+}
+
+pp_ticket flows_declare(struct pp_flow_set *set)
+{
+    if (set->malformed || !switches_get(set->sw)) {
+        flow_set_free(set);
+        return 0;
+    }
+    struct table *table = table_of(set->sw);
+    struct declaration *item = find_declaration(table, set);
+    flow_set_seal(set);
+    if (item ? flow_sets_equal(item->set, set)
+             : !set->flows.count && !found_with_tag(table, set->tag)) {
+        flow_set_free(set);
+        return item ? item->ticket : table->issued;
+    }
+    if (item)
+        flow_set_free(item->set);
+    else
+        item = add_declaration(table, set->tag);
+    struct standing *standing = standing_of(table, set->module->cookie);
+    if (standing->refusal) {
+        /* What was held back is not yet confirmed, whatever its ticket. */
+        free(standing->refusal);
+        *standing = (struct standing){.module_cookie = set->module->cookie};
+        table->confirmed = 0;
+    }
+    item->set = set;
+    mark_stale(table, item);
+    return item->ticket = ++table->issued;
+}
+
+bool flows_confirmed(struct pp_module *self, pp_switch_id sw, pp_ticket ticket)
+{
+    return ticket && switches_connected(sw) && table_of(sw)->confirmed >= ticket &&
+           !standing_of(table_of(sw), module_of(self)->cookie)->refusal;
+}
+
+const struct pp_found_flow *flows_found(struct pp_module *self, pp_switch_id sw, size_t index)
+{
+    const struct table *table = switches_get(sw) ? table_of(sw) : NULL;
+    for (size_t i = 0; table && i < table->found.count; i++)
+        if ((table->found.items[i].cookie & COOKIE_MODULE_MASK) == module_of(self)->cookie &&
+            index-- == 0)
+            return &table->found.items[i].flow;
+    return NULL;
+}
+
+/* The module's flows become found flows, which nobody has declared. */
+static void disown(struct table *table, const struct module *module)
+{
+    for (size_t i = table->stale.count; i-- > 0;)
+        if (table->stale.items[i]->set->module == module)
+            pp_remove_at(table->stale, i);
+    for (struct declaration *item = LIST_FIRST(&table->declarations), *next; item; item = next) {
+        next = LIST_NEXT(item, peers);
+        if (item->set->module != module)
+            continue;
+        for (size_t i = 0; i < item->installed.count; i++)
+            pp_append(table->found, (struct found_flow){item->installed.items[i],
+                                                        {.size = sizeof(struct pp_found_flow)}});
+        drop_declaration(table, item);
+    }
+}
+
+void flows_release(struct pp_module *self)
+{
+    for (pp_switch_id sw = 1; sw <= switches_count(); sw++)
+        disown(table_of(sw), module_of(self));
+}
+
+void flows_observe(pp_switch_id sw, const struct found_flow *found, size_t count)
+{
+    struct table *table = table_of(sw);
+    struct declaration *item;
+    for (size_t i = 0; i < table->standings.count; i++)
+        table->standings.items[i].tried = false;
+    table->found.count = 0;
+    for (size_t i = 0; i < count; i++)
+        pp_append(table->found, found[i]);
+    LIST_FOREACH (item, &table->declarations, peers) {
+        item->installed.count = 0;
+        mark_stale(table, item);
+    }
+    flows_recheck(sw);
+}
+
+/* Gives each found flow to the set with its tag, or if there is none and it is time, deletes it. */
+static void claim_found(struct table *table, struct flow_change *change)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < table->found.count; i++) {
+        uint64_t cookie = table->found.items[i].cookie;
+        struct declaration *owner = first_with_tag(table, cookie & COOKIE_SET_MASK);
+        while (owner && owner->same_tag && !flow_set_holds(owner->set, cookie))
+            owner = owner->same_tag;
+        if (owner)
+            pp_append(owner->installed, cookie);
+        else if (table->sweep)
+            pp_append(change->deletions, cookie);
+        else
+            table->found.items[kept++] = table->found.items[i];
+    }
+    table->found.count = kept;
+}
+
+static void add_difference(struct declaration *item, struct flow_change *change)
+{
+    const struct pp_flow_set *set = item->set;
+    pp_sort(item->installed, compare_tags);
+    for (size_t i = 0; i < item->installed.count; i++)
+        if (!flow_set_holds(set, item->installed.items[i]))
+            pp_append(change->deletions, item->installed.items[i]);
+    for (size_t i = 0; i < set->flows.count; i++)
+        if (!item->installed.count ||
+            !bsearch(&set->flows.items[i].cookie, item->installed.items, item->installed.count,
+                     sizeof(uint64_t), compare_tags))
+            pp_append(change->additions, (struct flow_addition){set, &set->flows.items[i]});
+    item->installed.count = 0;
+    for (size_t i = 0; i < set->flows.count; i++)
+        pp_append(item->installed, set->flows.items[i].cookie);
+    item->stale = false;
+}
+
+bool flows_take_change(pp_switch_id sw, struct flow_change *change)
+{
+    struct table *table = table_of(sw);
+    size_t held = 0;
+    *change = (struct flow_change){.ticket = table->issued};
+    claim_found(table, change);
+    for (size_t i = 0; i < table->stale.count; i++) {
+        struct declaration *item = table->stale.items[i];
+        struct standing *standing = standing_of(table, item->set->module->cookie);
+        if (standing->refusal) {
+            table->stale.items[held++] = item;
+            continue;
+        }
+        size_t before = change->additions.count;
+        add_difference(item, change);
+        change->untried |= !standing->tried && change->additions.count > before;
+        standing->tried |= item->set->flows.count > 0;
+        if (!item->set->flows.count)
+            drop_declaration(table, item);
+    }
+    table->stale.count = held;
+    return change->deletions.count || change->additions.count;
+}
+
+void flow_change_free(struct flow_change *change)
+{
+    free(change->deletions.items);
+    free(change->additions.items);
+}
+
+void flows_confirm(pp_switch_id sw, pp_ticket ticket)
+{
+    struct table *table = table_of(sw);
+    if (ticket > table->confirmed) {
+        table->confirmed = ticket;
+        publish(.topic = PP_EVENT_FLOWS_CONFIRMED, .sw = sw);
+    }
+    switches_reconsider(sw);
+}
+
+void flows_refuse(pp_switch_id sw, uint64_t module_cookie, const char *why)
+{
+    struct standing *standing = standing_of(table_of(sw), module_cookie);
+    if (!standing->refusal)
+        standing->refusal = pp_duplicate_text(why);
+    switches_reconsider(sw);
+}
+
+void flows_removed(pp_switch_id sw, uint64_t cookie)
+{
+    struct table *table = table_of(sw);
+    for (size_t i = table->found.count; i-- > 0;)
+        if (table->found.items[i].cookie == cookie)
+            pp_remove_at(table->found, i);
+    struct declaration *item = first_with_tag(table, cookie & COOKIE_SET_MASK);
+    for (; item; item = item->same_tag) {
+        for (size_t i = item->installed.count; i-- > 0;) {
+            if (item->installed.items[i] == cookie) {
+                pp_remove_at(item->installed, i);
+                mark_stale(table, item);
+            }
+        }
+    }
+}
+
+void flows_disconnect(pp_switch_id sw)
+{
+    struct table *table = table_of(sw);
+    for (size_t i = 0; i < table->standings.count; i++)
+        free(table->standings.items[i].refusal);
+    table->standings.count = 0;
+    table->confirmed = 0;
+    table->sweep = false;
+}
+
+void flows_sweep(pp_switch_id sw)
+{
+    table_of(sw)->sweep = true;
+    flows_recheck(sw);
+}
+
+void flows_announce(void)
+{
+    for (size_t i = 0; i < changed.count; i++) {
+        pp_switch_id sw = changed.items[i];
+        table_of(sw)->announced = false;
+        if (switches_connected(sw))
+            platform_flows_changed(sw);
+    }
+    changed.count = 0;
+}
+
+bool flows_settled(pp_switch_id sw)
+{
+    return table_of(sw)->confirmed == table_of(sw)->issued;
+}
+
+const char *flows_refusal(pp_switch_id sw)
+{
+    const struct table *table = table_of(sw);
+    for (size_t i = 0; i < table->standings.count; i++)
+        if (table->standings.items[i].refusal)
+            return table->standings.items[i].refusal;
+    return NULL;
+}
+
+void flows_visit(pp_switch_id sw, void (*visit)(const struct pp_flow_set *set, void *context),
+                 void *context)
+{
+    const struct declaration *item;
+    LIST_FOREACH (item, &table_of(sw)->declarations, peers)
+        visit(item->set, context);
+}

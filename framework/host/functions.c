@@ -1,0 +1,194 @@
+/* The function table that modules get. Anything with logic of its own lives elsewhere. */
+#include "host/host.h"
+
+#include "host/commands.h"
+#include "host/counters.h"
+#include "host/events.h"
+#include "host/flows.h"
+#include "host/links.h"
+#include "host/loader.h"
+#include "host/platform.h"
+#include "host/settings.h"
+#include "host/switches.h"
+#include "host/timers.h"
+#include "host/watchers.h"
+
+#define ANY_MODULE __attribute__((unused)) struct pp_module *self
+
+PRINTF_LIKE(3)
+static void module_log(struct pp_module *self, enum pp_log_level level, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    log_write(level, module_of(self)->name, format, arguments);
+    va_end(arguments);
+}
+
+static void fill_random(ANY_MODULE, void *bytes, size_t length)
+{
+    platform_random(bytes, length);
+}
+
+static const struct pp_site *site(ANY_MODULE)
+{
+    return &loader_config()->site;
+}
+
+static int64_t option_int(struct pp_module *self, const char *name)
+{
+    return options_int(options_of(module_of(self)), name);
+}
+
+static const char *option_text(struct pp_module *self, const char *name, size_t index)
+{
+    return options_text(options_of(module_of(self)), name, index);
+}
+
+static const void *service(ANY_MODULE, const char *name, struct pp_module **provider)
+{
+    return loader_service(name, provider);
+}
+
+static void publish_event(ANY_MODULE, const struct pp_event *event)
+{
+    events_publish(event);
+}
+
+static uint64_t now_ms(ANY_MODULE)
+{
+    return platform_now_ms();
+}
+
+static uint32_t switch_count(ANY_MODULE)
+{
+    return switches_count();
+}
+
+static const struct pp_switch *switch_get(ANY_MODULE, pp_switch_id sw)
+{
+    const struct switch_record *record = switches_get(sw);
+    return record ? &record->view : NULL;
+}
+
+static const struct pp_switch *switch_find(ANY_MODULE, uint32_t address)
+{
+    const struct switch_record *record = switches_find(address);
+    return record ? &record->view : NULL;
+}
+
+static const struct pp_port *port_at(ANY_MODULE, pp_switch_id sw, size_t index)
+{
+    const struct switch_record *record = switches_get(sw);
+    return record && index < record->ports.count ? &record->ports.items[index] : NULL;
+}
+
+static const struct pp_port *port_get(ANY_MODULE, pp_switch_id sw, uint16_t number)
+{
+    return switches_port(sw, number);
+}
+
+static const struct pp_link *link_get(ANY_MODULE, pp_link_id link)
+{
+    const struct link_record *record = links_get(link);
+    return record ? &record->view : NULL;
+}
+
+static const struct pp_link *link_at(ANY_MODULE, pp_switch_id sw, size_t index)
+{
+    const struct link_record *record = links_at(sw, index);
+    return record ? &record->view : NULL;
+}
+
+static pp_link_id link_seen(ANY_MODULE, struct pp_endpoint a, struct pp_endpoint b)
+{
+    return links_seen(a, b);
+}
+
+static void link_silent(ANY_MODULE, pp_link_id link)
+{
+    links_silent(link);
+}
+
+static void switch_fact_int(struct pp_module *self, pp_switch_id sw, const char *key, int64_t value)
+{
+    switches_fact(self, sw, key, json_integer(value));
+}
+
+static void switch_fact_text(struct pp_module *self, pp_switch_id sw, const char *key,
+                             const char *text)
+{
+    switches_fact(self, sw, key, json_safe_text(text));
+}
+
+static bool packet_out(struct pp_module *self, pp_switch_id sw, const struct pp_action *actions,
+                       const void *frame, size_t length)
+{
+    struct error error;
+    if (!switches_connected(sw))
+        return false;
+    if (platform_packet_out(sw, actions, module_of(self)->cookie, frame, length, &error))
+        return true;
+    module_log(self, PP_LOG_ERROR, "a Packet-Out is malformed, and is not sent: %s", error.text);
+    return false;
+}
+
+static bool database_known(ANY_MODULE, pp_switch_id sw)
+{
+    return settings_known(sw);
+}
+
+static const char *setting_get(ANY_MODULE, pp_switch_id sw, const char *interface,
+                               const char *column, const char *key)
+{
+    return settings_get(sw, interface, column, key);
+}
+
+const struct pp_host host_functions = {
+    .size = sizeof host_functions,
+    .log = module_log,
+    .count = counters_add,
+    .random = fill_random,
+    .site = site,
+    .option_int = option_int,
+    .option_text = option_text,
+    .service = service,
+    .subscribe = events_subscribe,
+    .publish = publish_event,
+    .now_ms = now_ms,
+    .timer_new = timers_new,
+    .timer_start = timers_start,
+    .timer_stop = timers_stop,
+    .timer_free = timers_free,
+    .watch = watchers_new,
+    .unwatch = watchers_free,
+    .switch_count = switch_count,
+    .switch_get = switch_get,
+    .switch_find = switch_find,
+    .port_at = port_at,
+    .port_get = port_get,
+    .link_get = link_get,
+    .link_at = link_at,
+    .link_seen = link_seen,
+    .link_silent = link_silent,
+    .switch_wait = switches_wait,
+    .switch_fact_int = switch_fact_int,
+    .switch_fact_text = switch_fact_text,
+    .flows_begin = flow_set_new,
+    .flows_add = flow_set_add,
+    .flows_end = flows_declare,
+    .flows_confirmed = flows_confirmed,
+    .found_flow = flows_found,
+    .packet_out = packet_out,
+    .settings_declare = settings_declare,
+    .settings_watch = settings_watch,
+    .settings_known = database_known,
+    .setting_get = setting_get,
+    .command = commands_add,
+    .reply_object = reply_object,
+    .reply_array = reply_array,
+    .reply_close = reply_close,
+    .reply_text = reply_text,
+    .reply_int = reply_int,
+    .reply_bool = reply_bool,
+    .reply_error = reply_error,
+};

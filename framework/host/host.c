@@ -1,0 +1,53 @@
+#include "host/host.h"
+
+#include "host/commands.h"
+#include "host/counters.h"
+#include "host/events.h"
+#include "host/flows.h"
+#include "host/loader.h"
+#include "host/settings.h"
+#include "host/switches.h"
+#include "host/timers.h"
+#include "host/watchers.h"
+
+void host_release(struct pp_module *self)
+{
+    events_release(self);
+    timers_release(self);
+    watchers_release(self);
+    commands_release(self);
+    counters_release(self);
+    flows_release(self);
+    settings_release(self);
+    switches_release(self);
+}
+
+void host_settle(void)
+{
+    do {
+        events_deliver();
+        flows_announce();
+        if (!events_pending())
+            switches_judge();
+    } while (events_pending());
+}
+
+/* A switch that is not managed may still be reachable only through the flows that it was found
+ * with, so it is left alone. */
+static void sweep(struct pp_module *self, const struct pp_event *event)
+{
+    (void)self;
+    flows_sweep(event->sw);
+    settings_sweep(event->sw);
+}
+
+void host_end_rediscovery(void)
+{
+    /* With no module, the flows that were found are all that keeps the sessions alive. */
+    if (!loader_module_at(0))
+        return;
+    events_subscribe(NULL, PP_EVENT_SWITCH_MANAGED, sweep);
+    for (pp_switch_id sw = 1; sw <= switches_count(); sw++)
+        if (switches_get(sw)->view.state == PP_SWITCH_MANAGED)
+            sweep(NULL, &(struct pp_event){.sw = sw});
+}

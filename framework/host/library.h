@@ -1,0 +1,18 @@
+/* From a configuration section to a module that is loaded and checked, but not started. */
+#ifndef HOST_LIBRARY_H
+#define HOST_LIBRARY_H
+
+#include "config/config.h"
+#include "host/module.h"
+
+static inline struct options options_of(const struct module *module)
+{
+    return (struct options){module->descriptor->options, module->section};
+}
+
+/* Looks in module-path, then in `bundled`. NULL on failure. */
+struct module *library_open(const struct config *config, const struct section *section,
+                            const char *bundled, struct error *error);
+void library_close(struct module *module);
+
+#endif

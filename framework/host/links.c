@@ -1,0 +1,151 @@
+#include "host/links.h"
+
+#include "base/log.h"
+#include "host/events.h"
+#include "host/switches.h"
+
+#include <periplus/packet.h>
+
+static PP_ARRAY(struct link_record *) by_id;
+static PP_ARRAY(pp_link_id) existing;
+
+struct link_record *links_get(pp_link_id link)
+{
+    return link >= 1 && link <= by_id.count ? by_id.items[link - 1] : NULL;
+}
+
+struct link_record *links_at(pp_switch_id sw, size_t index)
+{
+    const struct switch_record *record = switches_get(sw);
+    if (!sw)
+        return index < existing.count ? links_get(existing.items[index]) : NULL;
+    return record && index < record->links.count ? links_get(record->links.items[index]) : NULL;
+}
+
+static void log_link(const struct pp_link *link, const char *news, const char *why)
+{
+    log_info("link %s port %u to %s port %u is %s%s%s",
+             pp_dotted(switches_get(link->a.sw)->view.address), link->a.port,
+             pp_dotted(switches_get(link->b.sw)->view.address), link->b.port, news, why ? ": " : "",
+             why ? why : "");
+}
+
+static const char *fault_at(struct pp_endpoint end)
+{
+    if (!switches_connected(end.sw))
+        return "switch lost";
+    return switches_port(end.sw, end.port)->carrier ? NULL : "no carrier";
+}
+
+static void judge(struct link_record *record)
+{
+    struct pp_link *link = &record->view;
+    const char *fault = fault_at(link->a) ? fault_at(link->a) : fault_at(link->b);
+    record->seen = record->seen && !fault;
+    record->why_down = fault || record->seen ? fault : "silent";
+    if (link->up == !record->why_down)
+        return;
+    link->up = !record->why_down;
+    log_link(link, link->up ? "up" : "down", record->why_down);
+    publish(.topic = link->up ? PP_EVENT_LINK_UP : PP_EVENT_LINK_DOWN, .link = link->id);
+}
+
+static size_t place_of(pp_link_id link, const pp_link_id *list)
+{
+    size_t place = 0;
+    while (list[place] != link)
+        place++;
+    return place;
+}
+
+static void detach(pp_link_id link, struct switch_record *from)
+{
+    size_t place = place_of(link, from->links.items);
+    pp_remove_at(from->links, place);
+}
+
+static void forget(struct link_record *record, const char *why)
+{
+    pp_link_id link = record->view.id;
+    size_t place = place_of(link, existing.items);
+    log_link(&record->view, "gone", why);
+    pp_remove_at(existing, place);
+    detach(link, switches_get(record->view.a.sw));
+    detach(link, switches_get(record->view.b.sw));
+    by_id.items[link - 1] = NULL;
+    free(record);
+    publish(.topic = PP_EVENT_LINK_REMOVED, .link = link);
+}
+
+/* On a shared segment this may forget a neighbour that is merely away; it is found again. */
+static void forget_down_links_at(struct pp_endpoint end)
+{
+    for (size_t i = switches_get(end.sw)->links.count; i-- > 0;) {
+        struct link_record *record = links_at(end.sw, i);
+        const struct pp_link *link = &record->view;
+        if (!link->up && (pp_same_endpoint(link->a, end) || pp_same_endpoint(link->b, end)))
+            forget(record, "its port has another neighbour");
+    }
+}
+
+static struct link_record *find_or_add(struct pp_endpoint a, struct pp_endpoint b)
+{
+    struct link_record *record;
+    for (size_t i = 0; (record = links_at(a.sw, i)); i++)
+        if (pp_same_endpoint(record->view.a, a) && pp_same_endpoint(record->view.b, b))
+            return record;
+    forget_down_links_at(a);
+    forget_down_links_at(b);
+    record = pp_allocate(1, sizeof *record);
+    pp_append(by_id, record);
+    pp_link_id link = (pp_link_id)by_id.count;
+    record->view = (struct pp_link){.size = sizeof record->view, .id = link, .a = a, .b = b};
+    record->mac_a = switches_port(a.sw, a.port)->mac;
+    record->mac_b = switches_port(b.sw, b.port)->mac;
+    pp_append(existing, link);
+    pp_append(switches_get(a.sw)->links, link);
+    pp_append(switches_get(b.sw)->links, link);
+    publish(.topic = PP_EVENT_LINK_ADDED, .link = link);
+    return record;
+}
+
+pp_link_id links_seen(struct pp_endpoint a, struct pp_endpoint b)
+{
+    const struct switch_record *first = switches_connected(a.sw);
+    const struct switch_record *second = switches_connected(b.sw);
+    if (!first || !second || first == second || !switches_port(a.sw, a.port) ||
+        !switches_port(b.sw, b.port))
+        return 0;
+    struct link_record *record =
+        first->view.address < second->view.address ? find_or_add(a, b) : find_or_add(b, a);
+    record->seen = true;
+    judge(record);
+    return record->view.id;
+}
+
+void links_silent(pp_link_id link)
+{
+    struct link_record *record = links_get(link);
+    if (!record)
+        return;
+    record->seen = false;
+    judge(record);
+}
+
+static bool port_remains(struct pp_endpoint end, uint64_t mac)
+{
+    const struct pp_port *port = switches_port(end.sw, end.port);
+    return port && port->mac == mac;
+}
+
+void links_review(pp_switch_id sw)
+{
+    for (size_t i = switches_get(sw)->links.count; i-- > 0;) {
+        struct link_record *record = links_at(sw, i);
+        if (port_remains(record->view.a, record->mac_a) &&
+            port_remains(record->view.b, record->mac_b))
+            judge(record);
+        else
+            forget(record, "its port was removed or replaced");
+    }
+}

@@ -1,0 +1,20 @@
+/* The set of modules that a configuration asks for: their services, order and lifetimes. */
+#ifndef HOST_LOADER_H
+#define HOST_LOADER_H
+
+#include "host/library.h"
+
+/* Loads and checks every module, and runs none of their hooks. Takes over `config`, even on
+ * failure. `bundled` is the directory of the shipped modules. */
+bool loader_load(struct config *config, const char *bundled, struct error *error);
+bool loader_start(struct error *error);
+/* Applies new options to the running modules, or changes nothing. Takes over `config`. */
+bool loader_reconfigure(struct config *config, struct error *error);
+void loader_unload(void);
+
+const struct config *loader_config(void);
+/* In order of starting; NULL past the end. */
+struct module *loader_module_at(size_t index);
+const void *loader_service(const char *name, struct pp_module **provider);
+
+#endif

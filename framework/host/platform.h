@@ -1,0 +1,25 @@
+/* What the host needs from the world. The daemon gives it real time and sockets; a test harness
+ * gives it a virtual clock and no sockets at all. */
+#ifndef HOST_PLATFORM_H
+#define HOST_PLATFORM_H
+
+#include "base/log.h"
+
+struct platform_watch;
+
+uint64_t platform_now_ms(void);
+void platform_random(void *bytes, size_t length);
+
+/* Calls watchers_fire(watcher, ...) while the descriptor is ready. */
+struct platform_watch *platform_watch(int fd, unsigned wanted, struct pp_watcher *watcher);
+void platform_unwatch(struct platform_watch *watch);
+
+/* The switch has a session. `owner` is the cookie of the module that sends. */
+bool platform_packet_out(pp_switch_id sw, const struct pp_action *actions, uint64_t owner,
+                         const void *frame, size_t length, struct error *error);
+
+/* There may be something for flows_take_change() or settings_take_change() to return. */
+void platform_flows_changed(pp_switch_id sw);
+void platform_settings_changed(pp_switch_id sw);
+
+#endif

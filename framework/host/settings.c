@@ -1,0 +1,211 @@
+#include "host/settings.h"
+
+#include "host/events.h"
+#include "host/module.h"
+#include "host/platform.h"
+#include "host/switches.h"
+#include "ovsdb/rpc.h"
+
+#define TAG_COLUMN "external_ids"
+#define TAG_PREFIX "periplus-owner:"
+
+struct database {
+    json_t *rows;     /* by UUID; NULL while not connected */
+    json_t *declared; /* by module name: [[interface, column, key, value], ...] */
+    bool sweep;
+};
+
+static PP_ARRAY(struct database) databases;
+static note_list watched;
+
+static const char *text_at(const json_t *array, size_t index)
+{
+    const char *text = json_string_value(json_array_get(array, index));
+    return text ? text : "";
+}
+
+static bool same_text(const char *a, const char *b)
+{
+    return a && b && !strcmp(a, b);
+}
+
+static bool is_watched(const char *column)
+{
+    for (size_t i = 0; i < watched.count; i++)
+        if (same_text(json_string_value(watched.items[i].value), column))
+            return true;
+    return false;
+}
+
+void settings_watch(struct pp_module *self, const char *column)
+{
+    notes_set(&watched, self, column, json_safe_text(column));
+}
+
+void settings_declare(struct pp_module *self, pp_switch_id sw, const struct pp_setting *settings,
+                      size_t count)
+{
+    const char *module = module_of(self)->name;
+    if (!switches_get(sw))
+        return;
+    json_t *list = json_array();
+    for (const struct pp_setting *item = settings; count--; item++) {
+        json_t *entry =
+            json_pack("[s, s, s, s]", item->interface, item->column, item->key, item->value);
+        if (json_array_append_new(list, entry) || !is_watched(item->column)) {
+            log_error("%s: its settings are ignored: each needs four texts, and a watched column",
+                      module);
+            json_decref(list);
+            return;
+        }
+    }
+    struct database *database = pp_item(databases, sw);
+    if (!database->declared)
+        database->declared = json_object();
+    json_object_set_new(database->declared, module, list);
+    platform_settings_changed(sw);
+}
+
+bool settings_known(pp_switch_id sw)
+{
+    return sw < databases.count && databases.items[sw].rows;
+}
+
+const char *settings_get(pp_switch_id sw, const char *interface, const char *column,
+                         const char *key)
+{
+    const char *uuid;
+    json_t *row;
+    if (!settings_known(sw))
+        return NULL;
+    json_object_foreach (databases.items[sw].rows, uuid, row)
+        if (same_text(json_string_value(json_object_get(row, "name")), interface))
+            return datum_map_get(json_object_get(row, column), key);
+    return NULL;
+}
+
+void settings_release(struct pp_module *self)
+{
+    notes_release(&watched, self);
+    for (size_t i = 0; i < databases.count; i++)
+        json_object_del(databases.items[i].declared, module_of(self)->name);
+}
+
+json_t *settings_columns(void)
+{
+    json_t *unique = json_pack("{s:n, s:n}", "name", TAG_COLUMN);
+    json_t *columns = json_array();
+    for (size_t i = 0; i < watched.count; i++)
+        json_object_set_new(unique, json_string_value(watched.items[i].value), json_null());
+    for (void *at = json_object_iter(unique); at; at = json_object_iter_next(unique, at))
+        json_array_append_new(columns, json_string(json_object_iter_key(at)));
+    json_decref(unique);
+    return columns;
+}
+
+void settings_observe(pp_switch_id sw, json_t *row_updates)
+{
+    struct database *database = pp_item(databases, sw);
+    const char *uuid;
+    json_t *update;
+    if (!database->rows)
+        database->rows = json_object();
+    json_object_foreach (row_updates, uuid, update) {
+        json_t *row = json_object_get(update, "new");
+        if (row)
+            json_object_set(database->rows, uuid, row);
+        else
+            json_object_del(database->rows, uuid);
+    }
+    publish(.topic = PP_EVENT_SETTINGS_CHANGED, .sw = sw);
+    platform_settings_changed(sw);
+}
+
+void settings_disconnect(pp_switch_id sw)
+{
+    struct database *database = pp_item(databases, sw);
+    json_decref(database->rows);
+    database->rows = NULL;
+}
+
+/* Sets what one module wants of a row, and notes the tags of those keys in `wanted`. */
+static void set_declared(const json_t *row, const char *module, const json_t *list, json_t *wanted,
+                         json_t *mutations)
+{
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        const json_t *entry = json_array_get(list, i);
+        const char *column = text_at(entry, 1);
+        const char *key = text_at(entry, 2);
+        if (!same_text(text_at(entry, 0), json_string_value(json_object_get(row, "name"))))
+            continue;
+        struct buffer tag = {0};
+        buffer_printf(&tag, TAG_PREFIX "%s:%s", column, key);
+        json_object_set_new(wanted, buffer_text(&tag), json_true());
+        if (!same_text(datum_map_get(json_object_get(row, column), key), text_at(entry, 3)))
+            datum_mutate_key(mutations, column, key, text_at(entry, 3));
+        if (!same_text(datum_map_get(json_object_get(row, TAG_COLUMN), buffer_text(&tag)), module))
+            datum_mutate_key(mutations, TAG_COLUMN, buffer_text(&tag), module);
+        buffer_free(&tag);
+    }
+}
+
+static void clear_undeclared(const struct database *database, const json_t *row,
+                             const json_t *wanted, json_t *mutations)
+{
+    const json_t *pairs = datum_map_pairs(json_object_get(row, TAG_COLUMN));
+    for (size_t i = 0; i < json_array_size(pairs); i++) {
+        const char *tag = text_at(json_array_get(pairs, i), 0);
+        const char *owner = text_at(json_array_get(pairs, i), 1);
+        if (strncmp(tag, TAG_PREFIX, strlen(TAG_PREFIX)) != 0 || json_object_get(wanted, tag) ||
+            !(database->sweep || json_object_get(database->declared, owner)))
+            continue;
+        char *column = pp_duplicate_text(tag + strlen(TAG_PREFIX));
+        char *colon = strchr(column, ':');
+        if (colon) {
+            *colon = '\0';
+            datum_mutate_key(mutations, column, colon + 1, NULL);
+        }
+        datum_mutate_key(mutations, TAG_COLUMN, tag, NULL);
+        free(column);
+    }
+}
+
+static json_t *row_mutations(const struct database *database, const json_t *row)
+{
+    json_t *mutations = json_array();
+    json_t *wanted = json_object();
+    const char *module;
+    json_t *list;
+    json_object_foreach (database->declared, module, list)
+        set_declared(row, module, list, wanted, mutations);
+    clear_undeclared(database, row, wanted, mutations);
+    json_decref(wanted);
+    return mutations;
+}
+
+json_t *settings_take_change(pp_switch_id sw)
+{
+    const struct database *database = pp_item(databases, sw);
+    json_t *operations = json_array();
+    const char *uuid;
+    json_t *row;
+    json_object_foreach (database->rows, uuid, row) {
+        const char *name = json_string_value(json_object_get(row, "name"));
+        json_t *mutations = row_mutations(database, row);
+        if (name && json_array_size(mutations))
+            json_array_append_new(
+                operations, json_pack("{s:s, s:s, s:o, s:O}", "op", "mutate", "table", "Interface",
+                                      "where", datum_where_name(name), "mutations", mutations));
+        json_decref(mutations);
+    }
+    if (json_array_size(operations))
+        return operations;
+    json_decref(operations);
+    return NULL;
+}
+
+void settings_sweep(pp_switch_id sw)
+{
+    pp_item(databases, sw)->sweep = true;
+    platform_settings_changed(sw);
+}

@@ -1,0 +1,214 @@
+#include "host/switches.h"
+
+#include "base/log.h"
+#include "host/events.h"
+#include "host/flows.h"
+#include "host/links.h"
+
+#include <periplus/packet.h>
+
+#include <search.h>
+#include <time.h>
+
+static PP_ARRAY(struct switch_record *) records;
+static void *by_address;
+static PP_ARRAY(pp_switch_id) undecided;
+static pp_switch_id root;
+static uint32_t managed_count;
+
+uint32_t switches_count(void)
+{
+    return (uint32_t)records.count;
+}
+
+struct switch_record *switches_get(pp_switch_id sw)
+{
+    return sw >= 1 && sw <= records.count ? records.items[sw - 1] : NULL;
+}
+
+static int compare_addresses(const void *a, const void *b)
+{
+    return PP_ORDER(((const struct pp_switch *)a)->address, ((const struct pp_switch *)b)->address);
+}
+
+struct switch_record *switches_find(uint32_t address)
+{
+    struct switch_record **found =
+        tfind(&(struct pp_switch){.address = address}, &by_address, compare_addresses);
+    return found ? *found : NULL;
+}
+
+static int compare_ports(const void *a, const void *b)
+{
+    return PP_ORDER(((const struct pp_port *)a)->number, ((const struct pp_port *)b)->number);
+}
+
+struct pp_port *switches_port(pp_switch_id sw, uint16_t number)
+{
+    struct switch_record *record = switches_get(sw);
+    if (!record || !record->ports.count)
+        return NULL;
+    return bsearch(&(struct pp_port){.number = number}, record->ports.items, record->ports.count,
+                   sizeof(struct pp_port), compare_ports);
+}
+
+struct switch_record *switches_connected(pp_switch_id sw)
+{
+    struct switch_record *record = switches_get(sw);
+    return record && record->view.state != PP_SWITCH_LOST ? record : NULL;
+}
+
+pp_switch_id switches_root(void)
+{
+    return root;
+}
+
+uint32_t switches_managed_count(void)
+{
+    return managed_count;
+}
+
+static void set_state(struct switch_record *record, enum pp_switch_state state)
+{
+    managed_count -= record->view.state == PP_SWITCH_MANAGED;
+    managed_count += state == PP_SWITCH_MANAGED;
+    record->view.state = state;
+}
+
+static struct switch_record *find_or_add(uint32_t address)
+{
+    struct switch_record *record = switches_find(address);
+    if (record)
+        return record;
+    record = pp_allocate(1, sizeof *record);
+    pp_append(records, record);
+    record->view =
+        (struct pp_switch){.size = sizeof record->view, .id = switches_count(), .address = address};
+    pp_allocated(tsearch(record, &by_address, compare_addresses));
+    return record;
+}
+
+static void store_port(struct switch_record *record, const struct pp_port *port, bool removed)
+{
+    struct pp_port *known = switches_port(record->view.id, port->number);
+    if (port->number == PP_PORT_LOCAL)
+        record->view.mac = port->mac;
+    if (port->number == 0 || port->number > PP_PORT_MAX)
+        return;
+    if (known && removed) {
+        pp_remove_at(record->ports, (size_t)(known - record->ports.items));
+    } else if (known) {
+        *known = *port;
+    } else if (!removed) {
+        pp_append(record->ports, *port);
+        pp_sort(record->ports, compare_ports);
+    }
+    record->view.port_count = (uint32_t)record->ports.count;
+}
+
+static void set_root(pp_switch_id sw)
+{
+    root = sw;
+    for (size_t i = 0; i < records.count; i++) {
+        records.items[i]->view.domain = root;
+        records.items[i]->view.root = records.items[i]->view.id == root;
+    }
+}
+
+pp_switch_id switches_connect(struct switch_identity identity, const struct pp_port *ports,
+                              size_t port_count)
+{
+    struct switch_record *record = find_or_add(identity.address);
+    pp_switch_id sw = record->view.id;
+    set_state(record, PP_SWITCH_JOINING);
+    record->sessions++;
+    record->view.dpid = identity.dpid;
+    record->view.session_port = identity.session_port;
+    record->view.domain = root;
+    if (identity.root != record->view.root)
+        set_root(identity.root ? sw : 0);
+    record->ports.count = record->view.port_count = 0;
+    for (size_t i = 0; i < port_count; i++)
+        store_port(record, &ports[i], false);
+    links_review(sw);
+    publish(.topic = PP_EVENT_SWITCH_CONNECTED, .sw = sw);
+    switches_reconsider(sw);
+    return sw;
+}
+
+void switches_disconnect(pp_switch_id sw)
+{
+    struct switch_record *record = switches_get(sw);
+    set_state(record, PP_SWITCH_LOST);
+    notes_release(&record->waits, NULL);
+    flows_disconnect(sw);
+    publish(.topic = PP_EVENT_SWITCH_LOST, .sw = sw);
+    links_review(sw);
+}
+
+void switches_update_port(pp_switch_id sw, const struct pp_port *port, bool removed)
+{
+    store_port(switches_get(sw), port, removed);
+    if (port->number == 0 || port->number > PP_PORT_MAX)
+        return;
+    publish(.topic = PP_EVENT_PORT_CHANGED, .sw = sw, .port = port->number);
+    links_review(sw);
+}
+
+void switches_wait(struct pp_module *self, pp_switch_id sw, const char *reason)
+{
+    struct switch_record *record = switches_connected(sw);
+    if (!record)
+        return;
+    notes_set(&record->waits, self, "", json_safe_text(reason));
+    switches_reconsider(sw);
+}
+
+void switches_fact(struct pp_module *self, pp_switch_id sw, const char *key, json_t *value)
+{
+    struct switch_record *record = switches_get(sw);
+    if (record)
+        notes_set(&record->facts, self, key, value);
+    else
+        json_decref(value);
+}
+
+void switches_release(struct pp_module *self)
+{
+    for (size_t i = 0; i < records.count; i++) {
+        notes_release(&records.items[i]->waits, self);
+        notes_release(&records.items[i]->facts, self);
+        switches_reconsider(records.items[i]->view.id);
+    }
+}
+
+void switches_reconsider(pp_switch_id sw)
+{
+    pp_append(undecided, sw);
+}
+
+static void call_managed(struct switch_record *record)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    record->managed_at = (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+    set_state(record, PP_SWITCH_MANAGED);
+    log_info("%s is managed", pp_dotted(record->view.address));
+    publish(.topic = PP_EVENT_SWITCH_MANAGED, .sw = record->view.id);
+}
+
+void switches_judge(void)
+{
+    for (size_t i = 0; i < undecided.count; i++) {
+        pp_switch_id sw = undecided.items[i];
+        struct switch_record *record = switches_connected(sw);
+        if (!record)
+            continue;
+        if (flows_refusal(sw))
+            set_state(record, PP_SWITCH_JOINING);
+        else if (record->view.state == PP_SWITCH_JOINING && !record->waits.count &&
+                 flows_settled(sw))
+            call_managed(record);
+    }
+    undecided.count = 0;
+}

@@ -1,0 +1,51 @@
+/* The network model: switches and their ports. A switch is known by its address, and is never
+ * forgotten, since an operator needs to see that it is lost. */
+#ifndef HOST_SWITCHES_H
+#define HOST_SWITCHES_H
+
+#include "host/notes.h"
+
+struct switch_record {
+    struct pp_switch view;
+    PP_ARRAY(struct pp_port) ports;
+    PP_ARRAY(pp_link_id) links;
+    note_list waits, facts;
+    double managed_at; /* Unix time */
+    uint32_t sessions;
+};
+
+/* What a handshake has established. */
+struct switch_identity {
+    uint32_t address;
+    uint64_t dpid;
+    bool root;
+    uint16_t session_port;
+};
+
+uint32_t switches_count(void);
+/* NULL if there is none. */
+struct switch_record *switches_get(pp_switch_id sw);
+struct switch_record *switches_find(uint32_t address);
+struct pp_port *switches_port(pp_switch_id sw, uint16_t number);
+/* The switch, if it has a session. */
+struct switch_record *switches_connected(pp_switch_id sw);
+pp_switch_id switches_root(void);
+uint32_t switches_managed_count(void);
+
+/* `ports` may hold the bridge's own. */
+pp_switch_id switches_connect(struct switch_identity identity, const struct pp_port *ports,
+                              size_t port_count);
+void switches_disconnect(pp_switch_id sw);
+void switches_update_port(pp_switch_id sw, const struct pp_port *port, bool removed);
+
+void switches_wait(struct pp_module *self, pp_switch_id sw, const char *reason);
+/* Takes over `value`. */
+void switches_fact(struct pp_module *self, pp_switch_id sw, const char *key, json_t *value);
+void switches_release(struct pp_module *self);
+
+/* Something has happened that may change whether the switch is managed. */
+void switches_reconsider(pp_switch_id sw);
+/* Decides for those. Call it only when modules have had all their events. */
+void switches_judge(void);
+
+#endif

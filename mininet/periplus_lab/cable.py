@@ -1,0 +1,33 @@
+"""Links between sites, and the ways in which they fail."""
+import itertools
+from typing import Any
+
+from mininet.link import Link
+
+from .site import Site
+
+
+class Cable(Link):
+    # Linux reports a change of carrier up to a second late if both ends have the same index.
+    indexes = itertools.count(100)
+
+    @classmethod
+    def makeIntfPair(cls, name1: str, name2: str, mac1: str, mac2: str, site1: Site, site2: Site,
+                     **_: Any) -> None:
+        site1.run("ip", "link", "add", "name", name1, "index", str(next(cls.indexes)),
+                  "address", mac1, "type", "veth", "peer", "name", name2,
+                  "index", str(next(cls.indexes)), "address", mac2, "netns", str(site2.pid))
+
+    def joins(self, *sites: Site) -> bool:
+        return set(sites) <= {self.intf1.node, self.intf2.node}
+
+    def set_carrier(self, up: bool) -> None:
+        self.intf1.cmd("ip link set", self.intf1.name, "up" if up else "down")
+
+    def set_silent(self, silent: bool) -> None:
+        """A silent link keeps its carrier, as a faded radio does."""
+        for end in (self.intf1, self.intf2):
+            table = f"netdev {end.name.replace('-', '_')}"
+            hook = f'type filter hook egress device "{end.name}" priority 0; policy drop;'
+            end.node.run("nft", f"add table {table}; " + (
+                f"add chain {table} silence {{ {hook} }}" if silent else f"delete table {table}"))

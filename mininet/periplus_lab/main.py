@@ -1,0 +1,101 @@
+"""The command line."""
+import argparse
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from . import LabError, programs, topology
+
+if TYPE_CHECKING:
+    from .network import Lab
+
+INTERRUPTED = 130
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="periplus-lab",
+        description="Boots a network of real Open vSwitches in-band, and offers a prompt.")
+    parser.add_argument("network", nargs="?", default="simple",
+                        help=f"{', '.join(topology.NAMED)}, or an edge list (default: simple)")
+    parser.add_argument("--root", metavar="NODE", help="the node beside the controller")
+    parser.add_argument("-c", "--config", metavar="PATH", type=Path,
+                        default=programs.CHECKOUT / "conf.d", help="the controller's configuration")
+    parser.add_argument("--no-agent", action="store_true", help="run nothing on the switches")
+    parser.add_argument("--datapath", choices=("kernel", "userspace"))
+    parser.add_argument("--timeout", metavar="S", type=float, default=600,
+                        help="how long to wait for the switches to join (default: 600)")
+    parser.add_argument("--json", action="store_true",
+                        help="print the join times as JSON and exit, with no prompt")
+    parser.add_argument("--version", action="store_true", help="show the version and exit")
+    return parser.parse_args()
+
+
+def show_boot(lab: "Lab", timeout_s: float) -> None:
+    network = lab.topology
+    for number in sorted(set(network.labels) - network.reachable()):
+        print(f"s{number} has no path to the root, and cannot join.")
+    print(f"Logs are in {lab.directory}.")
+    print(f"The root, {lab.root.name} at {lab.root.address}, is managed. Links up.", flush=True)
+    labels = {lab.sites[number]: f"  {label!r}" for number, label in network.labels.items()
+              if label != str(number)}
+    seconds = 0.0
+    for join in lab.boot(timeout_s):
+        seconds = max(seconds, join.seconds)
+        print(f"{join.seconds:8.3f} s  {join.site.name:5} {join.site.address:13} managed, "
+              f"hop {join.hops}{labels.get(join.site, '')}", flush=True)
+    print(f"All {len(network.reachable())} switches are managed, {seconds:.3f} s after the links "
+          "came up.", flush=True)
+
+
+def report_boot(lab: "Lab", timeout_s: float) -> None:
+    joins = [{"name": join.site.name, "address": join.site.address, "hops": join.hops,
+              "seconds": round(join.seconds, 4)} for join in lab.boot(timeout_s)]
+    print(json.dumps({"switches": len(joins) + 1, "joins": joins,
+                      "seconds": joins[-1]["seconds"] if joins else 0}, indent=2))
+
+
+def run(arguments: argparse.Namespace) -> None:
+    network = topology.load(arguments.network, arguments.root)
+    if os.geteuid():
+        raise LabError("network namespaces need root; run this with sudo")
+    programs.check_tools()
+    # Only now, so that --help works and a missing Mininet is named.
+    from .network import Lab, Settings
+    from .prompt import HINT, Prompt
+    settings = Settings(arguments.config, not arguments.no_agent, arguments.datapath)
+    print(f"Starting {len(network.labels)} switches...", file=sys.stderr, flush=True)
+    with Lab(network, settings) as lab:
+        lab.build()
+        if arguments.json:
+            report_boot(lab, arguments.timeout)
+            return
+        show_boot(lab, arguments.timeout)
+        print(HINT, flush=True)
+        Prompt(lab)
+
+
+def print_version() -> None:
+    version = subprocess.check_output([programs.find("periplusd"), "--version"], text=True)
+    print("periplus-lab", version.split()[-1])
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    for ending in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(ending, lambda number, _: sys.exit(128 + number))
+    try:
+        if arguments.version:
+            print_version()
+        else:
+            run(arguments)
+    except LabError as error:
+        print(f"periplus-lab: error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return 0

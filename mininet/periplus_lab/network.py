@@ -1,0 +1,142 @@
+"""The whole network: building it, failing parts of it, and taking it away."""
+import json
+import shutil
+import signal
+import socket
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Iterator
+
+from mininet.net import Mininet
+
+from . import LabError, programs
+from .cable import Cable
+from .site import PATIENCE_S, Site, wait_until
+from .topology import Topology
+
+ENDING_SIGNALS = {signal.SIGINT, signal.SIGTERM, signal.SIGHUP}
+
+
+@dataclass
+class Settings:
+    config: Path = programs.CHECKOUT / "conf.d"
+    agent: bool = True
+    datapath: str | None = None
+
+
+@dataclass
+class Join:
+    site: Site
+    hops: int | None
+    seconds: float  # since the links came up
+
+
+class Lab:
+    def __init__(self, topology: Topology, settings: Settings) -> None:
+        self.topology = topology
+        self.settings = settings
+        self.sites: dict[int, Site] = {}
+        self.cables: list[Cable] = []
+        self.links_up_at = 0.0
+        # Mininet's own start-up would change the host's limits and sysctls for good.
+        Mininet.inited = True
+        self.net = Mininet(host=Site, link=Cable, controller=None, build=False)
+        # Not under TMPDIR: the paths of Unix sockets must stay short.
+        self.directory = Path(tempfile.mkdtemp(prefix="periplus-lab-", dir="/tmp"))
+        self.socket = self.directory / "control"
+
+    def __enter__(self) -> "Lab":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """The links and bridges go with their namespaces. A second Ctrl-C has to wait."""
+        blocked = signal.pthread_sigmask(signal.SIG_BLOCK, ENDING_SIGNALS)
+        for site in self.sites.values():
+            site.stop_processes()
+            site.terminate()
+        shutil.rmtree(self.directory)
+        signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
+
+    @property
+    def root(self) -> Site:
+        return self.sites[self.topology.root]
+
+    def build(self) -> None:
+        """Leaves the root managed, every other switch prepared, and the links down."""
+        for number in sorted(self.topology.labels):
+            self.sites[number] = self.net.addHost(f"s{number}", number=number,
+                                                  home=self.directory / f"s{number}")
+            self.sites[number].start_database()
+        for a, b in self.topology.links:
+            self.cables.append(self.net.addLink(self.sites[a], self.sites[b]))
+        for site in self.sites.values():
+            site.start_switch()
+        self.prepare_switches()
+        for cable in self.cables:
+            cable.set_carrier(False)
+        self.start_controller()
+
+    def prepare_switches(self) -> None:
+        datapath = ["--datapath", self.settings.datapath] if self.settings.datapath else []
+        for site in self.sites.values():
+            site.start_preparing(datapath + ["--root"] * (site is self.root), self.settings.agent)
+        for site in self.sites.values():
+            site.await_prepared()
+
+    def start_controller(self) -> None:
+        def root_is_managed() -> bool:
+            self.root.check_running()
+            return self.socket.exists() and bool(self.managed())
+        self.root.spawn("periplusd", [programs.find("periplusd"), "--control-socket",
+                                      str(self.socket), "-c", str(self.settings.config.resolve())])
+        wait_until(root_is_managed, "the root; the lab needs the default address and network")
+
+    def ask(self, command: str, *arguments: str) -> Any:
+        try:
+            with socket.socket(socket.AF_UNIX) as connection:
+                connection.settimeout(PATIENCE_S)
+                connection.connect(str(self.socket))
+                request = json.dumps({"command": command, "arguments": arguments})
+                connection.sendall(request.encode() + b"\n")
+                with connection.makefile("rb") as answers:
+                    answer = json.loads(answers.readline())
+        except (OSError, ValueError) as error:
+            self.root.check_running()
+            raise LabError(f"the controller does not answer: {error}") from error
+        if "error" in answer:
+            raise LabError(answer["error"])
+        return answer["result"]
+
+    def managed(self) -> dict[str, Any]:
+        return {row["address"]: row for row in self.ask("switches") if row["state"] == "managed"}
+
+    def boot(self, timeout_s: float) -> Iterator[Join]:
+        """Brings the links up. Times run from before the first of them, on the controller's word."""
+        waiting = [self.sites[number] for number in self.topology.reachable()]
+        waiting.remove(self.root)
+        self.links_up_at = time.time()
+        for cable in self.cables:
+            cable.set_carrier(True)
+        while waiting:
+            if time.time() > self.links_up_at + timeout_s:
+                raise LabError(f"after {timeout_s:g} s these are not managed: "
+                               + " ".join(site.name for site in waiting))
+            time.sleep(0.1)
+            rows = self.managed()
+            joins = [Join(site, row["hops"], row["managed_at"] - self.links_up_at)
+                     for site in waiting if (row := rows.get(site.address))]
+            for join in sorted(joins, key=lambda join: join.seconds):
+                waiting.remove(join.site)
+                yield join
+
+    def cables_at(self, *sites: Site) -> list[Cable]:
+        return [cable for cable in self.cables if cable.joins(*sites)]
+
+    def set_failed(self, site: Site, failed: bool) -> None:
+        """The switch falls silent, and its links keep their carrier."""
+        if site.has_kernel_datapath():
+            for cable in self.cables_at(site):
+                cable.set_silent(failed)
+        site.signal("ovs-vswitchd", signal.SIGSTOP if failed else signal.SIGCONT)

@@ -1,0 +1,89 @@
+"""Mininet's prompt, with Periplus's commands."""
+import shlex
+import subprocess
+
+from mininet.cli import CLI
+
+from . import LabError, programs
+from .cable import Cable
+from .network import Lab
+from .site import Site
+
+HINT = """\
+  periplusctl switches | links | route sN     ask the controller
+  s0 ping sN                                  run a command at a site
+  fail sA [sB]                                silence a switch or a link; carrier stays up
+  cut sA [sB]                                 pull a switch's cables, or one link's
+  repair sA [sB]                              undo either
+  help, exit"""
+
+
+class Prompt(CLI):
+    prompt = "periplus> "
+
+    def __init__(self, lab: Lab) -> None:
+        self.lab = lab
+        super().__init__(lab.net)
+
+    @classmethod
+    def initReadline(cls) -> None:
+        """Mininet's would leave a history file in root's home."""
+
+    def onecmd(self, line: str) -> object:
+        try:
+            return super().onecmd(line)
+        except (LabError, ValueError) as error:
+            print(f"error: {error}", flush=True)
+            return False
+
+    def named_sites(self, line: str) -> list[Site]:
+        names = line.split()
+        if len(names) not in (1, 2) or len(set(names)) != len(names):
+            raise LabError("name one switch, or the two ends of a link")
+        for name in names:
+            if name not in self.mn:
+                raise LabError(f"there is no switch {name}; `nodes` lists them")
+        return [self.mn[name] for name in names]
+
+    def named_cables(self, line: str) -> list[Cable]:
+        cables = self.lab.cables_at(*self.named_sites(line))
+        if not cables:
+            raise LabError(f"there is no link at {line}; `links` lists them")
+        return cables
+
+    def set_failed(self, line: str, failed: bool) -> None:
+        sites = self.named_sites(line)
+        if len(sites) == 1:
+            self.lab.set_failed(sites[0], failed)
+            return
+        for cable in self.named_cables(line):
+            cable.set_silent(failed)
+
+    def do_fail(self, line: str) -> None:
+        """fail sA [sB]: silences a switch or a link. Carrier stays up."""
+        self.set_failed(line, True)
+
+    def do_cut(self, line: str) -> None:
+        """cut sA [sB]: pulls all of a switch's cables, or one link's. Carrier is lost."""
+        for cable in self.named_cables(line):
+            cable.set_carrier(False)
+
+    def do_repair(self, line: str) -> None:
+        """repair sA [sB]: undoes fail and cut."""
+        self.set_failed(line, False)
+        for cable in self.named_cables(line):
+            cable.set_carrier(True)
+
+    def do_periplusctl(self, line: str) -> None:
+        """periplusctl COMMAND: asks the controller. A switch's name stands for its address."""
+        words = [self.mn[word].address if word in self.mn else word for word in shlex.split(line)]
+        subprocess.run([programs.find("periplusctl"), "-s", str(self.lab.socket), *words])
+
+    def do_pingall(self, line: str) -> None:
+        """pingall: pings every switch from the controller's host."""
+        for site in self.lab.sites.values():
+            try:
+                self.lab.root.run("ping", "-c", "1", "-W", "1", site.address)
+                print(f"{site.name} answers", flush=True)
+            except LabError:
+                print(f"{site.name} is silent", flush=True)

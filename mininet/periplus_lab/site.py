@@ -1,0 +1,106 @@
+"""One site: a network namespace with an Open vSwitch of its own."""
+import os
+import shlex
+import signal
+import subprocess
+import time
+from pathlib import Path
+from typing import Any, Callable
+
+from mininet.link import Intf
+from mininet.node import Host
+
+from . import LabError, programs
+
+BRIDGE = "periplus0"
+CONTROLLER = "10.77.255.254"
+PATIENCE_S = 60
+
+
+def wait_until(condition: Callable[[], object], what: str, timeout_s: float = PATIENCE_S) -> None:
+    deadline = time.monotonic() + timeout_s
+    while not condition():
+        if time.monotonic() > deadline:
+            raise LabError(f"gave up waiting for {what}")
+        time.sleep(0.02)
+
+
+def address_of(number: int) -> str:
+    return f"10.77.{1 + number // 256}.{number % 256}"
+
+
+class Site(Host):
+    def __init__(self, name: str, number: int, home: Path, **params: Any) -> None:
+        self.address = address_of(number)
+        self.home = home
+        self.processes: dict[str, subprocess.Popen[bytes]] = {}
+        self.bridge: Any = None
+        self.ovs = {f"OVS_{kind}DIR": str(home) for kind in ("RUN", "LOG", "DB", "SYSCONF")}
+        home.mkdir()
+        super().__init__(name, **params)
+        self.cmd("export", *(f"{key}={shlex.quote(path)}" for key, path in self.ovs.items()))
+
+    def defaultIntf(self) -> Any:
+        """Mininet's prompt turns a site's name into this interface's address."""
+        return self.bridge or super().defaultIntf()
+
+    def launch(self, command: list[str], **options: Any) -> subprocess.Popen[bytes]:
+        options.setdefault("stdin", subprocess.DEVNULL)
+        return subprocess.Popen(["mnexec", "-da", str(self.pid), *command], cwd=os.getcwd(),
+                                env=os.environ | self.ovs, preexec_fn=programs.die_with_parent,
+                                **options)
+
+    def spawn(self, name: str, command: list[str]) -> None:
+        with open(self.home / f"{name}.log", "ab") as log:
+            self.processes[name] = self.launch(command, stdout=log, stderr=log)
+
+    def run(self, *command: str) -> str:
+        process = self.launch(list(command), stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+        output, errors = process.communicate()
+        if process.returncode:
+            raise LabError(f"{self.name}: {errors.decode(errors='replace').strip()}")
+        return output.decode(errors="replace")
+
+    def check_running(self) -> None:
+        for name, process in self.processes.items():
+            if process.poll() is not None:
+                log = (self.home / f"{name}.log").read_text(errors="replace")
+                raise LabError(f"{name} has stopped on {self.name}:\n{log[-2000:].rstrip()}")
+
+    def start_database(self) -> None:
+        self.run("ovsdb-tool", "create")
+        self.spawn("ovsdb-server", ["ovsdb-server", f"--remote=punix:{self.home}/db.sock",
+                                    "--remote=db:Open_vSwitch,Open_vSwitch,manager_options",
+                                    "--pidfile"])
+
+    def start_switch(self) -> None:
+        self.run("ovs-vsctl", "--retry", f"--timeout={PATIENCE_S}", "--no-wait", "init")
+        self.spawn("ovs-vswitchd", ["ovs-vswitchd", "--pidfile"])
+
+    def start_preparing(self, options: list[str], agent: bool) -> None:
+        self.spawn("periplus-switch", [
+            programs.find("periplus-switch"), "--address", f"{self.address}/16",
+            "--controller", CONTROLLER, *options, *["--agent"] * agent, *self.intfNames()])
+
+    def await_prepared(self) -> None:
+        def prepared() -> bool:
+            if self.processes["periplus-switch"].poll() == 0:
+                del self.processes["periplus-switch"]
+                return True
+            self.check_running()
+            return b"is prepared" in (self.home / "periplus-switch.log").read_bytes()
+        wait_until(prepared, f"periplus-switch on {self.name}")
+        self.bridge = Intf(BRIDGE, node=self, moveIntfFn=lambda *_: None, up=None)
+
+    def has_kernel_datapath(self) -> bool:
+        return "netdev" not in self.run("ovs-vsctl", "get", "Bridge", BRIDGE, "datapath_type")
+
+    def signal(self, name: str, number: signal.Signals) -> None:
+        self.processes[name].send_signal(number)
+
+    def stop_processes(self) -> None:
+        for process in self.processes.values():
+            process.kill()
+        for process in self.processes.values():
+            process.wait()
+        self.processes.clear()

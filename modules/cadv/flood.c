@@ -1,0 +1,75 @@
+/* Three things stand between a C-Adv and a storm. A switch remembers each number that it has
+ * flooded; it floods only if it could remember; and every copy has a hop limit. */
+#include "flood.h"
+
+#include "advert.h"
+
+#include <periplus/memory.h>
+
+enum {
+    LOW = PP_PRIORITY_MODULE + 20,
+    HIGH,
+    SEEN_TIMEOUT_S = 5,
+    SPARE_SEEN_FLOWS = 16,
+    HEARD_PERIODS = 3,
+};
+
+uint16_t flood_heard_timeout_s(struct pp_module *self)
+{
+    return (uint16_t)((HEARD_PERIODS * pp_option_int(self, "period-ms") + 999) / 1000);
+}
+
+static void add_reports(struct pp_flows flows, const struct pp_switch *sw)
+{
+    /* Its own advert has come round a looped cable, which is no way to the controller. */
+    pp_flow(flows, PP_STAGE_CLASSIFY, HIGH, PP_MATCH(PP_IS_ADVERT, pp_is(PP_IP_SRC, sw->address)),
+            PP_DO(pp_notify(0)));
+    pp_flow(flows, PP_STAGE_CLASSIFY, LOW, PP_MATCH(PP_IS_ADVERT),
+            PP_DO(pp_uncached(PP_ETH_DST, 0), pp_notify(0), pp_notify(PP_AGENT_ID),
+                  pp_run(PP_STAGE_ADVERT_SEEN), pp_run(PP_STAGE_ADVERT)));
+}
+
+static void add_memory(struct pp_module *self, struct pp_flows flows)
+{
+    /* Learned flows expire up to a second late. */
+    uint32_t limit =
+        (uint32_t)((SEEN_TIMEOUT_S + 2) * INT64_C(1000) / pp_option_int(self, "period-ms")) +
+        SPARE_SEEN_FLOWS;
+    const struct pp_action *heard = PP_DO(LEARN_HEARD(self), pp_run(PP_STAGE_LEARN_UPSTREAM));
+    pp_flow(flows, PP_STAGE_HEARD, PP_PRIORITY_MODULE, PP_ANY, PP_DO(pp_set(PP_REG_SILENT, 1)));
+    pp_flow(flows, PP_STAGE_ADVERT, HIGH,
+            PP_MATCH(pp_is(PP_ETH_TYPE, PP_ETH_IPV4), pp_is(PP_IP_TTL, PP_ADVERT_LOCAL_HOPS)),
+            heard);
+    pp_flow(
+        flows, PP_STAGE_ADVERT, LOW, PP_MATCH(pp_is(PP_REG_ROUND_SEEN, 0)),
+        PP_DO(pp_each(heard),
+              pp_learn(.stage = PP_STAGE_ADVERT_SEEN, .priority = PP_PRIORITY_MODULE,
+                       .timeout_s = SEEN_TIMEOUT_S, .limit = limit, .result = PP_REG_MAY_FLOOD,
+                       .match = PP_LEARN_MATCH({PP_ADVERT_NUMBER_FIELD, PP_ADVERT_NUMBER_FIELD}),
+                       .actions = PP_DO(pp_set(PP_REG_ROUND_SEEN, 1))),
+              pp_run(PP_STAGE_ADVERT_FLOOD)));
+}
+
+/* The switch itself skips the port of arrival. */
+static void add_flood(struct pp_module *self, struct pp_flows flows, const struct pp_switch *sw)
+{
+    PP_ARRAY(struct pp_action) copies = {0};
+    const struct pp_port *port;
+    for (size_t i = 0; (port = pp_port_at(self, sw->id, i)); i++)
+        for (const struct pp_action *action = PP_DO(ADVERT_OUT(port)); action->type; action++)
+            pp_append(copies, *action);
+    pp_append(copies, (struct pp_action){0});
+    pp_flow(flows, PP_STAGE_ADVERT_FLOOD, LOW,
+            PP_MATCH(pp_is(PP_ETH_TYPE, PP_ETH_IPV4), pp_is(PP_REG_MAY_FLOOD, 1)),
+            PP_DO(pp_dec_ttl(), pp_set(PP_IP_SRC, sw->address), pp_each(copies.items)));
+    free(copies.items);
+}
+
+pp_ticket flood_declare(struct pp_module *self, const struct pp_switch *sw)
+{
+    struct pp_flows flows = pp_flows_begin(self, sw->id, "flood");
+    add_reports(flows, sw);
+    add_memory(self, flows);
+    add_flood(self, flows, sw);
+    return pp_flows_end(flows);
+}

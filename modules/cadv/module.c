@@ -1,0 +1,87 @@
+/* cadv: Controller Advertisements show switches the way to the controller, and the controller
+ * every link. */
+#include "discovery.h"
+#include "flood.h"
+#include "send.h"
+
+static void run_round(struct pp_module *self, void *data)
+{
+    struct cadv *cadv = self->state;
+    (void)data;
+    if (pp_switch_get(self, cadv->root)->state != PP_SWITCH_MANAGED)
+        return;
+    discovery_review(self);
+    pp_random(self, &cadv->tokens[++cadv->round % TOKENS_KEPT], sizeof *cadv->tokens);
+    send_flood(self, cadv->root);
+    pp_timer_start(self, cadv->round_timer, (uint64_t)pp_option_int(self, "period-ms"));
+}
+
+static void on_connected(struct pp_module *self, const struct pp_event *event)
+{
+    /* A switch that still has our flows may have come by its old graph, with no SYN to show a link.
+     */
+    if (pp_found_flow(self, event->sw, 0))
+        send_greetings(self, event->sw);
+    flood_declare(self, pp_switch_get(self, event->sw));
+}
+
+static void on_managed(struct pp_module *self, const struct pp_event *event)
+{
+    struct cadv *cadv = self->state;
+    if (pp_switch_get(self, event->sw)->root) {
+        cadv->root = event->sw;
+        run_round(self, NULL);
+    }
+    send_greetings(self, event->sw);
+}
+
+static void on_port_changed(struct pp_module *self, const struct pp_event *event)
+{
+    const struct pp_switch *sw = pp_switch_get(self, event->sw);
+    const struct pp_port *port = pp_port_get(self, event->sw, event->port);
+    flood_declare(self, sw);
+    if (sw->state == PP_SWITCH_MANAGED && port && port->carrier)
+        send_greetings(self, event->sw);
+}
+
+static bool start(struct pp_module *self)
+{
+    struct cadv *cadv = self->state;
+    cadv->round_timer = pp_timer_new(self, run_round, NULL);
+    cadv->greeting_timer = pp_timer_new(self, send_due_greetings, NULL);
+    pp_random(self, cadv->tokens, sizeof cadv->tokens);
+    /* Switches may remember the last numbers of the controller before this one. */
+    pp_random(self, &cadv->last_number, sizeof cadv->last_number);
+    pp_subscribe(self, PP_EVENT_SWITCH_CONNECTED, on_connected);
+    pp_subscribe(self, PP_EVENT_SWITCH_MANAGED, on_managed);
+    pp_subscribe(self, PP_EVENT_PORT_CHANGED, on_port_changed);
+    pp_subscribe(self, PP_EVENT_PACKET_IN, discovery_on_packet_in);
+    pp_subscribe(self, PP_EVENT_LINK_UP, discovery_on_link_up);
+    return true;
+}
+
+static void reconfigure(struct pp_module *self)
+{
+    const struct cadv *cadv = self->state;
+    for (pp_switch_id sw = 1; sw <= pp_switch_count(self); sw++)
+        flood_declare(self, pp_switch_get(self, sw));
+    if (cadv->root)
+        pp_timer_start(self, cadv->round_timer, (uint64_t)pp_option_int(self, "period-ms"));
+}
+
+static void stop(struct pp_module *self)
+{
+    struct cadv *cadv = self->state;
+    free(cadv->heard.items);
+    free(cadv->crossings.items);
+    free(cadv->greetings.items);
+}
+
+static const struct pp_option options[] = {
+    {"period-ms", PP_OPTION_INT, .min = 10, .max = 3600000, .default_int = 1000},
+    {0},
+};
+
+PP_MODULE(.name = "cadv", .summary = "Advertises the controller, and discovers links",
+          .options = options, .state_size = sizeof(struct cadv), .start = start,
+          .reconfigure = reconfigure, .stop = stop);

@@ -1,0 +1,87 @@
+#include "send.h"
+
+#include "advert.h"
+#include "flood.h"
+
+/* A neighbour's port may get carrier a moment after ours. */
+static const uint64_t greeting_gaps_ms[] = {50, 100, 200};
+
+static void send_advert(struct pp_module *self, pp_switch_id sw, uint8_t hop_limit,
+                        const struct pp_action *actions)
+{
+    struct cadv *cadv = self->state;
+    uint8_t frame[ADVERT_LENGTH];
+    advert_write(&(struct pp_advert){++cadv->last_number, hop_limit,
+                                     cadv->tokens[cadv->round % TOKENS_KEPT], PP_ADVERT_PATIENCE_MS,
+                                     pp_switch_get(self, sw)->address},
+                 frame);
+    pp_packet_out(self, sw, actions, frame, sizeof frame);
+}
+
+void send_flood(struct pp_module *self, pp_switch_id root)
+{
+    /* Enough for the longest path, and never to be taken for a local advert. */
+    uint32_t hop_limit = pp_switch_count(self) + 1 + PP_ADVERT_LOCAL_HOPS;
+    send_advert(self, root, hop_limit < UINT8_MAX ? (uint8_t)hop_limit : UINT8_MAX,
+                PP_DO(pp_run(PP_STAGE_ADVERT)));
+    pp_count(self, "rounds");
+}
+
+/* A switch that gets this from the controller is in touch, and may answer its neighbours' ARP. */
+void send_probe(struct pp_module *self, struct pp_endpoint from)
+{
+    const struct pp_port *port = pp_port_get(self, from.sw, from.port);
+    if (!port)
+        return;
+    send_advert(self, from.sw, PP_ADVERT_LOCAL_HOPS, PP_DO(LEARN_HEARD(self), ADVERT_OUT(port)));
+    pp_count(self, "local-adverts");
+}
+
+static bool has_working_link(struct pp_module *self, struct pp_endpoint end)
+{
+    const struct pp_link *link;
+    for (size_t i = 0; (link = pp_link_at(self, end.sw, i)); i++)
+        if (link->up && pp_near_end(link, end.sw).port == end.port)
+            return true;
+    return false;
+}
+
+static void greet(struct pp_module *self, pp_switch_id sw)
+{
+    const struct pp_port *port;
+    for (size_t i = 0; (port = pp_port_at(self, sw, i)); i++)
+        if (port->carrier && !has_working_link(self, (struct pp_endpoint){sw, port->number}))
+            send_probe(self, (struct pp_endpoint){sw, port->number});
+}
+
+void send_due_greetings(struct pp_module *self, void *data)
+{
+    struct cadv *cadv = self->state;
+    uint64_t now = pp_now_ms(self);
+    uint64_t next = UINT64_MAX;
+    (void)data;
+    for (size_t i = cadv->greetings.count; i-- > 0;) {
+        struct greeting *greeting = &cadv->greetings.items[i];
+        if (greeting->due_ms <= now) {
+            greet(self, greeting->sw);
+            if (greeting->sent == PP_COUNT(greeting_gaps_ms)) {
+                pp_remove_at(cadv->greetings, i);
+                continue;
+            }
+            greeting->due_ms = now + greeting_gaps_ms[greeting->sent++];
+        }
+        next = greeting->due_ms < next ? greeting->due_ms : next;
+    }
+    if (cadv->greetings.count)
+        pp_timer_start(self, cadv->greeting_timer, next - now);
+}
+
+void send_greetings(struct pp_module *self, pp_switch_id sw)
+{
+    struct cadv *cadv = self->state;
+    for (size_t i = cadv->greetings.count; i-- > 0;)
+        if (cadv->greetings.items[i].sw == sw)
+            pp_remove_at(cadv->greetings, i);
+    pp_append(cadv->greetings, (struct greeting){.sw = sw});
+    send_due_greetings(self, NULL);
+}

@@ -1,0 +1,13 @@
+/* Sending C-Advs: one flood a round, and local ones that go no further than a neighbour. */
+#ifndef CADV_SEND_H
+#define CADV_SEND_H
+
+#include "state.h"
+
+void send_flood(struct pp_module *self, pp_switch_id root);
+void send_probe(struct pp_module *self, struct pp_endpoint from);
+/* Calls out of each port that has carrier and no working link, now and a few times more. */
+void send_greetings(struct pp_module *self, pp_switch_id sw);
+pp_timer_handler send_due_greetings;
+
+#endif

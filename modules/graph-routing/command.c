@@ -1,0 +1,104 @@
+#include "command.h"
+
+#include "encoding.h"
+#include "state.h"
+
+#include <periplus/packet.h>
+
+static void put_address(struct pp_module *self, struct pp_reply *reply, const char *key,
+                        pp_switch_id sw)
+{
+    pp_reply_text(self, reply, key, pp_dotted(pp_switch_get(self, sw)->address));
+}
+
+static void put_path(struct pp_module *self, struct pp_reply *reply, const char *key,
+                     const struct tree *tree, uint32_t at)
+{
+    pp_reply_array(self, reply, key);
+    for (; at != PP_NONE; at = tree->steps.items[at].next) {
+        const struct step *step = &tree->steps.items[at];
+        pp_reply_object(self, reply, NULL);
+        put_address(self, reply, "from", step->from);
+        pp_reply_int(self, reply, "port", step->port);
+        put_address(self, reply, "to", step->to);
+        if (step->fork)
+            put_path(self, reply, "alternative", tree, step->fallback);
+        pp_reply_close(self, reply);
+    }
+    pp_reply_close(self, reply);
+}
+
+static void put_branch(struct pp_module *self, struct pp_reply *reply, const struct branch *branch)
+{
+    char symbols[MAX_SYMBOLS + 1] = {0};
+    for (size_t i = 0; i < branch->length; i++)
+        symbols[i] = "0123456789abcdef"[branch->symbols[i]];
+    pp_reply_object(self, reply, NULL);
+    pp_reply_int(self, reply, "slot", branch->slot);
+    pp_reply_text(self, reply, "symbols", symbols);
+    pp_reply_close(self, reply);
+}
+
+static void put_tree(struct pp_module *self, struct pp_reply *reply, const char *key,
+                     const struct tree *tree)
+{
+    struct encoded encoded = {0};
+    size_t headers = 0;
+    if (tree->steps.count)
+        tree_encode(tree, 0, &encoded);
+    pp_reply_object(self, reply, key);
+    put_path(self, reply, "path", tree, tree->steps.count ? 0 : PP_NONE);
+    pp_reply_array(self, reply, "branches");
+    for (const struct branch *branch = encoded.branches; branch < encoded.branches + encoded.count;
+         branch++) {
+        put_branch(self, reply, branch);
+        headers = branch_headers(branch) > headers ? branch_headers(branch) : headers;
+    }
+    pp_reply_close(self, reply);
+    pp_reply_int(self, reply, "header_bytes", (int64_t)headers * PP_HEADER_BYTES);
+    pp_reply_close(self, reply);
+}
+
+static void put_tally(struct pp_module *self, struct pp_reply *reply, const char *key,
+                      struct tally tally)
+{
+    pp_reply_object(self, reply, key);
+    pp_reply_int(self, reply, "protectable", tally.avoidable);
+    pp_reply_int(self, reply, "protected", tally.survived);
+    pp_reply_int(self, reply, "single_points", tally.unavoidable);
+    pp_reply_close(self, reply);
+}
+
+static const struct pp_switch *named_switch(struct pp_module *self, const char *const *arguments,
+                                            size_t count, struct pp_reply *reply)
+{
+    uint32_t address;
+    if (count != 1 || !pp_parse_address(arguments[0], &address)) {
+        pp_reply_error(self, reply, "route takes one switch's IPv4 address");
+        return NULL;
+    }
+    const struct pp_switch *sw = pp_switch_find(self, address);
+    if (!sw)
+        pp_reply_error(self, reply, "there is no switch %s; `periplusctl switches` lists them",
+                       arguments[0]);
+    return sw;
+}
+
+void command_route(struct pp_module *self, const char *const *arguments, size_t count,
+                   struct pp_reply *reply)
+{
+    const struct pp_switch *sw = named_switch(self, arguments, count, reply);
+    if (!sw)
+        return;
+    const struct member *member = member_of(self, sw->id);
+    if (!sw->root && !member->down.steps.count) {
+        pp_reply_error(self, reply, "%s has no route yet; `periplusctl switches` says why",
+                       arguments[0]);
+        return;
+    }
+    pp_reply_object(self, reply, NULL);
+    put_tree(self, reply, "up", &member->up);
+    put_tree(self, reply, "down", &member->down);
+    put_tally(self, reply, "link_failures", member->protection.links);
+    put_tally(self, reply, "switch_failures", member->protection.switches);
+}

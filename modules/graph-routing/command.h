@@ -1,0 +1,9 @@
+/* `periplusctl route ADDRESS`. */
+#ifndef GRAPH_ROUTING_COMMAND_H
+#define GRAPH_ROUTING_COMMAND_H
+
+#include <periplus/module.h>
+
+pp_command_handler command_route;
+
+#endif

@@ -1,0 +1,151 @@
+#include "encoding.h"
+
+static size_t port_length(uint16_t slot)
+{
+    return slot ? (size_t)(slot - 1) / SLOTS_PER_SYMBOL + 1 : 0;
+}
+
+static size_t path_length(const struct tree *tree, uint32_t step, uint16_t last_slot)
+{
+    size_t length = port_length(last_slot) + 1;
+    for (; step != PP_NONE; step = tree->steps.items[step].next)
+        length += port_length(tree->steps.items[step].slot);
+    return length;
+}
+
+/* Where a step is encoded. Branches count from 1; 0 is a step that is left out. */
+struct place {
+    uint32_t rank; /* its own or that of a fallback that leads to it, whichever is higher */
+    uint8_t branch;
+    bool at_source;
+};
+
+struct fitting {
+    struct tree *tree;
+    uint16_t last_slot;
+    struct place *places;
+    size_t lengths[MAX_BRANCHES + 1];
+    uint8_t branches;
+};
+
+static void place_path(struct fitting *fitting, uint32_t step, uint8_t branch)
+{
+    for (; step != PP_NONE; step = fitting->tree->steps.items[step].next)
+        fitting->places[step].branch = branch;
+}
+
+static bool add_branch(struct fitting *fitting, uint32_t first, size_t room)
+{
+    size_t length =
+        path_length(fitting->tree, fitting->tree->steps.items[first].next, fitting->last_slot);
+    if (fitting->branches == MAX_BRANCHES || length > room)
+        return false;
+    fitting->lengths[++fitting->branches] = length;
+    fitting->places[first].at_source = true;
+    place_path(fitting, first, fitting->branches);
+    return true;
+}
+
+static bool add_fork(struct fitting *fitting, uint32_t step)
+{
+    const struct tree *tree = fitting->tree;
+    struct place place = fitting->places[step];
+    uint32_t fallback = tree->steps.items[step].fallback;
+    size_t room = place.rank >= tree->budget_rank
+                      ? (size_t)tree->budget_headers * SYMBOLS_PER_HEADER
+                      : MAX_SYMBOLS;
+    if (!place.branch || place.at_source)
+        return place.at_source && add_branch(fitting, fallback, room);
+    size_t length =
+        fitting->lengths[place.branch] + 1 + path_length(tree, fallback, fitting->last_slot);
+    if (length > room)
+        return false;
+    fitting->lengths[place.branch] = length;
+    place_path(fitting, fallback, place.branch);
+    return true;
+}
+
+static int compare_numbers(const void *a, const void *b)
+{
+    return PP_ORDER(*(const uint64_t *)a, *(const uint64_t *)b);
+}
+
+static void add_forks(struct fitting *fitting)
+{
+    struct step *steps = fitting->tree->steps.items;
+    PP_ARRAY(uint64_t) order = {0}; /* rank, then step */
+    for (uint32_t i = 0; i < fitting->tree->steps.count; i++) {
+        struct place *place = &fitting->places[i];
+        steps[i].fork = false;
+        if (steps[i].next != PP_NONE)
+            fitting->places[steps[i].next].rank = place->rank;
+        if (steps[i].fallback == PP_NONE)
+            continue;
+        place->rank = steps[i].rank > place->rank ? steps[i].rank : place->rank;
+        fitting->places[steps[i].fallback].rank = place->rank;
+        pp_append(order, (uint64_t)place->rank << 32 | i);
+    }
+    pp_sort(order, compare_numbers);
+    for (size_t i = 0; i < order.count; i++)
+        steps[(uint32_t)order.items[i]].fork = add_fork(fitting, (uint32_t)order.items[i]);
+    free(order.items);
+}
+
+bool tree_fit(struct tree *tree, uint16_t last_slot)
+{
+    if (!tree->steps.count)
+        return true;
+    struct fitting fitting = {tree, last_slot,
+                              pp_allocate(tree->steps.count, sizeof(struct place))};
+    bool fits = add_branch(&fitting, 0, MAX_SYMBOLS);
+    if (fits)
+        add_forks(&fitting);
+    free(fitting.places);
+    return fits;
+}
+
+static void put_port(struct branch *branch, uint16_t slot)
+{
+    for (; slot > SLOTS_PER_SYMBOL; slot -= SLOTS_PER_SYMBOL)
+        branch->symbols[branch->length++] = SYMBOL_ESCAPE;
+    if (slot)
+        branch->symbols[branch->length++] = (uint8_t)slot;
+}
+
+static void put_tree(struct branch *branch, const struct tree *tree, uint32_t step,
+                     uint16_t last_slot)
+{
+    for (; step != PP_NONE; step = tree->steps.items[step].next) {
+        uint32_t alternative = tree_alternative(tree, step);
+        if (alternative != PP_NONE)
+            branch->symbols[branch->length++] = SYMBOL_FORK;
+        put_port(branch, tree->steps.items[step].slot);
+        if (alternative != PP_NONE)
+            put_tree(branch, tree, alternative, last_slot);
+    }
+    put_port(branch, last_slot);
+    branch->symbols[branch->length++] = SYMBOL_END;
+}
+
+void tree_encode(const struct tree *tree, uint16_t last_slot, struct encoded *encoded)
+{
+    encoded->count = 0;
+    if (!tree->steps.count) {
+        encoded->branches[encoded->count++] = (struct branch){last_slot, 1, {SYMBOL_END}};
+        return;
+    }
+    for (uint32_t step = 0; step != PP_NONE; step = tree_alternative(tree, step)) {
+        struct branch *branch = &encoded->branches[encoded->count++];
+        *branch = (struct branch){.slot = tree->steps.items[step].slot};
+        put_tree(branch, tree, tree->steps.items[step].next, last_slot);
+    }
+}
+
+uint32_t branch_word(const struct branch *branch, size_t header, size_t word)
+{
+    const uint8_t *symbols = &branch->symbols[header * SYMBOLS_PER_HEADER + word * 8];
+    uint32_t value = 0;
+    for (size_t i = 8; i-- > 0;)
+        value = value << 4 | symbols[i];
+    return value;
+}

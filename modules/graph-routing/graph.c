@@ -1,0 +1,62 @@
+#include "graph.h"
+
+#include "paths.h"
+
+static int compare_nodes(const void *a, const void *b)
+{
+    return PP_ORDER(((const struct pp_node *)a)->address, ((const struct pp_node *)b)->address);
+}
+
+static int compare_edges(const void *first, const void *second)
+{
+    const struct pp_edge *a = first;
+    const struct pp_edge *b = second;
+    return a->to != b->to ? PP_ORDER(a->to, b->to) : PP_ORDER(a->port, b->port);
+}
+
+static void add_edges(struct graph *graph, struct pp_module *self, uint32_t from)
+{
+    struct pp_node *node = &graph->nodes.items[from];
+    const struct pp_link *link;
+    node->first_edge = (uint32_t)graph->edges.count;
+    for (size_t i = 0; (link = pp_link_at(self, node->sw, i)); i++) {
+        if (!link->up)
+            continue;
+        struct pp_endpoint far = pp_far_end(link, node->sw);
+        pp_append(graph->edges, (struct pp_edge){.size = sizeof(struct pp_edge),
+                                                 .from = from,
+                                                 .to = graph->node_of.items[far.sw],
+                                                 .port = pp_near_end(link, node->sw).port,
+                                                 .link = link->id,
+                                                 .cost = 1});
+    }
+    node->edge_count = (uint32_t)graph->edges.count - node->first_edge;
+    if (node->edge_count)
+        qsort(&graph->edges.items[node->first_edge], node->edge_count, sizeof(struct pp_edge),
+              compare_edges);
+}
+
+void graph_build(struct graph *graph, struct pp_module *self,
+                 bool (*is_transit)(struct pp_module *self, pp_switch_id sw))
+{
+    *graph = (struct graph){0};
+    for (pp_switch_id sw = 1; sw <= pp_switch_count(self); sw++)
+        pp_append(graph->nodes, (struct pp_node){.size = sizeof(struct pp_node),
+                                                 .sw = sw,
+                                                 .address = pp_switch_get(self, sw)->address,
+                                                 .transit = is_transit(self, sw)});
+    pp_sort(graph->nodes, compare_nodes);
+    for (uint32_t node = 0; node < graph->nodes.count; node++)
+        *pp_item(graph->node_of, graph->nodes.items[node].sw) = node;
+    for (uint32_t node = 0; node < graph->nodes.count; node++)
+        add_edges(graph, self, node);
+    graph->searches = searches_new();
+}
+
+void graph_free(struct graph *graph)
+{
+    searches_free(graph->searches);
+    free(graph->nodes.items);
+    free(graph->edges.items);
+    free(graph->node_of.items);
+}

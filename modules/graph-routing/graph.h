@@ -1,0 +1,20 @@
+/* The network at one moment, as nodes and edges, and the cheapest paths across it. */
+#ifndef GRAPH_ROUTING_GRAPH_H
+#define GRAPH_ROUTING_GRAPH_H
+
+#include <periplus/memory.h>
+#include <periplus/module.h>
+#include <periplus/policy.h>
+
+struct graph {
+    PP_ARRAY(struct pp_node) nodes; /* in order of address */
+    PP_ARRAY(struct pp_edge) edges; /* grouped by the node that they leave */
+    PP_ARRAY(uint32_t) node_of;     /* by switch id */
+    struct searches *searches;
+};
+
+void graph_build(struct graph *graph, struct pp_module *self,
+                 bool (*is_transit)(struct pp_module *self, pp_switch_id sw));
+void graph_free(struct graph *graph);
+
+#endif

@@ -1,0 +1,98 @@
+#include "interpreter.h"
+
+#include "registers.h"
+
+#define SYMBOL PP_BITS(WINDOW, 0, 4)
+#define WINDOW_WORD(n) PP_BITS(WINDOW, 32 * (n), 32)
+#define SHIFT \
+    pp_copy(PP_BITS(WINDOW, 0, 124), PP_BITS(WINDOW, 4, 124)), pp_set(PP_BITS(WINDOW, 124, 4), 0)
+/* Open vSwitch allows 64 nested steps back to an earlier stage. This is one for each symbol, and
+ * each header begins the count again. */
+#define NEXT_SYMBOL SHIFT, pp_run(PP_STAGE_FETCH)
+#define READING pp_is(SKIP_DEPTH, 0)
+
+enum {
+    LOW = PP_PRIORITY_MODULE,
+    MIDDLE,
+    HIGH,
+    HIGHER,
+    HIGHEST,
+};
+
+static void add_fetch(struct pp_flows flows)
+{
+    pp_flow(flows, PP_STAGE_CLASSIFY, MIDDLE,
+            PP_MATCH(pp_is(PP_ETH_DST, PP_MAC_GRAPH), pp_is(PP_ETH_TYPE, PP_ETH_NSH)),
+            PP_DO(pp_decap(), pp_run(PP_STAGE_FETCH)));
+    /* On a shared segment, the graphs that are meant for another switch. */
+    pp_flow(flows, PP_STAGE_CLASSIFY, LOW, PP_MATCH(pp_is(PP_ETH_TYPE, PP_ETH_NSH)), PP_DROP);
+
+    pp_flow(
+        flows, PP_STAGE_FETCH, HIGH,
+        PP_MATCH(pp_is(WINDOW, 0), pp_is(PP_PACKET_TYPE, PP_PACKET_NSH), pp_is(PP_NSH_MD_TYPE, 1)),
+        PP_DO(pp_copy(WINDOW_WORD(0), PP_NSH_C1), pp_copy(WINDOW_WORD(1), PP_NSH_C2),
+              pp_copy(WINDOW_WORD(2), PP_NSH_C3), pp_copy(WINDOW_WORD(3), PP_NSH_C4), pp_decap(),
+              pp_run(PP_STAGE_FETCH)));
+    pp_flow(flows, PP_STAGE_FETCH, MIDDLE, PP_MATCH(pp_is(WINDOW, 0)), PP_DROP);
+    pp_flow(flows, PP_STAGE_FETCH, LOW, PP_ANY, PP_DO(pp_run(PP_STAGE_STEP)));
+}
+
+static void add_reading(struct pp_flows flows)
+{
+    const struct pp_action *take_slot =
+        PP_DO(pp_copy(PP_BITS(SLOT_CODE, 0, 4), SYMBOL), LOOK_UP_SLOT, pp_set(SLOT_CODE, 0), SHIFT);
+    pp_flow(flows, PP_STAGE_STEP, HIGHEST + 1, PP_MATCH(READING, pp_is(SYMBOL, SYMBOL_END)),
+            PP_DO(pp_run(PP_STAGE_DELIVER)));
+    pp_flow(flows, PP_STAGE_STEP, HIGHEST + 1, PP_MATCH(READING, pp_is(SYMBOL, SYMBOL_FORK)),
+            PP_DO(pp_set(FORK_PENDING, 1), NEXT_SYMBOL));
+    pp_flow(flows, PP_STAGE_STEP, HIGHEST + 1, PP_MATCH(READING, pp_is(SYMBOL, SYMBOL_ESCAPE)),
+            PP_DO(pp_copy(PP_BITS(SLOT_CODE, 5, 27), PP_BITS(SLOT_CODE, 4, 27)),
+                  pp_set(PP_BITS(SLOT_CODE, 4, 1), 1), NEXT_SYMBOL));
+    pp_flow(flows, PP_STAGE_STEP, HIGHEST, PP_MATCH(READING, pp_is(FORK_PENDING, 1)),
+            PP_DO(pp_each(take_slot), ASK_DETECTORS, pp_run(PP_STAGE_DECIDE)));
+    /* With no fork there is no asking: a false alarm must not cut the only way. */
+    pp_flow(flows, PP_STAGE_STEP, HIGHER, PP_MATCH(READING),
+            PP_DO(pp_each(take_slot), pp_run(PP_STAGE_REWRAP)));
+
+    /* What comes next is the tree for a dead port: read it, or skip it. */
+    pp_flow(flows, PP_STAGE_DECIDE, MIDDLE, PP_MATCH(pp_is(PP_REG_VERDICT, PP_PORT_NONE)),
+            PP_DO(pp_set(FORK_PENDING, 0), pp_run(PP_STAGE_FETCH)));
+    pp_flow(flows, PP_STAGE_DECIDE, LOW, PP_ANY,
+            PP_DO(pp_set(SKIP_DEPTH, 1), pp_run(PP_STAGE_FETCH)));
+}
+
+static void add_skipping(struct pp_flows flows)
+{
+    pp_flow(flows, PP_STAGE_STEP, HIGH, PP_MATCH(pp_is(SYMBOL, SYMBOL_END), pp_is(SKIP_DEPTH, 1)),
+            PP_DO(SHIFT, pp_run(PP_STAGE_REWRAP)));
+    pp_flow(flows, PP_STAGE_STEP, MIDDLE, PP_MATCH(pp_is(SYMBOL, SYMBOL_END)),
+            PP_DO(pp_copy(PP_BITS(SKIP_DEPTH, 0, 31), PP_BITS(SKIP_DEPTH, 1, 31)), NEXT_SYMBOL));
+    pp_flow(flows, PP_STAGE_STEP, MIDDLE, PP_MATCH(pp_is(SYMBOL, SYMBOL_FORK)),
+            PP_DO(pp_copy(PP_BITS(SKIP_DEPTH, 1, 31), PP_BITS(SKIP_DEPTH, 0, 31)), NEXT_SYMBOL));
+    pp_flow(flows, PP_STAGE_STEP, LOW, PP_ANY, PP_DO(NEXT_SYMBOL));
+}
+
+static void add_sending(struct pp_flows flows)
+{
+    pp_flow(flows, PP_STAGE_REWRAP, MIDDLE, PP_MATCH(pp_is(WINDOW, 0)),
+            PP_DO(pp_run(PP_STAGE_EMIT)));
+    pp_flow(flows, PP_STAGE_REWRAP, LOW, PP_ANY,
+            PP_DO(pp_encap(PP_PACKET_NSH), pp_copy(PP_NSH_C1, WINDOW_WORD(0)),
+                  pp_copy(PP_NSH_C2, WINDOW_WORD(1)), pp_copy(PP_NSH_C3, WINDOW_WORD(2)),
+                  pp_copy(PP_NSH_C4, WINDOW_WORD(3)), pp_run(PP_STAGE_EMIT)));
+    /* An alternative may turn back through the port of arrival. */
+    pp_flow(flows, PP_STAGE_EMIT, LOW, PP_ANY,
+            PP_DO(pp_encap(PP_PACKET_ETHERNET), pp_copy(PP_ETH_DST, NEXT_ETH_DST),
+                  pp_copy(PP_ETH_SRC, NEXT_ETH_SRC), pp_set(PP_IN_PORT, PP_PORT_NONE),
+                  pp_output_to(PP_REG_PORT)));
+}
+
+pp_ticket interpreter_declare(struct pp_module *self, pp_switch_id sw)
+{
+    struct pp_flows flows = pp_flows_begin(self, sw, "interpreter");
+    add_fetch(flows);
+    add_reading(flows);
+    add_skipping(flows);
+    add_sending(flows);
+    return pp_flows_end(flows);
+}

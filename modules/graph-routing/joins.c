@@ -1,0 +1,78 @@
+#include "joins.h"
+
+#include "encoding.h"
+#include "source.h"
+
+static struct join *find_join(struct routing *routing, uint32_t address)
+{
+    for (size_t i = 0; i < routing->joins.count; i++)
+        if (routing->joins.items[i].route.address == address)
+            return &routing->joins.items[i];
+    return NULL;
+}
+
+static void declare(struct pp_module *self, struct join *join)
+{
+    const struct pp_switch *anchor = pp_switch_get(self, join->route.anchor.sw);
+    if (!anchor || !anchor->domain)
+        return;
+    const struct member *member = member_of(self, anchor->id);
+    uint16_t slot = slots_for_port(&member->slots, join->route.anchor.port);
+    struct tree tree = member->down;
+    if (!slot || !(anchor->root || tree.steps.count))
+        return;
+    /* A copy, since the last hop may crowd out an alternative. */
+    tree.steps.items = pp_duplicate(tree.steps.items, tree.steps.count * sizeof(struct step));
+    if (tree_fit(&tree, slot)) {
+        join->root = anchor->domain;
+        join->ticket = source_declare_join(self, join->root, &join->route, &tree, slot);
+    }
+    tree_free(&tree);
+}
+
+void joins_on_wanted(struct pp_module *self, const struct pp_event *event)
+{
+    struct routing *routing = self->state;
+    const struct pp_join_route *route = event->data;
+    if (event->length < sizeof *route)
+        return;
+    if (!find_join(routing, route->address))
+        pp_append(routing->joins, (struct join){.route = *route});
+    struct join *join = find_join(routing, route->address);
+    *join = (struct join){.route = *route, .root = join->root};
+    declare(self, join);
+    joins_announce(self);
+}
+
+void joins_on_done(struct pp_module *self, const struct pp_event *event)
+{
+    struct routing *routing = self->state;
+    const struct pp_join_route *route = event->data;
+    const struct join *join =
+        event->length < sizeof *route ? NULL : find_join(routing, route->address);
+    if (!join)
+        return;
+    if (join->root)
+        source_withdraw_join(self, join->root, route->address);
+    pp_remove_at(routing->joins, (size_t)(join - routing->joins.items));
+}
+
+void joins_refresh(struct pp_module *self)
+{
+    struct routing *routing = self->state;
+    for (size_t i = 0; i < routing->joins.count; i++)
+        declare(self, &routing->joins.items[i]);
+}
+
+void joins_announce(struct pp_module *self)
+{
+    struct routing *routing = self->state;
+    for (size_t i = 0; i < routing->joins.count; i++) {
+        struct join *join = &routing->joins.items[i];
+        if (join->announced || !pp_flows_confirmed(self, join->root, join->ticket))
+            continue;
+        join->announced = true;
+        pp_publish(self, .topic = PP_EVENT_JOIN_ROUTE_READY, .sw = join->root, .data = &join->route,
+                   .length = sizeof join->route);
+    }
+}

@@ -1,0 +1,75 @@
+#include "protection.h"
+
+#include "paths.h"
+
+#include <periplus/packet.h>
+
+/* `link` or `sw` is dead, and `at` is the first step to meet it. */
+static bool survives(const struct tree *tree, uint32_t at, pp_link_id link, pp_switch_id sw)
+{
+    while (at != PP_NONE) {
+        const struct step *step = &tree->steps.items[at];
+        bool dead = step->link == link || step->to == sw;
+        if (dead && !step->fork)
+            return false;
+        at = dead ? step->fallback : step->next;
+    }
+    return true;
+}
+
+static bool has_way_round(const struct graph *graph, const struct step *step, bool of_switch,
+                          pp_switch_id destination)
+{
+    const uint32_t *node_of = graph->node_of.items;
+    struct pp_avoid avoid = {sizeof avoid, &step->link, 1, &node_of[step->to], of_switch};
+    return search_path(graph, node_of[step->from], node_of[destination], &avoid);
+}
+
+static void assess_failure(const struct graph *graph, const struct tree *tree, uint32_t at,
+                           bool of_switch, pp_switch_id destination, struct protection *protection)
+{
+    const struct step *step = &tree->steps.items[at];
+    struct tally *tally = of_switch ? &protection->switches : &protection->links;
+    bool survived = survives(tree, at, step->link, of_switch ? step->to : 0);
+    bool avoidable = survived || has_way_round(graph, step, of_switch, destination);
+    tally->survived += survived;
+    tally->avoidable += avoidable;
+    tally->unavoidable += !avoidable;
+    if (!survived && (!protection->exposure.to || avoidable > protection->exposure.avoidable))
+        protection->exposure = (struct exposure){of_switch ? 0 : step->from, step->to, avoidable,
+                                                 step->fallback != PP_NONE && !step->fork};
+}
+
+void protection_assess(const struct graph *graph, const struct tree *tree,
+                       struct protection *protection)
+{
+    uint32_t last = 0;
+    while (tree->steps.items[last].next != PP_NONE)
+        last = tree->steps.items[last].next;
+    for (uint32_t at = 0; at != PP_NONE; at = tree->steps.items[at].next) {
+        assess_failure(graph, tree, at, false, tree->steps.items[last].to, protection);
+        if (at != last)
+            assess_failure(graph, tree, at, true, tree->steps.items[last].to, protection);
+    }
+}
+
+void protection_report(struct pp_module *self, pp_switch_id sw, const struct protection *protection)
+{
+    const struct exposure *exposure = &protection->exposure;
+    const char *why = !exposure->avoidable ? "the network has no way round"
+                      : exposure->trimmed  ? "the headers have no room for a way round"
+                                           : "the policy gives no way round";
+    char text[128];
+    if (exposure->from)
+        snprintf(text, sizeof text, "%s link %s-%s", why,
+                 pp_dotted(pp_switch_get(self, exposure->from)->address),
+                 pp_dotted(pp_switch_get(self, exposure->to)->address));
+    else if (exposure->to)
+        snprintf(text, sizeof text, "%s switch %s", why,
+                 pp_dotted(pp_switch_get(self, exposure->to)->address));
+    pp_switch_fact_text(self, sw, "protection",
+                        !exposure->to         ? "full"
+                        : exposure->avoidable ? "partial"
+                                              : "limited");
+    pp_switch_fact_text(self, sw, "exposure", exposure->to ? text : NULL);
+}

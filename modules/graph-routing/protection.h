@@ -1,0 +1,31 @@
+/* Which single failures a switch's trees survive, found by walking them. */
+#ifndef GRAPH_ROUTING_PROTECTION_H
+#define GRAPH_ROUTING_PROTECTION_H
+
+#include "graph.h"
+#include "tree.h"
+
+/* Failures of one kind along the primary paths, each direction counted. */
+struct tally {
+    uint32_t avoidable;   /* the network has a way round */
+    uint32_t survived;    /* and the tree takes it */
+    uint32_t unavoidable; /* single points of failure */
+};
+
+struct protection {
+    struct tally links, switches;
+    /* One failure that cuts the switch off: an avoidable one if there is any. */
+    struct exposure {
+        pp_switch_id from, to; /* a link; or with `from` 0, a switch */
+        bool avoidable, trimmed;
+    } exposure;
+};
+
+/* Adds one fitted tree's figures. */
+void protection_assess(const struct graph *graph, const struct tree *tree,
+                       struct protection *protection);
+/* Shows the outcome in `periplusctl switches`. */
+void protection_report(struct pp_module *self, pp_switch_id sw,
+                       const struct protection *protection);
+
+#endif

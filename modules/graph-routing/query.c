@@ -1,0 +1,164 @@
+#include "query.h"
+
+#include "encoding.h"
+#include "paths.h"
+
+#include <periplus/pipeline.h>
+
+enum {
+    MAX_HOPS = 1 << 18
+};
+
+struct query {
+    struct pp_query view; /* first, so that a pp_query leads back here */
+    const struct graph *graph;
+    PP_ARRAY(struct pp_hop) hops;
+    bool overflowed;
+    struct tree *tree;
+    uint32_t *visited; /* by node: the first step of the last path to pass it, plus one */
+};
+
+static const struct pp_node *get_node(const struct pp_query *view, uint32_t node)
+{
+    return node < view->node_count ? &((const struct query *)view)->graph->nodes.items[node] : NULL;
+}
+
+static const struct pp_edge *get_edge(const struct pp_query *view, uint32_t edge)
+{
+    return edge < view->edge_count ? &((const struct query *)view)->graph->edges.items[edge] : NULL;
+}
+
+static const struct pp_hop *get_hop(const struct pp_query *view, uint32_t hop)
+{
+    const struct query *query = (const struct query *)view;
+    return hop < query->hops.count ? &query->hops.items[hop] : NULL;
+}
+
+static uint32_t add_hop(struct pp_query *view, uint32_t edge, uint32_t next)
+{
+    struct query *query = (struct query *)view;
+    query->overflowed |= query->hops.count == MAX_HOPS;
+    if (query->overflowed)
+        return PP_NONE;
+    pp_append(query->hops, (struct pp_hop){sizeof(struct pp_hop), edge, next, PP_NONE, 0});
+    return (uint32_t)query->hops.count - 1;
+}
+
+static uint32_t add_path(struct pp_query *view, uint32_t from, const struct pp_avoid *avoid)
+{
+    const struct graph *graph = ((struct query *)view)->graph;
+    const uint32_t *reached_by =
+        from < view->node_count ? search_path(graph, from, view->destination, avoid) : NULL;
+    uint32_t first = PP_NONE;
+    for (uint32_t at = view->destination; reached_by && at != from;
+         at = graph->edges.items[reached_by[at]].from)
+        first = add_hop(view, reached_by[at], first);
+    return first;
+}
+
+static void set_fallback(struct pp_query *view, uint32_t hop, uint32_t fallback, uint32_t rank)
+{
+    struct query *query = (struct query *)view;
+    if (hop < query->hops.count) {
+        query->hops.items[hop].fallback = fallback;
+        query->hops.items[hop].rank = rank;
+    }
+}
+
+static void set_budget(struct pp_query *view, uint32_t rank, uint32_t headers)
+{
+    struct tree *tree = ((struct query *)view)->tree;
+    tree->budget_rank = rank;
+    tree->budget_headers = headers < PP_MAX_HEADERS ? headers : PP_MAX_HEADERS;
+}
+
+/* Copies one path as steps in a row, each still holding the policy's number for its fallback. */
+static const char *copy_path(struct query *query, uint32_t hop_number, uint32_t at)
+{
+    const struct pp_query *view = &query->view;
+    struct tree *tree = query->tree;
+    uint32_t mark = (uint32_t)tree->steps.count + 1;
+    for (query->visited[at] = mark; hop_number != PP_NONE;) {
+        const struct pp_hop *hop = get_hop(view, hop_number);
+        const struct pp_edge *edge = hop ? get_edge(view, hop->edge) : NULL;
+        if (!edge)
+            return "it uses an unknown link or hop";
+        if (edge->from != at || at == view->destination)
+            return "a hop does not begin where the one before it ends";
+        if (query->visited[edge->to] == mark)
+            return "it has a loop";
+        if (edge->to != view->destination && !get_node(view, edge->to)->transit)
+            return "it crosses a switch that cannot forward yet";
+        query->visited[at = edge->to] = mark;
+        hop_number = hop->next;
+        pp_append(
+            tree->steps,
+            (struct step){.from = get_node(view, edge->from)->sw,
+                          .to = get_node(view, at)->sw,
+                          .link = edge->link,
+                          .port = edge->port,
+                          .next = hop_number == PP_NONE ? PP_NONE : (uint32_t)tree->steps.count + 1,
+                          .fallback = hop->fallback,
+                          .rank = hop->rank});
+    }
+    return at == view->destination ? NULL : "a path stops short of the destination";
+}
+
+static const char *copy_tree(struct query *query, uint32_t hop, uint32_t at, unsigned depth)
+{
+    struct tree *tree = query->tree;
+    size_t first = tree->steps.count;
+    if (depth > MAX_NESTED_FORKS)
+        return "its alternatives loop, or are nested too deeply";
+    if (first > MAX_HOPS || query->overflowed)
+        return "it is too large";
+    const char *fault = copy_path(query, hop, at);
+    for (size_t i = first, end = tree->steps.count; !fault && i < end; i++) {
+        uint32_t fallback = tree->steps.items[i].fallback;
+        if (fallback == PP_NONE)
+            continue;
+        tree->steps.items[i].fallback = (uint32_t)tree->steps.count;
+        fault = copy_tree(query, fallback, query->graph->node_of.items[tree->steps.items[i].from],
+                          depth + 1);
+    }
+    return fault;
+}
+
+static const char *ask_policy(struct pp_module *self, struct query *query)
+{
+    struct pp_module *provider;
+    const struct pp_policy *policy = pp_service(self, PP_SERVICE_POLICY, &provider);
+    /* Read first: the policy could write over them. */
+    struct pp_query view = query->view;
+    uint32_t first = policy && policy->build ? policy->build(provider, &query->view) : PP_NONE;
+    query->view = view;
+    return first == PP_NONE ? "it gave no path, though there is one"
+                            : copy_tree(query, first, view.source, 0);
+}
+
+const char *query_tree(struct pp_module *self, const struct graph *graph, pp_switch_id from,
+                       pp_switch_id to, struct tree *tree)
+{
+    struct query query = {
+        .view = {sizeof query.view, graph->node_of.items[from], graph->node_of.items[to],
+                 pp_switch_get(self, to)->root, (uint32_t)graph->nodes.count,
+                 (uint32_t)graph->edges.count, get_node, get_edge, get_hop, add_path, add_hop,
+                 set_fallback, set_budget},
+        .graph = graph,
+        .tree = tree,
+    };
+    *tree = (struct tree){.budget_headers = PP_MAX_HEADERS};
+    if (!search_path(graph, query.view.source, query.view.destination, NULL))
+        return NULL;
+    query.visited = pp_allocate(graph->nodes.count, sizeof *query.visited);
+    const char *fault = ask_policy(self, &query);
+    if (fault) {
+        query.hops.count = tree->steps.count = 0;
+        query.overflowed = false;
+        memset(query.visited, 0, graph->nodes.count * sizeof *query.visited);
+        copy_path(&query, add_path(&query.view, query.view.source, NULL), query.view.source);
+    }
+    free(query.visited);
+    free(query.hops.items);
+    return fault;
+}

@@ -1,0 +1,132 @@
+#include "routes.h"
+
+#include "encoding.h"
+#include "query.h"
+#include "source.h"
+
+#include <periplus/packet.h>
+
+static bool is_transit(struct pp_module *self, pp_switch_id sw)
+{
+    return member_of(self, sw)->transit;
+}
+
+/* A faulty policy is faulty for many trees at once, so each kind of fault is logged once. */
+static void report_policy(struct pp_module *self, pp_switch_id from, pp_switch_id to,
+                          const char *fault)
+{
+    struct routing *routing = self->state;
+    struct pp_module *policy;
+    pp_service(self, PP_SERVICE_POLICY, &policy);
+    pp_count(self, "trees-replaced");
+    if (fault != routing->last_policy_fault)
+        pp_log(policy, PP_LOG_WARNING,
+               "its tree from %s to %s is replaced by the shortest path: %s",
+               pp_dotted(pp_switch_get(self, from)->address),
+               pp_dotted(pp_switch_get(self, to)->address), fault);
+    routing->last_policy_fault = fault;
+}
+
+/* Why there is no tree, or NULL. */
+static const char *make_tree(struct pp_module *self, const struct graph *graph, pp_switch_id from,
+                             pp_switch_id to, struct tree *tree)
+{
+    const char *fault = query_tree(self, graph, from, to, tree);
+    if (fault)
+        report_policy(self, from, to, fault);
+    if (!tree->steps.count)
+        return "no path to it is known";
+    for (size_t i = 0; i < tree->steps.count; i++) {
+        struct step *step = &tree->steps.items[i];
+        step->slot =
+            slots_for_link(self, step->from, &member_of(self, step->from)->slots, step->link);
+        if (!step->slot)
+            return "a switch on its path has more ports and neighbours than there are slots";
+    }
+    return tree_fit(tree, 0) ? NULL : "its path is too long for six headers";
+}
+
+static void describe(struct pp_module *self, const struct graph *graph, pp_switch_id sw)
+{
+    struct member *member = member_of(self, sw);
+    int64_t hops = 0;
+    for (uint32_t at = 0; at != PP_NONE; at = member->down.steps.items[at].next)
+        hops++;
+    pp_switch_fact_int(self, sw, "hops", hops);
+    member->protection = (struct protection){0};
+    protection_assess(graph, &member->down, &member->protection);
+    protection_assess(graph, &member->up, &member->protection);
+    protection_report(self, sw, &member->protection);
+}
+
+/* The root goes first, since the old way down may be dead and the new tree up must get there. A
+ * joining switch is reached by its join route, and need not wait. */
+static void install(struct pp_module *self, const struct pp_switch *sw)
+{
+    struct routing *routing = self->state;
+    struct member *member = member_of(self, sw->id);
+    member->down_ticket = source_declare_down(self, sw, &member->down);
+    if (sw->state == PP_SWITCH_JOINING)
+        source_declare_up(self, sw, &member->up);
+    if (!member->awaits_root)
+        pp_append(routing->awaiting_root, sw->id);
+    member->awaits_root = true;
+}
+
+static void reroute(struct pp_module *self, const struct graph *graph, const struct pp_switch *sw)
+{
+    struct member *member = member_of(self, sw->id);
+    struct tree down = {0};
+    struct tree up = {0};
+    const char *why_not = make_tree(self, graph, sw->domain, sw->id, &down);
+    why_not = why_not ? why_not : make_tree(self, graph, sw->id, sw->domain, &up);
+    if (why_not) {
+        pp_switch_wait(self, sw->id, why_not);
+        tree_free(&down);
+        tree_free(&up);
+        return;
+    }
+    tree_free(&member->down);
+    tree_free(&member->up);
+    member->down = down;
+    member->up = up;
+    describe(self, graph, sw->id);
+    install(self, sw);
+}
+
+void routes_recompute(struct pp_module *self)
+{
+    struct routing *routing = self->state;
+    struct graph graph;
+    const struct pp_link *link;
+    graph_build(&graph, self, is_transit);
+    for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++)
+        *pp_item(routing->left_out, link->id) = !link->up;
+    for (pp_switch_id id = 1; id <= pp_switch_count(self); id++) {
+        const struct pp_switch *sw = pp_switch_get(self, id);
+        if (sw->state != PP_SWITCH_LOST && sw->domain && !sw->root)
+            reroute(self, &graph, sw);
+    }
+    graph_free(&graph);
+    routes_follow_root(self);
+}
+
+void routes_follow_root(struct pp_module *self)
+{
+    struct routing *routing = self->state;
+    size_t kept = 0;
+    for (size_t i = 0; i < routing->awaiting_root.count; i++) {
+        const struct pp_switch *sw = pp_switch_get(self, routing->awaiting_root.items[i]);
+        struct member *member = member_of(self, sw->id);
+        if (member->down_ticket && !pp_flows_confirmed(self, sw->domain, member->down_ticket)) {
+            routing->awaiting_root.items[kept++] = sw->id;
+            continue;
+        }
+        member->awaits_root = false;
+        if (member->down_ticket) {
+            source_declare_up(self, sw, &member->up);
+            pp_switch_wait(self, sw->id, NULL);
+        }
+    }
+    routing->awaiting_root.count = kept;
+}

@@ -1,0 +1,33 @@
+/* Slots: the small numbers by which graphs name one switch's ways out. Every port has one that
+ * sends to a well-known address. On a shared segment each neighbour has one as well. */
+#ifndef GRAPH_ROUTING_SLOTS_H
+#define GRAPH_ROUTING_SLOTS_H
+
+#include <periplus/memory.h>
+#include <periplus/module.h>
+
+struct slot {
+    uint16_t port;          /* 0 if the slot is free */
+    uint64_t neighbour;     /* its port's MAC address, or PP_MAC_GRAPH */
+    uint64_t free_after_ms; /* graphs in flight still use a slot after its neighbour has gone */
+    bool confirmed;
+};
+
+struct slots {
+    PP_ARRAY(struct slot) by_number;
+    pp_ticket ticket;
+};
+
+/* Takes over the numbers that an earlier controller gave, since its graphs are still in use. */
+void slots_read_back(struct pp_module *self, pp_switch_id sw, struct slots *slots);
+/* Brings the slots into line with the switch's ports and links, and declares their flows. */
+void slots_update(struct pp_module *self, pp_switch_id sw, struct slots *slots);
+/* True if a neighbour's own slot has just become usable. */
+bool slots_confirm(struct pp_module *self, pp_switch_id sw, struct slots *slots);
+
+/* Each returns 0 if there is none. */
+uint16_t slots_for_port(const struct slots *slots, uint16_t port);
+uint16_t slots_for_link(struct pp_module *self, pp_switch_id sw, const struct slots *slots,
+                        pp_link_id link);
+
+#endif

@@ -1,0 +1,143 @@
+#include "source.h"
+
+#include "registers.h"
+
+#include <periplus/packet.h>
+
+#define VERDICT_ON(branch) PP_BITS(WINDOW, 16 * (branch), 16)
+#define IS_IPV4 pp_is(PP_ETH_TYPE, PP_ETH_IPV4)
+
+enum {
+    ROUTE_PRIORITY = PP_PRIORITY_MODULE,
+    JOIN_PRIORITY = ROUTE_PRIORITY + 100,
+};
+
+typedef PP_ARRAY(struct pp_action) action_list;
+
+static void append_actions(action_list *list, const struct pp_action *actions)
+{
+    for (; actions->type != PP_ACTION_END; actions++)
+        pp_append(*list, *actions);
+}
+
+/* Consumes the actions. */
+static void add_flow(struct pp_flows flows, uint8_t stage, size_t priority,
+                     const struct pp_match *match, action_list *actions)
+{
+    pp_append(*actions, (struct pp_action){0});
+    pp_flow(flows, stage, (uint16_t)priority, match, actions->items);
+    free(actions->items);
+}
+
+static void add_push(struct pp_flows flows, uint8_t stage, size_t priority,
+                     const struct pp_match *match, const struct branch *branch)
+{
+    action_list actions = {0};
+    append_actions(&actions,
+                   PP_DO(pp_set(SLOT_CODE, slot_code(branch->slot)), LOOK_UP_SLOT, pp_decap()));
+    for (size_t header = branch_headers(branch); header-- > 0;) {
+        pp_append(actions, pp_encap(PP_PACKET_NSH));
+        for (size_t word = 0; word < 4 && branch_word(branch, header, word); word++)
+            pp_append(actions,
+                      pp_set(PP_NSH_C1 + (pp_field)word, branch_word(branch, header, word)));
+    }
+    pp_append(actions, pp_run(PP_STAGE_EMIT));
+    add_flow(flows, stage, priority, match, &actions);
+}
+
+/* One flow asks about every first hop but the last. Then the branch with the most dead ones
+ * before it, and so the highest priority, is pushed. */
+static void add_forks(struct pp_flows flows, size_t priority, const struct pp_match *selector,
+                      const struct encoded *encoded)
+{
+    action_list probes = {0};
+    PP_ARRAY(struct pp_match) match = {0};
+    for (size_t i = 0; i + 1 < encoded->count; i++)
+        append_actions(&probes,
+                       PP_DO(pp_set(SLOT_CODE, slot_code(encoded->branches[i].slot)), LOOK_UP_SLOT,
+                             ASK_DETECTORS, pp_copy(VERDICT_ON(i), PP_REG_VERDICT)));
+    pp_append(probes, pp_run(PP_STAGE_PUSH));
+    add_flow(flows, PP_STAGE_ROUTE, priority, selector, &probes);
+    for (; selector->field; selector++)
+        pp_append(match, *selector);
+    for (size_t i = 0; i < encoded->count; i++) {
+        pp_append(match, (struct pp_match){0});
+        add_push(flows, PP_STAGE_PUSH, priority + i, match.items, &encoded->branches[i]);
+        match.items[match.count - 1] = pp_is(VERDICT_ON(i), PP_PORT_NONE);
+    }
+    free(match.items);
+}
+
+static void add_route(struct pp_flows flows, size_t priority, const struct pp_match *selector,
+                      const struct tree *tree, uint16_t last_slot)
+{
+    struct encoded encoded;
+    tree_encode(tree, last_slot, &encoded);
+    if (encoded.count == 1)
+        add_push(flows, PP_STAGE_ROUTE, priority, selector, &encoded.branches[0]);
+    else
+        add_forks(flows, priority, selector, &encoded);
+}
+
+static struct pp_flows begin_for_address(struct pp_module *self, pp_switch_id root,
+                                         const char *kind, uint32_t address)
+{
+    char name[32];
+    snprintf(name, sizeof name, "%s %s", kind, pp_dotted(address));
+    return pp_flows_begin(self, root, name);
+}
+
+static void add_own_traffic(struct pp_flows flows)
+{
+    pp_flow(flows, PP_STAGE_CLASSIFY, PP_PRIORITY_MODULE, PP_MATCH(PP_IS_OWN, IS_IPV4),
+            PP_DO(pp_run(PP_STAGE_ROUTE)));
+}
+
+void source_declare_root(struct pp_module *self, pp_switch_id root)
+{
+    struct pp_flows flows = pp_flows_begin(self, root, "own");
+    add_own_traffic(flows);
+    pp_flows_end(flows);
+}
+
+pp_ticket source_declare_down(struct pp_module *self, const struct pp_switch *sw,
+                              const struct tree *tree)
+{
+    struct pp_flows flows = begin_for_address(self, sw->domain, "to", sw->address);
+    add_route(flows, ROUTE_PRIORITY, PP_MATCH(IS_IPV4, pp_is(PP_IP_DST, sw->address)), tree, 0);
+    return pp_flows_end(flows);
+}
+
+/* Only the present session moves onto the graph. A later one leaves by the upstream port, so that
+ * a switch whose whole graph is dead can still join again. */
+void source_declare_up(struct pp_module *self, const struct pp_switch *sw, const struct tree *tree)
+{
+    const struct pp_site *site = pp_site(self);
+    struct pp_flows flows = pp_flows_begin(self, sw->id, "own");
+    add_own_traffic(flows);
+    add_route(flows, ROUTE_PRIORITY, PP_MATCH(IS_IPV4), tree, 0);
+    pp_flow(flows, PP_STAGE_CLASSIFY, PP_PRIORITY_SESSION,
+            PP_MATCH(PP_IS_OWN, PP_IS_TCP, pp_is(PP_TCP_SRC, sw->session_port),
+                     pp_is(PP_TCP_DST, site->openflow_port)),
+            PP_DO(pp_run(PP_STAGE_ROUTE)));
+    pp_flow(flows, PP_STAGE_CLASSIFY, PP_PRIORITY_BOOT_CONNECT + 1,
+            PP_MATCH(PP_IS_OWN, IS_IPV4, pp_is(PP_REG_UPSTREAM, 0)), PP_DO(pp_run(PP_STAGE_ROUTE)));
+    pp_flows_end(flows);
+}
+
+pp_ticket source_declare_join(struct pp_module *self, pp_switch_id root,
+                              const struct pp_join_route *join, const struct tree *tree,
+                              uint16_t last_slot)
+{
+    struct pp_flows flows = begin_for_address(self, root, "join", join->address);
+    add_route(
+        flows, JOIN_PRIORITY,
+        PP_MATCH(PP_IS_TCP, pp_is(PP_IP_DST, join->address), pp_is(PP_TCP_DST, join->tcp_port)),
+        tree, last_slot);
+    return pp_flows_end(flows);
+}
+
+void source_withdraw_join(struct pp_module *self, pp_switch_id root, uint32_t address)
+{
+    pp_flows_end(begin_for_address(self, root, "join", address));
+}

@@ -1,0 +1,47 @@
+/* What graph-routing remembers. */
+#ifndef GRAPH_ROUTING_STATE_H
+#define GRAPH_ROUTING_STATE_H
+
+#include "protection.h"
+#include "slots.h"
+#include "tree.h"
+
+#include <periplus/routing.h>
+
+struct member {
+    struct slots slots;
+    pp_ticket interpreter;
+    bool transit; /* its interpreter and slots are confirmed in this session */
+
+    struct tree up, down;
+    struct protection protection;
+    pp_ticket down_ticket; /* in the root */
+    bool awaits_root;      /* has new trees, and the root has not confirmed the downward one */
+};
+
+struct join {
+    struct pp_join_route route;
+    pp_switch_id root; /* 0 until it is declared */
+    pp_ticket ticket;
+    bool announced;
+};
+
+struct routing {
+    PP_ARRAY(struct member *) members; /* by switch id */
+    PP_ARRAY(pp_switch_id) awaiting_root;
+    PP_ARRAY(struct join) joins;
+    PP_ARRAY(bool) left_out; /* by link id: it was down when graphs were last computed */
+    struct pp_timer *recompute;
+    const char *last_policy_fault;
+};
+
+static inline struct member *member_of(struct pp_module *self, pp_switch_id sw)
+{
+    struct routing *routing = self->state;
+    struct member **member = pp_item(routing->members, sw);
+    if (!*member)
+        *member = pp_allocate(1, sizeof **member);
+    return *member;
+}
+
+#endif

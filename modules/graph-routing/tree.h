@@ -1,0 +1,35 @@
+/* A checked decision tree. It names switches and slots, not nodes, so it outlives its graph. */
+#ifndef GRAPH_ROUTING_TREE_H
+#define GRAPH_ROUTING_TREE_H
+
+#include <periplus/memory.h>
+#include <periplus/policy.h>
+
+struct step {
+    pp_switch_id from, to;
+    pp_link_id link;
+    uint16_t port, slot;
+    uint32_t next, fallback; /* steps, or PP_NONE */
+    uint32_t rank;
+    bool fork; /* the fallback fits, and is encoded */
+};
+
+/* Step 0 is the first, and each step comes before its next and its fallback. No steps: no route. */
+struct tree {
+    PP_ARRAY(struct step) steps;
+    uint32_t budget_rank, budget_headers;
+};
+
+/* The step's alternative, if one is encoded; otherwise PP_NONE. */
+static inline uint32_t tree_alternative(const struct tree *tree, uint32_t step)
+{
+    return tree->steps.items[step].fork ? tree->steps.items[step].fallback : PP_NONE;
+}
+
+static inline void tree_free(struct tree *tree)
+{
+    free(tree->steps.items);
+    *tree = (struct tree){0};
+}
+
+#endif

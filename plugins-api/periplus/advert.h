@@ -1,0 +1,41 @@
+/* The Controller Advertisement on the wire: a UDP datagram whose headers each sender rewrites.
+ *
+ *     eth_dst  prefix, advert number     ip_src  the sending switch     ttl      the hop limit
+ *     eth_src  the sending port's        ip_dst  169.254.PORT           payload  token, patience
+ */
+#ifndef PERIPLUS_ADVERT_H
+#define PERIPLUS_ADVERT_H
+
+#include <periplus/packet.h>
+#include <periplus/pipeline.h>
+
+/* An agent lets a session be silent for at least this long. The controller's echoes come sooner. */
+#define PP_ADVERT_PATIENCE_MS 2000
+
+struct pp_advert {
+    uint16_t number;
+    uint8_t hop_limit;
+    uint64_t token;       /* the round's secret */
+    uint16_t patience_ms; /* silence that a session may recover from, when detectors are slow */
+    uint32_t sender;
+    uint16_t sender_port;
+};
+
+/* False for any other frame. */
+static inline bool pp_advert_read(const void *frame, size_t length, struct pp_advert *advert)
+{
+    struct pp_packet packet;
+    if (!pp_parse_packet(frame, length, &packet) || packet.eth_dst >> 16 != PP_MAC_ADVERT_PREFIX ||
+        packet.protocol != PP_PROTO_UDP || packet.src_port != PP_ADVERT_UDP_SRC ||
+        packet.dst_port != PP_ADVERT_UDP_DST)
+        return false;
+    advert->number = (uint16_t)packet.eth_dst;
+    advert->hop_limit = packet.ttl;
+    advert->token = pp_read(&packet.payload, 8);
+    advert->patience_ms = (uint16_t)pp_read(&packet.payload, 2);
+    advert->sender = packet.ip_src;
+    advert->sender_port = (uint16_t)packet.ip_dst;
+    return true;
+}
+
+#endif

@@ -1,0 +1,204 @@
+#include "rig.h"
+
+#include "survey.h"
+#include "wiring.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+
+struct rig rig;
+
+static pid_t start_on(int node, const char *log, const char *const *argv)
+{
+    const struct rig_node *at = &rig.nodes[node];
+    return process_start((struct launch){argv, .out = format("%s/%s.log", at->home, log),
+                                         .netns = at->netns, .ovs_home = at->home});
+}
+
+struct outcome rig_run(int node, const char *const *argv)
+{
+    return process_run(
+        (struct launch){argv, .netns = rig.nodes[node].netns, .ovs_home = rig.nodes[node].home});
+}
+
+char *rig_output(int node, const char *const *argv)
+{
+    struct outcome outcome = rig_run(node, argv);
+    ck_assert_msg(!outcome.status, "%s on node %d: %s%s", argv[0], node, outcome.out, outcome.err);
+    return outcome.out;
+}
+
+void rig_start_ovs(int node)
+{
+    struct rig_node *at = &rig.nodes[node];
+    const char *socket = format("%s/db.sock", at->home);
+    unlink(socket);
+    at->database = start_on(node, "ovsdb-server",
+                            ARGV("ovsdb-server", format("--remote=punix:%s", socket),
+                                 "--remote=db:Open_vSwitch,Open_vSwitch,manager_options"));
+    eventually(PATIENCE_S, !rig_run(node, ARGV("ovs-vsctl", "--no-wait", "init")).status,
+               "no ovsdb-server");
+    at->vswitchd = start_on(node, "ovs-vswitchd", ARGV("ovs-vswitchd", "--pidfile"));
+}
+
+void rig_kill_ovs(int node)
+{
+    process_stop(rig.nodes[node].vswitchd, SIGKILL);
+    process_stop(rig.nodes[node].database, SIGKILL);
+}
+
+static void check_agents(void)
+{
+    for (int node = 0; node < rig.node_count; node++)
+        if (rig.nodes[node].agent && process_stop(rig.nodes[node].agent, SIGTERM))
+            ck_abort_msg("the agent of node %d failed: %s", node,
+                         read_file(format("%s/switch.log", rig.nodes[node].home)));
+}
+
+static int namespace_of(int node)
+{
+    ck_assert(node >= 0 && node < MAX_NODES);
+    struct rig_node *at = &rig.nodes[node];
+    if (at->netns)
+        return at->netns;
+    if (!rig.node_count)
+        suite_defer(check_agents);
+    *at = (struct rig_node){namespace_create(), format("10.77.1.%d", node),
+                            scratch_path(format("s%d", node))};
+    rig.node_count = node < rig.node_count ? rig.node_count : node + 1;
+    ck_assert_int_eq(mkdir(at->home, 0700), 0);
+    on(node, "ovsdb-tool", "create");
+    rig_start_ovs(node);
+    return at->netns;
+}
+
+static void add_link(int a, int b, const char *name)
+{
+    ck_assert_int_lt(rig.link_count, MAX_LINKS);
+    rig.links[rig.link_count++] = (struct rig_link){a, b, name};
+}
+
+void rig_share_segment(const int *nodes, size_t count)
+{
+    const char *name = format("radio%d", rig.link_count);
+    int air = namespace_create();
+    linux_bridge_create(air, "air");
+    for (size_t i = 0; i < count; i++) {
+        const char *end = format("end%zu", i);
+        veth_create(namespace_of(nodes[i]), name, air, end);
+        interface_enslave(air, end, "air");
+        for (size_t earlier = 0; earlier < i; earlier++)
+            add_link(nodes[earlier], nodes[i], name);
+    }
+}
+
+void rig_wire(const char *edges)
+{
+    for (char *rest = (char *)edges; *rest;) {
+        int a = (int)strtol(rest, &rest, 10);
+        bool bridged = *rest++ == '=';
+        int b = (int)strtol(rest, &rest, 10);
+        if (bridged) {
+            rig_share_segment((int[]){a, b}, 2);
+            continue;
+        }
+        const char *name = format("cable%d", rig.link_count);
+        int netns = namespace_of(a);
+        veth_create(netns, name, namespace_of(b), name);
+        add_link(a, b, name);
+    }
+}
+
+static pid_t start_preparing(int node, enum agent agent)
+{
+    const char *argv[MAX_LINKS + 12] = {built("bin/periplus-switch"), "--address",
+                                        format("%s/16", rig.nodes[node].address), "--controller",
+                                        ANYCAST};
+    size_t count = 5;
+    if (node == 0)
+        argv[count++] = "--root";
+    if (agent == WITH_AGENT)
+        argv[count++] = "--agent";
+    if (getenv("PERIPLUS_DATAPATH"))
+        argv[count++] = format("--datapath=%s", getenv("PERIPLUS_DATAPATH"));
+    for (const struct rig_link *link = rig.links; link < rig.links + rig.link_count; link++)
+        if ((link->a == node || link->b == node) && strcmp(argv[count - 1], link->name) != 0)
+            argv[count++] = link->name;
+    return start_on(node, "switch", argv);
+}
+
+static void finish_preparing(int node, enum agent agent, pid_t pid)
+{
+    const char *log = format("%s/switch.log", rig.nodes[node].home);
+    if (agent == WITH_AGENT) {
+        rig.nodes[node].agent = pid;
+        eventually(PATIENCE_S, strstr(read_file(log), "is prepared"), "node %d: %s", node,
+                   read_file(log));
+    } else if (process_wait(pid)) {
+        ck_abort_msg("node %d: %s", node, read_file(log));
+    }
+}
+
+void rig_prepare(int node, enum agent agent)
+{
+    finish_preparing(node, agent, start_preparing(node, agent));
+}
+
+void rig_prepare_all(enum agent agent)
+{
+    pid_t pids[MAX_NODES] = {0};
+    for (int node = 0; node < rig.node_count; node++)
+        pids[node] = start_preparing(node, agent);
+    for (int node = 0; node < rig.node_count; node++)
+        finish_preparing(node, agent, pids[node]);
+}
+
+void rig_start_controller(const char *config)
+{
+    controller_start(config, rig.nodes[0].netns);
+}
+
+void rig_boot(const char *edges, const char *config, enum agent agent)
+{
+    /* With no agent, Open vSwitch waits up to eight seconds and more for each hop. */
+    enum {
+        STOCK_HOP_S = 20
+    };
+    rig_wire(edges);
+    rig_start_controller(config);
+    rig_prepare_all(agent);
+    int patience_s = PATIENCE_S + (agent == WITH_AGENT ? 0 : STOCK_HOP_S * rig.node_count);
+    assert_that(
+        !ctl("wait", format("%d", rig.node_count), "--timeout", format("%d", patience_s)).status);
+    await(network_is_whole());
+}
+
+const struct rig_link *rig_link(int a, int b)
+{
+    for (const struct rig_link *link = rig.links; link < rig.links + rig.link_count; link++)
+        if ((link->a == a && link->b == b) || (link->a == b && link->b == a))
+            return link;
+    ck_abort_msg("there is no link %d-%d", a, b);
+}
+
+void link_set_carrier(const struct rig_link *link, bool up)
+{
+    interface_set_up(rig.nodes[link->a].netns, link->name, up);
+}
+
+void link_set_silent(const struct rig_link *link, bool silent)
+{
+    interface_set_mute(rig.nodes[link->a].netns, link->name, silent);
+    interface_set_mute(rig.nodes[link->b].netns, link->name, silent);
+}
+
+/* The kernel's datapath would go on forwarding without its ovs-vswitchd. */
+void switch_set_dead(int node, bool dead)
+{
+    if (uses_kernel_datapath(node))
+        for (const struct rig_link *link = rig.links; link < rig.links + rig.link_count; link++)
+            if (link->a == node || link->b == node)
+                link_set_silent(link, dead);
+    ck_assert_int_eq(kill(rig.nodes[node].vswitchd, dead ? SIGSTOP : SIGCONT), 0);
+}

@@ -1,0 +1,63 @@
+/* A network of real Open vSwitches, one to a namespace. Node 0 is the root.
+ * PERIPLUS_DATAPATH, if set, is passed to periplus-switch. */
+#ifndef NETWORK_RIG_H
+#define NETWORK_RIG_H
+
+#include "support/controller.h"
+#include "support/networks.h"
+#include "support/suite.h"
+
+#define ANYCAST "10.77.255.254"
+
+enum {
+    MAX_NODES = 32,
+    MAX_LINKS = 64,
+};
+
+struct rig_node {
+    int netns; /* 0 if there is no such node */
+    const char *address, *home;
+    pid_t database, vswitchd, agent;
+};
+
+/* Its interface has the same name at both ends. */
+struct rig_link {
+    int a, b;
+    const char *name;
+};
+
+extern struct rig {
+    struct rig_node nodes[MAX_NODES];
+    struct rig_link links[MAX_LINKS];
+    int node_count, link_count;
+} rig;
+
+enum agent {
+    WITHOUT_AGENT,
+    WITH_AGENT
+};
+
+/* Adds "A-B" cables and "A=B" links across a Linux bridge, and starts Open vSwitch on new nodes. */
+void rig_wire(const char *edges);
+/* Joins these nodes by one Linux bridge. */
+void rig_share_segment(const int *nodes, size_t count);
+void rig_prepare(int node, enum agent agent);
+void rig_prepare_all(enum agent agent);
+void rig_start_controller(const char *config);
+/* All of the above; returns when every switch is managed and every link is up. */
+void rig_boot(const char *edges, const char *config, enum agent agent);
+
+void rig_start_ovs(int node);
+void rig_kill_ovs(int node);
+const struct rig_link *rig_link(int a, int b);
+void link_set_carrier(const struct rig_link *link, bool up);
+void link_set_silent(const struct rig_link *link, bool silent);
+/* The switch falls silent, and its links keep their carrier. */
+void switch_set_dead(int node, bool dead);
+
+struct outcome rig_run(int node, const char *const *argv);
+/* The output of a command that must succeed. */
+char *rig_output(int node, const char *const *argv);
+#define on(node, ...) rig_output(node, ARGV(__VA_ARGS__))
+
+#endif

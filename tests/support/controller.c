@@ -1,0 +1,110 @@
+#include "support/controller.h"
+
+#include "support/suite.h"
+
+#include <periplus/memory.h>
+
+#include <signal.h>
+
+enum {
+    LOG_TAIL = 6000
+};
+
+static pid_t running;
+static PP_ARRAY(json_t *) answers;
+
+char *controller_log(void)
+{
+    return read_file(scratch_path("periplusd.log"));
+}
+
+static const char *log_tail(void)
+{
+    const char *log = controller_log();
+    return strlen(log) > LOG_TAIL ? log + strlen(log) - LOG_TAIL : log;
+}
+
+int controller_stop(int signal)
+{
+    pid_t pid = running;
+    running = 0;
+    return process_stop(pid, signal);
+}
+
+static void stop_cleanly(void)
+{
+    if (running && controller_stop(SIGTERM))
+        ck_abort_msg("periplusd did not stop cleanly:\n%s", log_tail());
+}
+
+void controller_start(const char *config, int netns)
+{
+    write_file(CONTROLLER_CONFIG,
+               format("control-socket = \"%s\"\n%s", scratch_path("control"), config));
+    running = process_start((struct launch){ARGV(built("bin/periplusd"), "-c", CONTROLLER_CONFIG),
+                                            .out = scratch_path("periplusd.log"), .netns = netns});
+    suite_defer(stop_cleanly);
+    eventually(PATIENCE_S, !process_alive(running) || ctl("modules").status == 0,
+               "periplusd does not answer");
+    ck_assert_msg(process_alive(running), "periplusd did not start:\n%s", log_tail());
+}
+
+pid_t controller_pid(void)
+{
+    return running;
+}
+
+struct outcome controller_ctl(const char *const *words)
+{
+    const char *argv[16] = {built("bin/periplusctl"), "-s", scratch_path("control")};
+    for (size_t i = 0; words[i] && i + 4 < PP_COUNT(argv); i++)
+        argv[i + 3] = words[i];
+    return process_run((struct launch){argv});
+}
+
+json_t *controller_ask(const char *const *words)
+{
+    struct outcome outcome = controller_ctl(words);
+    json_t *answer = json_loads(outcome.out, JSON_DECODE_ANY, NULL);
+    if (outcome.status || !answer)
+        ck_abort_msg("periplusctl %s failed: %s\n%s", words[1], outcome.err, log_tail());
+    pp_append(answers, answer);
+    return answer;
+}
+
+const char *text_at(const json_t *object, const char *key)
+{
+    const char *text = json_string_value(json_object_get(object, key));
+    return text ? text : "";
+}
+
+long number_at(const json_t *object, const char *key)
+{
+    return (long)json_integer_value(json_object_get(object, key));
+}
+
+json_t *switch_row(const char *address)
+{
+    const json_t *rows = ask("switches");
+    for (size_t i = 0; i < json_array_size(rows); i++)
+        if (!strcmp(text_at(json_array_get(rows, i), "address"), address))
+            return json_array_get(rows, i);
+    return NULL;
+}
+
+long counter(const char *module, const char *name)
+{
+    const json_t *rows = ask("counters");
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        const json_t *row = json_array_get(rows, i);
+        if (!strcmp(text_at(row, "module"), module) && !strcmp(text_at(row, "counter"), name))
+            return number_at(row, "value");
+    }
+    return 0;
+}
+
+char *diagnosis(void)
+{
+    const char *switches = ctl("--timeout", "2", "switches").out;
+    return format("%s%s%s", switches, ctl("--timeout", "2", "links").out, log_tail());
+}

@@ -1,0 +1,172 @@
+#include "boot_flows.h"
+
+#include "base/product.h"
+#include "management.h"
+#include "openflow/cookie.h"
+
+#include <periplus/memory.h>
+#include <periplus/pipeline.h>
+
+enum {
+    LOW = PP_PRIORITY_BOOT,
+    MIDDLE,
+    HIGH,
+    BUNDLE = 1,
+};
+
+struct boot {
+    const struct plan *plan;
+    PP_ARRAY(struct pp_port) ports;
+    PP_ARRAY(uint64_t) installed;
+    PP_ARRAY(struct of_flow) wanted;
+};
+
+static void add(struct boot *boot, uint8_t stage, uint16_t priority, const struct pp_match *match,
+                const struct pp_action *actions)
+{
+    struct of_flow flow;
+    struct error error;
+    if (!of_flow_encode(PP_FLOW(stage, priority, match, actions), COOKIE_BOOT, &flow, &error)) {
+        log_error("a boot flow is malformed: %s", error.text);
+        abort();
+    }
+    pp_append(boot->wanted, flow);
+}
+
+static void add_finding(struct boot *boot)
+{
+    const struct plan *plan = boot->plan;
+    add(boot, PP_STAGE_CLASSIFY, HIGH,
+        PP_MATCH(PP_IS_OWN, PP_IS_ARP(PP_ARP_REQUEST), pp_is(PP_ARP_TPA, plan->controller)),
+        PP_DO(pp_output(PP_PORT_ALL)));
+    add(boot, PP_STAGE_CLASSIFY, LOW,
+        PP_MATCH(PP_IS_ARP(PP_ARP_REPLY), pp_is(PP_ARP_SPA, plan->controller),
+                 pp_is(PP_ARP_TPA, plan->address)),
+        PP_DO(pp_run(PP_STAGE_LEARN_UPSTREAM), pp_output(PP_PORT_LOCAL)));
+    add(boot, PP_STAGE_CLASSIFY, LOW, PP_MATCH(PP_IS_ADVERT),
+        PP_DO(pp_uncached(PP_ETH_DST, 0), pp_run(PP_STAGE_LEARN_UPSTREAM), pp_notify(PP_AGENT_ID)));
+    add(boot, PP_STAGE_LEARN_UPSTREAM, LOW, PP_ANY,
+        PP_DO(pp_learn_upstream(plan->upstream_timeout_s)));
+    add(boot, PP_STAGE_CLASSIFY, PP_PRIORITY_BOOT_CONNECT,
+        PP_MATCH(PP_IS_OWN, PP_IS_TCP, pp_is(PP_IP_DST, plan->controller),
+                 pp_is(PP_TCP_DST, OPENFLOW_PORT)),
+        PP_DO(pp_uncached(PP_TCP_SRC, 0), pp_run(PP_STAGE_PLAIN_OUT)));
+}
+
+/* The source address tells the controller which port a SYN left by. */
+static void add_plain_output(struct boot *boot)
+{
+    for (size_t i = 0; i < boot->ports.count; i++) {
+        const struct pp_port *port = &boot->ports.items[i];
+        add(boot, PP_STAGE_PLAIN_OUT, MIDDLE, PP_MATCH(pp_is(PP_REG_UPSTREAM, port->number)),
+            PP_DO(pp_set(PP_ETH_SRC, port->mac), pp_output(port->number)));
+    }
+    add(boot, PP_STAGE_PLAIN_OUT, LOW, PP_ANY,
+        PP_DO(pp_set(PP_ETH_SRC, plan_bridge_mac(boot->plan)), pp_output_to(PP_REG_UPSTREAM)));
+}
+
+static void add_delivery(struct boot *boot)
+{
+#define IS_BARE_IPV4 pp_is(PP_PACKET_TYPE, PP_PACKET_IPV4)
+    const struct plan *plan = boot->plan;
+    const struct pp_action *deliver =
+        PP_DO(pp_encap(PP_PACKET_ETHERNET), pp_set(PP_ETH_DST, plan_bridge_mac(plan)),
+              pp_set(PP_ETH_SRC, PP_MAC_CONTROLLER), pp_output(PP_PORT_LOCAL));
+    add(boot, PP_STAGE_CLASSIFY, LOW,
+        PP_MATCH(pp_is(PP_ETH_TYPE, PP_ETH_NSH), pp_is(PP_NSH_MD_TYPE, 1)),
+        PP_DO(pp_uncached(PP_NSH_C1, 0), pp_decap(), pp_run(PP_STAGE_DELIVER)));
+    add(boot, PP_STAGE_DELIVER, LOW, PP_MATCH(pp_is(PP_PACKET_TYPE, PP_PACKET_NSH)),
+        PP_DO(pp_decap(), pp_run(PP_STAGE_DELIVER)));
+    add(boot, PP_STAGE_DELIVER, HIGH, PP_MATCH(IS_BARE_IPV4, pp_is(PP_IP_DST, plan->address)),
+        deliver);
+    if (!plan->root)
+        return;
+    /* A root's host may be the way to time servers and the like. But on a shared segment it also
+     * sees the last hop of packets for its neighbours. */
+    add(boot, PP_STAGE_DELIVER, HIGH, PP_MATCH(IS_BARE_IPV4, pp_is(PP_IP_DST, plan->controller)),
+        deliver);
+    add(boot, PP_STAGE_DELIVER, MIDDLE,
+        PP_MATCH(IS_BARE_IPV4, pp_is(PP_PREFIX(PP_IP_DST, plan->prefix_length),
+                                     plan->address >> (32 - plan->prefix_length))),
+        PP_DROP);
+    add(boot, PP_STAGE_DELIVER, LOW, PP_MATCH(IS_BARE_IPV4), deliver);
+#undef IS_BARE_IPV4
+}
+
+static void add_all(struct boot *boot)
+{
+    add(boot, PP_STAGE_ENTRY, LOW, PP_ANY,
+        PP_DO(pp_run(PP_STAGE_UPSTREAM), pp_run(PP_STAGE_OBSERVE), pp_run(PP_STAGE_CLASSIFY)));
+    if (!boot->plan->root)
+        add_finding(boot);
+    add_plain_output(boot);
+    add_delivery(boot);
+}
+
+static bool on_survey(struct of_message message, void *context, struct error *error)
+{
+    struct boot *boot = context;
+    struct pp_port port;
+    struct pp_found_flow flow;
+    uint64_t cookie;
+    unsigned what;
+    bool more;
+    if (message.type != OF_MULTIPART_REPLY || !of_read_multipart(&message.body, &what, &more))
+        return true;
+    while (what == OF_MULTIPART_PORTS && message.body.left && of_read_port(&message.body, &port))
+        if (port.number <= PP_PORT_MAX)
+            pp_append(boot->ports, port);
+    while (what == OF_MULTIPART_FLOWS && message.body.left &&
+           of_read_flow(&message.body, &cookie, &flow))
+        pp_append(boot->installed, cookie);
+    return !message.body.failed || failure(error, "ovs-vswitchd sent a malformed reply");
+}
+
+/* Strikes the cookie off the list of those installed, if it is there. */
+static bool claim(struct boot *boot, uint64_t cookie)
+{
+    for (size_t i = 0; i < boot->installed.count; i++) {
+        if (boot->installed.items[i] == cookie) {
+            pp_remove_at(boot->installed, i);
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool send_difference(struct channel *management, struct boot *boot, struct error *error)
+{
+    struct buffer additions = {0};
+    struct buffer bundle = {0};
+    for (size_t i = 0; i < boot->wanted.count; i++)
+        if (!claim(boot, boot->wanted.items[i].cookie))
+            of_put_bundled_add(&additions, 0, BUNDLE, &boot->wanted.items[i]);
+    for (size_t i = 0; i < boot->installed.count; i++)
+        of_put_bundled_delete(&bundle, 0, BUNDLE, boot->installed.items[i]);
+    buffer_bytes(&bundle, additions.data, additions.length);
+    buffer_free(&additions);
+    bool differs = bundle.length;
+    /* Open vSwitch would commit the rest of a bundle of which it had refused a part. */
+    if (!management_ask(management, &bundle, NULL, NULL, error))
+        return false;
+    if (differs)
+        of_put_bundle_step(&bundle, 0, BUNDLE, OF_BUNDLE_COMMIT);
+    return management_ask(management, &bundle, NULL, NULL, error);
+}
+
+bool boot_flows_install(struct channel *management, const struct plan *plan, struct error *error)
+{
+    struct boot boot = {plan};
+    struct buffer survey = {0};
+    of_put_request(&survey, OF_MULTIPART_PORTS, 0);
+    of_put_flows_request(&survey, 0, COOKIE_BOOT, COOKIE_CLASS_MASK);
+    bool surveyed = management_ask(management, &survey, on_survey, &boot, error);
+    add_all(&boot);
+    bool installed = surveyed && send_difference(management, &boot, error);
+    for (size_t i = 0; i < boot.wanted.count; i++)
+        free(boot.wanted.items[i].body);
+    free(boot.wanted.items);
+    free(boot.installed.items);
+    free(boot.ports.items);
+    return installed;
+}

@@ -1,0 +1,12 @@
+/* The flows with which a switch finds a controller. They know how to strip a graph and nothing of
+ * what is in it, so that the encoding can change without a visit to any switch. */
+#ifndef SWITCH_BOOT_FLOWS_H
+#define SWITCH_BOOT_FLOWS_H
+
+#include "base/channel.h"
+#include "plan.h"
+
+/* Leaves the bridge with exactly these boot flows. Other flows stay. */
+bool boot_flows_install(struct channel *management, const struct plan *plan, struct error *error);
+
+#endif

@@ -1,0 +1,308 @@
+#include "bridge.h"
+
+#include "base/product.h"
+#include "interfaces.h"
+
+#include <periplus/memory.h>
+#include <periplus/packet.h>
+#include <periplus/pipeline.h>
+
+enum {
+    GRAPH_BYTES = PP_MAX_HEADERS * PP_HEADER_BYTES,
+    SMALLEST_BRIDGE_MTU = 576,
+    /* Open vSwitch also gives up on a connection attempt after this long. */
+    CONTROLLER_BACKOFF_MS = 4000,
+    MANAGER_BACKOFF_MS = 1000,
+};
+
+/* A transaction in the making. */
+struct change {
+    const struct plan *plan;
+    const json_t *tables, *bridge;
+    json_t *operations;
+};
+
+static json_t *find(const json_t *tables, const char *table, const char *column, json_t *value)
+{
+    return row_with(json_object_get(tables, table), column, value);
+}
+
+static json_t *named(const json_t *tables, const char *table, const char *name)
+{
+    return find(tables, table, "name", json_string(name));
+}
+
+json_t *bridge_read(struct database *database, struct error *error)
+{
+    static const char *const names[] = {OVSDB_DATABASE, "Bridge",     "Port",
+                                        "Interface",    "Controller", "Manager"};
+    json_t *operations = json_array();
+    for (size_t i = 0; i < PP_COUNT(names); i++)
+        json_array_append_new(operations, operation_select(names[i]));
+    json_t *results = database_transact(database, operations, error);
+    json_t *tables = results ? json_object() : NULL;
+    for (size_t i = 0; results && i < PP_COUNT(names); i++)
+        json_object_set(tables, names[i], json_object_get(json_array_get(results, i), "rows"));
+    json_decref(results);
+    return tables;
+}
+
+/* A port that the bridge has already may be absent: one dead card must not strand the switch. */
+static bool check_interface(const json_t *tables, const char *name, struct error *error)
+{
+    const json_t *port = named(tables, "Port", name);
+    unsigned mtu = interface_mtu(name);
+    bool ours = row_refers_to(named(tables, "Bridge", BRIDGE), "ports", port);
+    if (!ours && (port || named(tables, "Interface", name)))
+        return failure(error, "%s belongs to another bridge; remove it with ovs-vsctl del-port %s",
+                       name, name);
+    if (!ours && !mtu)
+        return failure(error, "there is no interface %s; `ip link` lists them", name);
+    return !mtu || mtu >= SMALLEST_BRIDGE_MTU + GRAPH_BYTES ||
+           failure(error,
+                   "%s has an MTU of %u, which leaves no room for graphs; raise it to %d or more",
+                   name, mtu, SMALLEST_BRIDGE_MTU + GRAPH_BYTES);
+}
+
+bool bridge_check(const struct plan *plan, const json_t *tables, struct error *error)
+{
+    if (!json_array_size(json_object_get(tables, OVSDB_DATABASE)))
+        return failure(error, "Open vSwitch's database is empty; run ovs-vsctl --no-wait init");
+    if (plan->datapath && !strcmp(plan->datapath, "system") && !kernel_has_datapath())
+        return failure(
+            error, "this kernel has no openvswitch module; load it, or use --datapath userspace");
+    for (size_t i = 0; i < plan->interface_count; i++)
+        if (!check_interface(tables, plan->interfaces[i], error))
+            return false;
+    return true;
+}
+
+static void add(struct change *change, json_t *operation)
+{
+    json_array_append_new(change->operations, operation);
+}
+
+static json_t *reference(const char *name)
+{
+    return json_pack("[s, s]", "named-uuid", name);
+}
+
+/* Takes over `columns`. */
+static void update(struct change *change, const char *table, const json_t *row, json_t *columns)
+{
+    for (void *at = json_object_iter(columns); at; at = json_object_iter_next(columns, at)) {
+        if (!json_equal(json_object_iter_value(at),
+                        json_object_get(row, json_object_iter_key(at)))) {
+            add(change, operation_update(table, row, columns));
+            return;
+        }
+    }
+    json_decref(columns);
+}
+
+static json_t *insertion(const char *column, json_t *member)
+{
+    return json_pack("[[s, s, o]]", column, "insert", member);
+}
+
+/* The bridge's own interface leaves room for the largest graph on the narrowest link. */
+static unsigned bridge_mtu(const struct plan *plan)
+{
+    unsigned least = 0;
+    for (size_t i = 0; i < plan->interface_count; i++) {
+        unsigned mtu = interface_mtu(plan->interfaces[i]);
+        least = mtu && (!least || mtu < least) ? mtu : least;
+    }
+    return (least ? least : 1500) - GRAPH_BYTES;
+}
+
+/* Takes over `columns`, which are the interface's. Returns a reference to the port. */
+static json_t *insert_port(struct change *change, json_t *columns)
+{
+    char interface[32];
+    char port[32];
+    snprintf(interface, sizeof interface, "interface%zu", json_array_size(change->operations));
+    snprintf(port, sizeof port, "port%zu", json_array_size(change->operations));
+    add(change, operation_insert("Interface", interface, columns));
+    add(change, operation_insert("Port", port,
+                                 json_pack("{s:s, s:o}", "name", row_text(columns, "name"),
+                                           "interfaces", reference(interface))));
+    return reference(port);
+}
+
+static json_t *missing_ports(struct change *change)
+{
+    const struct plan *plan = change->plan;
+    const json_t *own = named(change->tables, "Interface", BRIDGE);
+    json_t *columns = json_pack("{s:s, s:s, s:i}", "name", BRIDGE, "type", "internal",
+                                "mtu_request", bridge_mtu(plan));
+    json_t *ports = json_array();
+    if (own) {
+        json_object_del(columns, "name");
+        update(change, "Interface", own, columns);
+    } else {
+        json_array_append_new(ports, insert_port(change, columns));
+    }
+    for (size_t i = 0; i < plan->interface_count; i++)
+        if (!named(change->tables, "Port", plan->interfaces[i]))
+            json_array_append_new(
+                ports, insert_port(change, json_pack("{s:s}", "name", plan->interfaces[i])));
+    return json_pack("[s, o]", "set", ports);
+}
+
+/* Two spellings of one target. */
+static json_t *controller_target(const struct plan *plan, bool with_port)
+{
+    return with_port ? json_sprintf("tcp:%s:%d", pp_dotted(plan->controller), OPENFLOW_PORT)
+                     : json_sprintf("tcp:%s", pp_dotted(plan->controller));
+}
+
+/* The bridge's one controller, if it has this target; otherwise NULL. */
+static const json_t *controller_row(const struct plan *plan, const json_t *tables, bool with_port)
+{
+    const json_t *reference = json_object_get(named(tables, "Bridge", BRIDGE), "controller");
+    const json_t *row = find(tables, "Controller", "_uuid", json_deep_copy(reference));
+    json_t *target = controller_target(plan, with_port);
+    bool right = json_equal(json_object_get(row, "target"), target);
+    json_decref(target);
+    return right ? row : NULL;
+}
+
+static json_t *controller_reference(struct change *change)
+{
+    if (controller_row(change->plan, change->tables, true) ||
+        controller_row(change->plan, change->tables, false))
+        return json_incref(json_object_get(change->bridge, "controller"));
+    add(change,
+        operation_insert("Controller", "controller",
+                         json_pack("{s:o, s:i}", "target", controller_target(change->plan, true),
+                                   "max_backoff", CONTROLLER_BACKOFF_MS)));
+    return reference("controller");
+}
+
+static json_t *bridge_columns(struct change *change)
+{
+    const char *datapath = change->plan->datapath;
+    if (!datapath && change->bridge)
+        datapath = row_text(change->bridge, "datapath_type");
+    if (!change->plan->datapath && (!datapath || strcmp(datapath, "netdev") != 0))
+        datapath = kernel_has_datapath() ? "system" : "netdev";
+    return json_pack("{s:s, s:s, s:s, s:o}", "datapath_type", datapath, "fail_mode", "secure",
+                     "protocols", "OpenFlow13", "controller", controller_reference(change));
+}
+
+static json_t *other_config(const struct plan *plan)
+{
+    uint8_t mac[6];
+    pp_write(mac, plan_bridge_mac(plan), sizeof mac);
+    return json_pack("[[s, s], [s, o], [s, o]]", "disable-in-band", "true", "dp-desc",
+                     json_sprintf(DESCRIPTION_PREFIX "%s", pp_dotted(plan->address)), "hwaddr",
+                     json_sprintf("%02x:%02x:%02x:%02x:%02x:%02x", mac[0], mac[1], mac[2], mac[3],
+                                  mac[4], mac[5]));
+}
+
+static void create_bridge(struct change *change)
+{
+    json_t *columns = bridge_columns(change);
+    json_object_update_new(columns, json_pack("{s:s, s:o, s:[s, o]}", "name", BRIDGE, "ports",
+                                              missing_ports(change), "other_config", "map",
+                                              other_config(change->plan)));
+    add(change, operation_insert("Bridge", "bridge", columns));
+    add(change, operation_mutate(OVSDB_DATABASE, NULL, insertion("bridges", reference("bridge"))));
+}
+
+static void mend_bridge(struct change *change)
+{
+    json_t *ports = missing_ports(change);
+    json_t *pairs = other_config(change->plan);
+    json_t *mutations =
+        datum_set_size(ports) ? insertion("ports", json_incref(ports)) : json_array();
+    for (size_t i = 0; i < json_array_size(pairs); i++) {
+        const char *key = json_string_value(json_array_get(json_array_get(pairs, i), 0));
+        const char *value = json_string_value(json_array_get(json_array_get(pairs, i), 1));
+        const char *present = datum_map_get(json_object_get(change->bridge, "other_config"), key);
+        if (!present || strcmp(present, value) != 0)
+            datum_mutate_key(mutations, "other_config", key, value);
+    }
+    if (json_array_size(mutations))
+        add(change, operation_mutate("Bridge", change->bridge, json_incref(mutations)));
+    update(change, "Bridge", change->bridge, bridge_columns(change));
+    json_decref(mutations);
+    json_decref(pairs);
+    json_decref(ports);
+}
+
+/* The switch may have managers of its owner's too. Ours are tagged, so that an old one can go. */
+static void set_manager(struct change *change)
+{
+    json_t *tag = json_pack("[s, [[s, s]]]", "map", "periplus", "manager");
+    json_t *target = json_sprintf("tcp:%s:%d", pp_dotted(change->plan->controller), OVSDB_PORT);
+    const json_t *ours = find(change->tables, "Manager", "external_ids", json_incref(tag));
+    bool present = find(change->tables, "Manager", "target", json_incref(target));
+    if (!present && ours) {
+        update(change, "Manager", ours, json_pack("{s:O}", "target", target));
+    } else if (!present) {
+        add(change,
+            operation_insert("Manager", "manager",
+                             json_pack("{s:O, s:O, s:i, s:s}", "target", target, "external_ids",
+                                       tag, "max_backoff", MANAGER_BACKOFF_MS, "connection_mode",
+                                       "out-of-band")));
+        add(change, operation_mutate(OVSDB_DATABASE, NULL,
+                                     insertion("manager_options", reference("manager"))));
+    }
+    json_decref(target);
+    json_decref(tag);
+}
+
+static bool check_taken(struct database *database, const struct plan *plan, struct error *error)
+{
+    json_t *tables = bridge_read(database, error);
+    bool taken = tables;
+    for (size_t i = 0; taken && i <= plan->interface_count; i++) {
+        const char *name = i < plan->interface_count ? plan->interfaces[i] : BRIDGE;
+        const char *why = row_text(named(tables, "Interface", name), "error");
+        if (*why && i < plan->interface_count)
+            log_warning("Open vSwitch cannot use %s: %s", name, why);
+        else if (*why)
+            taken = failure(error, "Open vSwitch cannot create %s: %s; see its log", name, why);
+    }
+    json_decref(tables);
+    return taken;
+}
+
+bool bridge_apply(struct database *database, const struct plan *plan, const json_t *tables,
+                  struct error *error)
+{
+    struct change change = {plan, tables, named(tables, "Bridge", BRIDGE), json_array()};
+    if (change.bridge)
+        mend_bridge(&change);
+    else
+        create_bridge(&change);
+    set_manager(&change);
+    return database_apply(database, change.operations, error) && check_taken(database, plan, error);
+}
+
+/* Open vSwitch has no command for this, but takes another spelling for another controller. */
+bool bridge_reconnect(const struct plan *plan, struct error *error)
+{
+    struct database database;
+    if (!database_open(&database, error))
+        return false;
+    json_t *tables = bridge_read(&database, error);
+    bool has_port = controller_row(plan, tables, true);
+    const json_t *row = controller_row(plan, tables, has_port);
+    json_t *results = NULL;
+    if (row)
+        results = database_transact(
+            &database,
+            json_pack("[o]", operation_update(
+                                 "Controller", row,
+                                 json_pack("{s:o}", "target", controller_target(plan, !has_port)))),
+            error);
+    else if (tables)
+        error_set(error, "the controller of " BRIDGE " has been changed");
+    json_decref(results);
+    json_decref(tables);
+    database_close(&database);
+    return results != NULL;
+}

@@ -1,0 +1,17 @@
+/* What the kernel holds: links, addresses and neighbours. */
+#ifndef SWITCH_INTERFACES_H
+#define SWITCH_INTERFACES_H
+
+#include "plan.h"
+
+bool kernel_has_datapath(void);
+/* 0 if there is no such interface. */
+unsigned interface_mtu(const char *name);
+
+bool interfaces_prepare_links(const struct plan *plan, struct error *error);
+/* The bridge's own interface is left with the planned IPv4 addresses and no others. */
+bool interfaces_prepare_bridge(const struct plan *plan, struct error *error);
+/* Spares the next SYN a wait for ARP, which retries only once a second. */
+bool interfaces_resolve_controller(const struct plan *plan, struct error *error);
+
+#endif

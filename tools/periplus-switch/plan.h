@@ -1,0 +1,27 @@
+/* What the command line asks for. */
+#ifndef SWITCH_PLAN_H
+#define SWITCH_PLAN_H
+
+#include "base/log.h"
+
+#define BRIDGE "periplus0"
+
+struct plan {
+    uint32_t address, prefix_length, controller;
+    bool root, agent;
+    const char *datapath; /* "system", "netdev", or NULL for the best that there is */
+    uint16_t upstream_timeout_s;
+    char **interfaces;
+    size_t interface_count;
+};
+
+/* Exits on wrong usage. */
+struct plan plan_read(int count, char **words);
+
+/* Made from the address, so that the datapath id outlives a reinstallation or a new port. */
+static inline uint64_t plan_bridge_mac(const struct plan *plan)
+{
+    return UINT64_C(0x0250) << 32 | plan->address;
+}
+
+#endif

@@ -1,0 +1,85 @@
+/* periplusctl: asks a running controller. */
+#include "base/product.h"
+#include "base/usage.h"
+#include "print.h"
+#include "request.h"
+
+#include <getopt.h>
+#include <limits.h>
+#include <string.h>
+
+static const char usage[] =
+    "Usage: periplusctl [-s SOCKET] [--json] COMMAND [ARGUMENT...]\n"
+    "Asks a running Periplus controller.\n\n"
+    "  switches                  every switch: its state, distance and protection\n"
+    "  links                     every link, and whether it is up\n"
+    "  route ADDRESS             a switch's paths and alternatives, both ways\n"
+    "  modules                   the loaded modules and their options\n"
+    "  counters                  how often things have happened\n"
+    "  reload                    read the configuration again\n"
+    "  wait COUNT [--timeout S]  return once COUNT switches, the root among them, are managed\n\n"
+    "Modules may add commands of their own.\n\n"
+    "  -s, --socket SOCKET  the control socket (default: $PERIPLUS_SOCKET, or\n"
+    "                       " DEFAULT_CONTROL_SOCKET ")\n"
+    "      --json           print JSON\n"
+    "      --timeout S      give up after S seconds (default 30; for wait, never)\n"
+    "      --help\n"
+    "      --version\n";
+
+enum {
+    DEFAULT_TIMEOUT_MS = 30000
+};
+
+static int read_timeout(const char *text)
+{
+    char *end;
+    double seconds = strtod(text, &end);
+    if (end == text || *end || !(seconds >= 0 && seconds < INT_MAX / 1000.0))
+        exit_for_usage("--timeout is %s; use a number of seconds", text);
+    return (int)(seconds * 1000);
+}
+
+static struct request read_arguments(int count, char **words, bool *json)
+{
+    static const struct option options[] = {
+        {"socket", required_argument, NULL, 's'},  {"json", no_argument, NULL, 'j'},
+        {"timeout", required_argument, NULL, 't'}, {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},       {0},
+    };
+    struct request request = {.socket = getenv("PERIPLUS_SOCKET"), .timeout_ms = -1};
+    for (int option; (option = getopt_long(count, words, "s:h", options, NULL)) != -1;) {
+        exit_for_common_option(option, usage);
+        request.socket = option == 's' ? optarg : request.socket;
+        request.timeout_ms = option == 't' ? read_timeout(optarg) : request.timeout_ms;
+        *json |= option == 'j';
+    }
+    if (optind == count)
+        exit_for_usage("name a command, such as switches");
+    request.socket = request.socket ? request.socket : DEFAULT_CONTROL_SOCKET;
+    request.command = words[optind];
+    request.arguments = words + optind + 1;
+    request.argument_count = (size_t)(count - optind - 1);
+    if (request.timeout_ms < 0 && strcmp(request.command, "wait") != 0)
+        request.timeout_ms = DEFAULT_TIMEOUT_MS;
+    return request;
+}
+
+int main(int count, char **words)
+{
+    struct error error;
+    bool json = false;
+    log_setup("periplusctl", PP_LOG_INFO);
+    struct request request = read_arguments(count, words, &json);
+    request_check_usage(&request);
+    json_t *result = request_send(&request, &error);
+    if (!result) {
+        log_error("%s", error.text);
+        return EXIT_FAILURE;
+    }
+    if (json)
+        print_json(result);
+    else
+        print_for_people(request.command, result);
+    json_decref(result);
+    return fflush(stdout) || ferror(stdout) ? EXIT_FAILURE : EXIT_SUCCESS;
+}

@@ -1,0 +1,135 @@
+#include "request.h"
+
+#include "base/channel.h"
+#include "base/text.h"
+#include "base/usage.h"
+
+#include <periplus/memory.h>
+#include <periplus/packet.h>
+
+#include <errno.h>
+#include <unistd.h>
+
+enum {
+    RECONNECT_US = 20000,
+    /* Even with a timeout of 0, the controller needs a moment to answer. */
+    LEAST_WAIT_MS = 100,
+    LAST_LOOK_MS = 1000,
+};
+
+static bool is(const struct request *request, const char *command)
+{
+    return !strcmp(request->command, command);
+}
+
+void request_check_usage(const struct request *request)
+{
+    static const char *const bare[] = {"switches", "links", "modules", "counters", "reload"};
+    const char *only = request->argument_count == 1 ? request->arguments[0] : "";
+    uint32_t address;
+    int64_t count;
+    for (size_t i = 0; i < PP_COUNT(bare); i++)
+        if (is(request, bare[i]) && request->argument_count)
+            exit_for_usage("%s takes no arguments", bare[i]);
+    if (is(request, "route") && !pp_parse_address(only, &address))
+        exit_for_usage("route takes one switch's IPv4 address");
+    if (is(request, "wait") && !text_to_int(only, 0, UINT32_MAX, &count))
+        exit_for_usage("wait takes the number of switches to wait for");
+}
+
+static bool write_request(struct channel *channel, const struct request *request,
+                          struct error *error)
+{
+    json_t *arguments = json_array();
+    bool valid = true;
+    for (size_t i = 0; i < request->argument_count; i++)
+        valid = valid && !json_array_append_new(arguments, json_string(request->arguments[i]));
+    json_t *message = json_pack("{s:s, s:o}", "command", request->command, "arguments", arguments);
+    if (!message || !valid)
+        exit_for_usage("the command is not valid UTF-8");
+    char *line = pp_allocated(json_dumps(message, JSON_COMPACT));
+    bool sent =
+        channel_send(channel, line, strlen(line), error) && channel_send(channel, "\n", 1, error);
+    free(line);
+    json_decref(message);
+    return sent;
+}
+
+static json_t *read_answer(struct channel *channel, int timeout_ms, struct error *error)
+{
+    while (!channel->input.length || channel->input.data[channel->input.length - 1] != '\n')
+        if (!channel_receive(channel, timeout_ms, error))
+            return NULL;
+    json_t *answer = json_loadb((const char *)channel->input.data, channel->input.length, 0, NULL);
+    if (!answer)
+        error_set(error, "the answer is not JSON; check that the socket is periplusd's");
+    return answer;
+}
+
+/* On failure errno is EACCES if that is why the socket could not be opened. */
+static json_t *exchange(const struct request *request, int timeout_ms, struct error *error)
+{
+    struct channel channel;
+    if (!channel_open(&channel, request->socket, "the controller", error)) {
+        int cause = errno;
+        error_set(error, "%s; %s", error->text,
+                  cause == EACCES ? "run this as the socket's owner or group"
+                                  : "start periplusd, or name its socket with -s");
+        errno = cause;
+        return NULL;
+    }
+    json_t *answer =
+        write_request(&channel, request, error) ? read_answer(&channel, timeout_ms, error) : NULL;
+    channel_close(&channel);
+    return answer;
+}
+
+static void explain_timeout(const struct request *request, struct error *error)
+{
+    json_t *answer = exchange(&(struct request){request->socket, "switches"}, LAST_LOOK_MS, error);
+    const json_t *switches = json_object_get(answer, "result");
+    size_t managed = 0;
+    for (size_t i = 0; i < json_array_size(switches); i++) {
+        const char *state =
+            json_string_value(json_object_get(json_array_get(switches, i), "state"));
+        managed += state && !strcmp(state, "managed");
+    }
+    if (answer)
+        error_set(
+            error,
+            "after %g s, %zu of %s switches are managed; `periplusctl switches` shows the rest",
+            request->timeout_ms / 1000.0, managed, request->arguments[0]);
+    json_decref(answer);
+}
+
+/* A script may wait for a controller that has not started yet, or that restarts meanwhile. */
+static json_t *wait_for_switches(const struct request *request, struct error *error)
+{
+    uint64_t start = monotonic_ms();
+    int left = request->timeout_ms;
+    do {
+        json_t *answer =
+            exchange(request, left < 0 || left > LEAST_WAIT_MS ? left : LEAST_WAIT_MS, error);
+        if (answer || errno == EACCES || errno == ENAMETOOLONG)
+            return answer;
+        usleep(RECONNECT_US);
+        left = request->timeout_ms < 0 ? -1 : request->timeout_ms - (int)(monotonic_ms() - start);
+    } while (request->timeout_ms < 0 || left > 0);
+    explain_timeout(request, error);
+    return NULL;
+}
+
+json_t *request_send(const struct request *request, struct error *error)
+{
+    json_t *answer = is(request, "wait") ? wait_for_switches(request, error)
+                                         : exchange(request, request->timeout_ms, error);
+    json_t *result = json_incref(json_object_get(answer, "result"));
+    const char *why = json_string_value(json_object_get(answer, "error"));
+    bool unknown = json_is_true(json_object_get(answer, "unknown_command"));
+    if (answer && !result)
+        error_set(error, "%s", why ? why : "the controller gave no result");
+    json_decref(answer);
+    if (unknown)
+        exit_for_usage("%s", error->text);
+    return result;
+}

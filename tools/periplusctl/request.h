@@ -1,0 +1,21 @@
+/* One question to the controller, and its answer: a line of JSON each. */
+#ifndef CTL_REQUEST_H
+#define CTL_REQUEST_H
+
+#include "base/log.h"
+
+#include <jansson.h>
+
+struct request {
+    const char *socket, *command;
+    char **arguments;
+    size_t argument_count;
+    int timeout_ms; /* negative for no limit */
+};
+
+/* Exits if the arguments do not suit a command that this program knows. */
+void request_check_usage(const struct request *request);
+/* The result, which the caller owns, or NULL. Exits if the controller knows no such command. */
+json_t *request_send(const struct request *request, struct error *error);
+
+#endif
