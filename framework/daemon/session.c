@@ -12,7 +12,7 @@
 #include <unistd.h>
 
 enum {
-    /* A switch's agent takes longer silence than this for a dead path. */
+    /* Short, so that by the time a switch reconnects its old session is known to be dead. */
     IDLE_MS = 1500,
     STRANGER_LIMIT = 1 << 18,
     TLS_HANDSHAKE = 0x16,

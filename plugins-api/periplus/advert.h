@@ -9,7 +9,7 @@
 #include <periplus/packet.h>
 #include <periplus/pipeline.h>
 
-/* An agent lets a session be silent for at least this long. The controller's echoes come sooner. */
+/* An agent lets a session be silent for at least this long. */
 #define PP_ADVERT_PATIENCE_MS 2000
 
 struct pp_advert {

@@ -52,9 +52,9 @@ TEST(a_new_leaf_changes_only_the_root_and_itself)
     rig_prepare(LEAF, WITH_AGENT);
     await(network_is_whole());
     await_calm();
-    ck_assert_str_ne(flows_of(0), before[0]);
+    assert_contains(flow_changes(0, before[0]), rig.nodes[LEAF].address);
     for (int node = 1; node < LEAF; node++)
-        ck_assert_str_eq(flows_of(node), before[node]);
+        ck_assert_str_eq(flow_changes(node, before[node]), "");
 }
 END_TEST
 

@@ -74,7 +74,7 @@ TEST(a_pulled_cable_leaves_the_switch_on_its_alternative)
     transfer(0, 7, MEGABYTE);
     transfer(7, 0, MEGABYTE);
     await_calm();
-    ck_assert_str_eq(flows_of(0), root_flows);
+    ck_assert_str_eq(flow_changes(0, root_flows), "");
     assert_that(is_in_state(7, "managed") && sessions_of(7) == sessions);
 }
 END_TEST

@@ -6,36 +6,40 @@
 
 #include <signal.h>
 
+#define BOOT_FLOWS "cookie=0xb000000000000000/0xf000000000000000"
+
 static const char *everything_at(int node)
 {
-    const char *flows = on(node, "sh", "-c",
-                           "ovs-ofctl -O OpenFlow13 dump-flows periplus0 --no-stats "
-                           "cookie=0xb000000000000000/0xf000000000000000");
+    const char *flows = flows_of(node);
     const char *counter = on(node, "ovs-vsctl", "get", "Open_vSwitch", ".", "next_cfg");
-    const char *rows =
-        on(node, "ovs-vsctl", "--columns=_uuid,_version,ports,controller", "list", "Bridge");
+    const char *rows = on(node, "ovs-vsctl", "list", "Bridge");
     return format("%s%s%s%s", flows, counter, rows, on(node, "ip", "-4", "address"));
 }
 
-static size_t bundles_taken(int node)
+/* A flow that is written again begins its life anew. */
+static double age_of_youngest_boot_flow(int node)
 {
-    size_t count = 0;
-    const char *log = read_file(format("%s/ovs-vswitchd.log", rig.nodes[node].home));
-    for (; (log = strstr(log, "flow_mods")); log++)
-        count++;
-    return count;
+    const char *flows =
+        on(node, "ovs-ofctl", "-O", "OpenFlow13", "dump-flows", "periplus0", BOOT_FLOWS);
+    double youngest = 1e9;
+    for (; (flows = strstr(flows, "duration=")); flows++) {
+        double age = strtod(flows + strlen("duration="), NULL);
+        youngest = age < youngest ? age : youngest;
+    }
+    return youngest;
 }
 
 TEST(a_second_run_changes_nothing)
 {
     rig_boot("0-1 1-2", BASIC_MODULES, WITH_AGENT);
+    await_calm();
     for (int node = 0; node < 2; node++) {
         const char *before = everything_at(node);
         long sessions = sessions_of(node);
-        size_t bundles = bundles_taken(node);
+        double age = age_of_youngest_boot_flow(node);
         rig_prepare(node, WITHOUT_AGENT);
         ck_assert_str_eq(everything_at(node), before);
-        ck_assert_uint_eq(bundles_taken(node), bundles);
+        ck_assert(age_of_youngest_boot_flow(node) > age);
         await_rounds(1);
         ck_assert_int_eq(sessions_of(node), sessions);
     }

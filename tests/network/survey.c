@@ -83,6 +83,13 @@ char *flows_of(int node)
         "ovs-ofctl -O OpenFlow13 --no-stats dump-flows periplus0 | grep -v '^ cookie=0xc' | sort");
 }
 
+char *flow_changes(int node, const char *before)
+{
+    write_file("before", before);
+    write_file("after", flows_of(node));
+    return run("diff", "before", "after").out;
+}
+
 size_t count_lines(const char *text)
 {
     size_t count = 0;

@@ -18,6 +18,8 @@ const char *path_of(int node, const char *direction);
 bool uses_kernel_datapath(int node);
 /* The switch's flows, sorted, without counters and without those that it has learned. */
 char *flows_of(int node);
+/* The flows that have come or gone since flows_of() gave `before`. */
+char *flow_changes(int node, const char *before);
 size_t count_lines(const char *text);
 /* Returns once the controller has sent no flows for a whole C-Adv round. */
 void await_calm(void);

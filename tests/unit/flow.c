@@ -97,7 +97,8 @@ TEST(ports_and_packet_types_are_matched)
     expect_match(PP_MATCH(PP_IS_OWN), "in_port=LOCAL");
     expect_match(PP_MATCH(pp_is(PP_IN_PORT, PP_PORT_CONTROLLER)), "in_port=CONTROLLER");
     expect_match(PP_MATCH(pp_is(PP_IN_PORT, PP_PORT_NONE)), "in_port=ANY");
-    expect_match(PP_MATCH(pp_is(PP_PACKET_TYPE, PP_PACKET_ETHERNET)), "eth");
+    /* ovs-ofctl leaves out the default. */
+    expect_match(PP_MATCH(pp_is(PP_PACKET_TYPE, PP_PACKET_ETHERNET)), "");
     expect_match(PP_MATCH(pp_is(PP_PACKET_TYPE, PP_PACKET_IPV4), pp_is(PP_IP_DST, 0x0a4d0005)),
                  "packet_type=(1,0x800),nw_dst=10.77.0.5");
 }

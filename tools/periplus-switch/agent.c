@@ -15,7 +15,7 @@
 enum {
     RETRY_MS = 200,
     ROOT_POLL_MS = 100,
-    /* A controller that was held up sends its advert and its echo together. */
+    /* Time for the switch's report of this very advert to be acknowledged. */
     GRACE_MS = 200,
     /* An attempt needs time to succeed, and on a slow path more than the first of these. */
     FIRST_BACKOFF_MS = 250,

@@ -42,9 +42,10 @@ static int on_connection(struct nl_msg *message, void *context)
         ntohl(socket->id.idiag_dst[0]) != search->controller)
         return NL_OK;
     nla_memcpy(&info, attribute, sizeof info);
-    if (!search->found->established || info.tcpi_last_data_recv < search->found->silent_ms)
+    /* The switch reports every advert, so even a controller with nothing to say acknowledges. */
+    if (!search->found->established || info.tcpi_last_ack_recv < search->found->silent_ms)
         *search->found =
-            (struct connection){true, info.tcpi_last_data_recv, info.tcpi_rtt / 1000, socket->id};
+            (struct connection){true, info.tcpi_last_ack_recv, info.tcpi_rtt / 1000, socket->id};
     return NL_OK;
 }
 
