@@ -24,6 +24,7 @@ MODULE_NAMES := $(notdir $(wildcard modules/*))
 MODULE_FILES := $(MODULE_NAMES:%=$(BUILD)/lib/periplus/%.so)
 PROGRAMS := $(addprefix $(BUILD)/bin/,periplusd periplusctl periplus-switch)
 CORE := $(BUILD)/obj/libcore.a
+HARNESS := $(BUILD)/lib/libperiplus-harness.so
 TEST_GROUPS := unit module daemon network
 FIXTURES := $(patsubst tests/fixtures/%.c,$(BUILD)/tests/modules/%.so,$(wildcard tests/fixtures/*.c))
 
@@ -31,15 +32,16 @@ FIXTURES := $(patsubst tests/fixtures/%.c,$(BUILD)/tests/modules/%.so,$(wildcard
 .SECONDEXPANSION:
 .SECONDARY:
 
-all: $(PROGRAMS) $(MODULE_FILES)
+all: $(PROGRAMS) $(MODULE_FILES) $(HARNESS)
 
 # Modules see the public headers and nothing else.
-$(BUILD)/obj/modules/%.o $(BUILD)/obj/tests/fixtures/%.o: INTERNAL := -fPIC -fvisibility=hidden
+$(BUILD)/obj/modules/%.o $(BUILD)/obj/tests/fixtures/%.o: INTERNAL :=
 $(BUILD)/obj/tests/%.o: TESTING := -Itests
 
 $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)
-	$(CC) $(LANGUAGE) $(INTERNAL) $(TESTING) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+	$(CC) $(LANGUAGE) $(INTERNAL) $(TESTING) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) \
+		-fPIC -fvisibility=hidden -MMD -MP -c -o $@ $<
 
 $(CORE): $(call objects,$(addprefix framework/,base config host openflow ovsdb))
 	@rm -f $@
@@ -59,11 +61,17 @@ $(BUILD)/bin/periplusctl: $(call objects,tools/periplusctl) $(CORE)
 $(BUILD)/bin/periplus-switch: $(call objects,tools/periplus-switch) $(CORE)
 	$(call link,-ljansson -lnl-genl-3 $(NETLINK))
 
+$(HARNESS): $(call objects,framework/harness) $(CORE)
+	$(call link,-shared -Xlinker -soname=$(@F) -lconfuse -ljansson -ldl)
+
 $(BUILD)/lib/periplus/%.so: $$(call objects,modules/$$*)
 	$(call link,-shared)
 
 $(BUILD)/tests/modules/%.so: $(BUILD)/obj/tests/fixtures/%.o
 	$(call link,-shared)
+
+$(BUILD)/tests/module: LDFLAGS += -Xlinker -rpath='$$ORIGIN/../lib'
+$(BUILD)/tests/module: $(HARNESS)
 
 $(TEST_GROUPS:%=$(BUILD)/tests/%): $(BUILD)/tests/%: $$(call objects,tests/$$* tests/support) $(CORE)
 	$(call link,$$(pkg-config --libs check) -lconfuse -ljansson -ldl $(NETLINK))

@@ -14,14 +14,14 @@ static const struct pp_option top_options[] = {
     {"openflow-port", PP_OPTION_INT, .min = 1, .max = UINT16_MAX, .default_int = OPENFLOW_PORT},
     {"ovsdb-port", PP_OPTION_INT, .min = 1, .max = UINT16_MAX, .default_int = OVSDB_PORT},
     {"session-timeout-s", PP_OPTION_INT, .min = 2, .max = 3600, .default_int = 10},
-    {"rediscovery-s", PP_OPTION_INT, .min = 1, .max = 86400, .default_int = 30},
+    {"rediscovery-s", PP_OPTION_INT, .min = 1, .max = 86400, .default_int = 15},
     {0},
 };
 
 /* The defaults are valid together, so of two keys that clash at least one is written somewhere. */
 static struct place place_of(const struct config *config, const char *key, const char *or_else)
 {
-    const struct entry *entry = options_entry(config->top, key, 0);
+    const struct assignment *entry = options_entry(config->top, key, 0);
     return entry ? entry->place : options_entry(config->top, or_else, 0)->place;
 }
 
@@ -64,20 +64,33 @@ static bool read_top(struct config *config, struct error *error)
     return read_addresses(config, error);
 }
 
-struct config *config_load(const char *path, struct error *error)
+static struct config *interpret(struct config *config, bool parsed, struct error *error)
 {
-    struct config *config = pp_allocate(1, sizeof *config);
     config->top = (struct options){top_options, &config->document.top};
-    if (document_read(&config->document, path, error) && options_check(config->top, error) &&
-        read_top(config, error))
+    if (parsed && options_check(config->top, error) && read_top(config, error) &&
+        link_rules_read(&config->links, &config->document, error))
         return config;
     config_free(config);
     return NULL;
 }
 
+struct config *config_load(const char *path, struct error *error)
+{
+    struct config *config = pp_allocate(1, sizeof *config);
+    return interpret(config, document_read(&config->document, path, error), error);
+}
+
+struct config *config_parse(const char *name, const char *text, struct error *error)
+{
+    struct config *config = pp_allocate(1, sizeof *config);
+    return interpret(config, document_parse(&config->document, name, text, error), error);
+}
+
 void config_free(struct config *config)
 {
-    if (config)
-        document_free(&config->document);
+    if (!config)
+        return;
+    document_free(&config->document);
+    free(config->links.items);
     free(config);
 }

@@ -2,11 +2,12 @@
 #ifndef CONFIG_CONFIG_H
 #define CONFIG_CONFIG_H
 
-#include "config/options.h"
+#include "config/link_rules.h"
 
 struct config {
     struct document document;
     struct options top;
+    link_rules links;
     struct pp_site site;
     uint16_t ovsdb_port;
     const char *control_socket;
@@ -16,6 +17,7 @@ struct config {
 
 /* NULL on failure. */
 struct config *config_load(const char *path, struct error *error);
+struct config *config_parse(const char *name, const char *text, struct error *error);
 void config_free(struct config *config);
 
 #endif

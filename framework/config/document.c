@@ -6,7 +6,7 @@
 #include <dirent.h>
 #include <errno.h>
 
-static const char *const section_kinds[] = {"module"};
+static const char *const section_kinds[] = {"module", "link"};
 
 /* libconfuse passes no context to its callbacks. */
 static struct parse {
@@ -47,9 +47,9 @@ __attribute__((format(printf, 2, 0))) static void on_error(cfg_t *cfg, const cha
 static int on_value(cfg_t *cfg, cfg_opt_t *option, const char *value, void *result)
 {
     struct section *section = cfg_title(cfg) ? &parse.open : &parse.document->top;
-    pp_append(section->entries, (struct entry){pp_duplicate_text(option->name),
-                                               pp_duplicate_text(value),
-                                               {parse.source->path, cfg->line}});
+    pp_append(section->entries, (struct assignment){pp_duplicate_text(option->name),
+                                                    pp_duplicate_text(value),
+                                                    {parse.source->path, cfg->line}});
     *(const char **)result = value;
     return 0;
 }
@@ -125,12 +125,14 @@ static bool parse_source(struct document *document, struct source *source, struc
     return parsed;
 }
 
-static bool read_file(struct document *document, const char *path, struct error *error)
+static bool read_file(struct document *document, const char *path, const char *text,
+                      struct error *error)
 {
     struct source source;
     pp_append(document->files, pp_duplicate_text(path));
-    bool parsed = source_read(&source, document->files.items[document->files.count - 1], error) &&
-                  parse_source(document, &source, error);
+    bool parsed =
+        source_read(&source, document->files.items[document->files.count - 1], text, error) &&
+        parse_source(document, &source, error);
     source_free(&source);
     return parsed;
 }
@@ -149,7 +151,7 @@ bool document_read(struct document *document, const char *path, struct error *er
     int count = scandir(path, &names, is_configuration, alphasort);
     if (count < 0)
         return errno == ENOTDIR
-                   ? read_file(document, path, error)
+                   ? read_file(document, path, NULL, error)
                    : failure(error,
                              "cannot open %s: %s; give -c a file or a directory of *.conf files",
                              path, strerror(errno));
@@ -159,12 +161,19 @@ bool document_read(struct document *document, const char *path, struct error *er
         struct buffer file = {0};
         buffer_printf(&file, "%s%s%s", path, path[strlen(path) - 1] == '/' ? "" : "/",
                       names[i]->d_name);
-        parsed = parsed && read_file(document, buffer_text(&file), error);
+        parsed = parsed && read_file(document, buffer_text(&file), NULL, error);
         buffer_free(&file);
         free(names[i]);
     }
     free(names);
     return parsed;
+}
+
+bool document_parse(struct document *document, const char *name, const char *text,
+                    struct error *error)
+{
+    *document = (struct document){0};
+    return read_file(document, name, text, error);
 }
 
 void document_free(struct document *document)

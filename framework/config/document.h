@@ -16,7 +16,7 @@ struct place {
     failure(error, "%s:%d: " format, (place).file, (place).line, ##__VA_ARGS__)
 
 /* One value of a key. A list has one entry for each item. */
-struct entry {
+struct assignment {
     char *key, *value;
     struct place place;
 };
@@ -24,7 +24,7 @@ struct entry {
 struct section {
     char *kind, *title; /* NULL at the top level */
     struct place place;
-    PP_ARRAY(struct entry) entries;
+    PP_ARRAY(struct assignment) entries;
 };
 
 struct document {
@@ -36,6 +36,9 @@ struct document {
 /* Reads a file, or a directory's *.conf in name order. The document needs freeing whatever the
  * result. */
 bool document_read(struct document *document, const char *path, struct error *error);
+/* Likewise, of text that errors call `name`. */
+bool document_parse(struct document *document, const char *name, const char *text,
+                    struct error *error);
 void document_free(struct document *document);
 
 #endif

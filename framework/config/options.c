@@ -3,7 +3,14 @@
 #include "base/buffer.h"
 #include "base/text.h"
 
+#include <periplus/packet.h>
+
 #include <inttypes.h>
+
+static bool is_list(const struct pp_option *option)
+{
+    return option && (option->type == PP_OPTION_LIST || option->type == PP_OPTION_ADDRESSES);
+}
 
 static const struct pp_option *find_declared(struct options options, const char *name)
 {
@@ -13,7 +20,8 @@ static const struct pp_option *find_declared(struct options options, const char 
     return NULL;
 }
 
-static const struct entry *find_entry(const struct section *section, const char *name, size_t index)
+static const struct assignment *find_entry(const struct section *section, const char *name,
+                                           size_t index)
 {
     for (size_t i = 0; i < section->entries.count; i++)
         if (!strcmp(section->entries.items[i].key, name) && index-- == 0)
@@ -32,16 +40,21 @@ static bool refuse_unknown(struct options options, const char *key, struct error
     return false;
 }
 
-static bool check_entry(struct options options, const struct entry *entry, struct error *error)
+static bool check_entry(struct options options, const struct assignment *entry, struct error *error)
 {
     const struct pp_option *option = find_declared(options, entry->key);
-    const struct entry *first = find_entry(options.section, entry->key, 0);
+    const struct assignment *first = find_entry(options.section, entry->key, 0);
     int64_t number;
+    uint32_t address;
     if (!option)
         return refuse_unknown(options, entry->key, error);
-    if (option->type != PP_OPTION_LIST && first != entry)
+    if (!is_list(option) && first != entry)
         return failure(error, "%s already has a value, at %s:%d; keep one of them", entry->key,
                        first->place.file, first->place.line);
+    if (option->type == PP_OPTION_ADDRESSES && *entry->value &&
+        !pp_parse_address(entry->value, &address))
+        return failure(error, "%s holds %s; use IPv4 addresses such as \"10.77.0.5\"", entry->key,
+                       entry->value);
     if (option->type == PP_OPTION_INT &&
         !text_to_int(entry->value, option->min, option->max, &number))
         return failure(error, "%s is %s; use %" PRId64 " to %" PRId64, entry->key,
@@ -53,7 +66,7 @@ bool options_check(struct options options, struct error *error)
 {
     const char *title = options.section->title;
     for (size_t i = 0; i < options.section->entries.count; i++) {
-        const struct entry *entry = &options.section->entries.items[i];
+        const struct assignment *entry = &options.section->entries.items[i];
         if (!check_entry(options, entry, error))
             return failure_at(error, entry->place, "%s%s%s", title ? title : "", title ? ": " : "",
                               error->text);
@@ -61,7 +74,7 @@ bool options_check(struct options options, struct error *error)
     return true;
 }
 
-const struct entry *options_entry(struct options options, const char *name, size_t index)
+const struct assignment *options_entry(struct options options, const char *name, size_t index)
 {
     return find_entry(options.section, name, index);
 }
@@ -69,7 +82,7 @@ const struct entry *options_entry(struct options options, const char *name, size
 int64_t options_int(struct options options, const char *name)
 {
     const struct pp_option *option = find_declared(options, name);
-    const struct entry *entry = options_entry(options, name, 0);
+    const struct assignment *entry = options_entry(options, name, 0);
     if (entry)
         return strtoll(entry->value, NULL, 10);
     return option ? option->default_int : 0;
@@ -81,10 +94,9 @@ const char *options_text(struct options options, const char *name, size_t index)
     if (!options_entry(options, name, 0))
         return option && index == 0 ? option->default_text : NULL;
     /* An empty list is one empty entry, which stands in for the default but is no item. */
-    bool is_list = option && option->type == PP_OPTION_LIST;
-    const struct entry *entry;
+    const struct assignment *entry;
     for (size_t i = 0; (entry = options_entry(options, name, i)); i++)
-        if ((*entry->value || !is_list) && index-- == 0)
+        if ((*entry->value || !is_list(option)) && index-- == 0)
             return entry->value;
     return NULL;
 }
@@ -92,11 +104,11 @@ const char *options_text(struct options options, const char *name, size_t index)
 bool sections_agree(const struct section *a, const struct section *b)
 {
     for (size_t i = 0; i < a->entries.count; i++) {
-        const struct entry *entry = &a->entries.items[i];
+        const struct assignment *entry = &a->entries.items[i];
         size_t index = 0;
         for (size_t earlier = 0; earlier < i; earlier++)
             index += !strcmp(a->entries.items[earlier].key, entry->key);
-        const struct entry *other = find_entry(b, entry->key, index);
+        const struct assignment *other = find_entry(b, entry->key, index);
         if (!other || strcmp(other->value, entry->value) != 0)
             return false;
     }

@@ -17,7 +17,7 @@ bool options_check(struct options options, struct error *error);
 int64_t options_int(struct options options, const char *name);
 const char *options_text(struct options options, const char *name, size_t index);
 /* NULL if the default applies. */
-const struct entry *options_entry(struct options options, const char *name, size_t index);
+const struct assignment *options_entry(struct options options, const char *name, size_t index);
 
 /* Whether two sections give each key the same values. */
 bool sections_agree(const struct section *a, const struct section *b);

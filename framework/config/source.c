@@ -241,10 +241,12 @@ static bool scan_token(struct scanner *scanner)
     return true;
 }
 
-bool source_read(struct source *source, const char *path, struct error *error)
+bool source_read(struct source *source, const char *path, const char *text, struct error *error)
 {
     *source = (struct source){.path = path};
-    if (!load(source, error) || !normalize(source, error))
+    if (text)
+        buffer_bytes(&source->text, text, strlen(text));
+    if (!(text || load(source, error)) || !normalize(source, error))
         return false;
     struct scanner scanner = {
         .source = source, .error = error, .at = buffer_text(&source->text), .line = 1};

@@ -17,8 +17,8 @@ struct source {
     PP_ARRAY(int) section_lines; /* where each section opens, in order */
 };
 
-/* The source needs freeing whatever the result. */
-bool source_read(struct source *source, const char *path, struct error *error);
+/* Reads the file, or `text` in its place. The source needs freeing whatever the result. */
+bool source_read(struct source *source, const char *path, const char *text, struct error *error);
 void source_free(struct source *source);
 
 #endif

@@ -50,7 +50,7 @@ static void deliver(struct pp_event event)
 {
     for (size_t i = 0; i < subscriptions.count; i++) {
         struct subscription to = subscriptions.items[i];
-        if (!strcmp(to.topic, event.topic))
+        if (!strcmp(to.topic, event.topic) || !strcmp(to.topic, PP_EVENT_ANY))
             to.handler(to.self, &event);
     }
 }
@@ -68,4 +68,10 @@ void events_deliver(void)
         free(queue.items[i].data);
     }
     queue.count = 0;
+}
+
+void events_clear(void)
+{
+    events_release(NULL);
+    events_deliver();
 }

@@ -11,6 +11,9 @@ void events_publish(const struct pp_event *event);
 #define publish(...) \
     events_publish(&(const struct pp_event){.size = sizeof(struct pp_event), __VA_ARGS__})
 
+/* Needs every module released. */
+void events_clear(void);
+
 bool events_pending(void);
 /* Delivers until the queue is empty. */
 void events_deliver(void);

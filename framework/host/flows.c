@@ -196,6 +196,19 @@ void flows_release(struct pp_module *self)
         disown(table_of(sw), module_of(self));
 }
 
+void flows_clear(void)
+{
+    for (pp_switch_id sw = 0; sw < tables.count; sw++) {
+        struct table *table = table_of(sw);
+        flows_disconnect(sw);
+        free(table->stale.items);
+        free(table->found.items);
+        free(table->standings.items);
+        free(table);
+    }
+    tables.count = changed.count = 0;
+}
+
 void flows_observe(pp_switch_id sw, const struct found_flow *found, size_t count)
 {
     struct table *table = table_of(sw);

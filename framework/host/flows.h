@@ -29,6 +29,8 @@ bool flows_confirmed(struct pp_module *self, pp_switch_id sw, pp_ticket ticket);
 const struct pp_found_flow *flows_found(struct pp_module *self, pp_switch_id sw, size_t index);
 void flows_release(struct pp_module *self);
 
+void flows_clear(void);
+
 /* For the platform. The switch holds exactly these declared flows, whatever was believed. */
 void flows_observe(pp_switch_id sw, const struct found_flow *found, size_t count);
 /* False if there is no difference. Otherwise the change is taken to succeed, unless

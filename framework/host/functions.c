@@ -44,9 +44,9 @@ static const char *option_text(struct pp_module *self, const char *name, size_t 
     return options_text(options_of(module_of(self)), name, index);
 }
 
-static const void *service(ANY_MODULE, const char *name, struct pp_module **provider)
+static const void *service(ANY_MODULE, const char *name, size_t index, struct pp_module **provider)
 {
-    return loader_service(name, provider);
+    return loader_service(name, index, provider);
 }
 
 static void publish_event(ANY_MODULE, const struct pp_event *event)
@@ -97,6 +97,11 @@ static const struct pp_link *link_at(ANY_MODULE, pp_switch_id sw, size_t index)
 {
     const struct link_record *record = links_at(sw, index);
     return record ? &record->view : NULL;
+}
+
+static const char *link_list(ANY_MODULE, pp_link_id link, const char *list, size_t index)
+{
+    return links_list(link, list, index);
 }
 
 static pp_link_id link_seen(ANY_MODULE, struct pp_endpoint a, struct pp_endpoint b)
@@ -168,8 +173,11 @@ const struct pp_host host_functions = {
     .port_get = port_get,
     .link_get = link_get,
     .link_at = link_at,
+    .link_list = link_list,
     .link_seen = link_seen,
     .link_silent = link_silent,
+    .link_fault = links_fault,
+    .link_hold = links_hold,
     .switch_wait = switches_wait,
     .switch_fact_int = switch_fact_int,
     .switch_fact_text = switch_fact_text,

@@ -4,6 +4,7 @@
 #include "host/counters.h"
 #include "host/events.h"
 #include "host/flows.h"
+#include "host/links.h"
 #include "host/loader.h"
 #include "host/settings.h"
 #include "host/switches.h"
@@ -20,6 +21,17 @@ void host_release(struct pp_module *self)
     flows_release(self);
     settings_release(self);
     switches_release(self);
+    links_release(self);
+}
+
+void host_clear(void)
+{
+    events_clear();
+    counters_release(NULL);
+    flows_clear();
+    settings_clear();
+    links_clear();
+    switches_clear();
 }
 
 void host_settle(void)

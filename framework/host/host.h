@@ -9,6 +9,9 @@ extern const struct pp_host host_functions;
 /* Takes back everything that a module made. */
 void host_release(struct pp_module *self);
 
+/* Forgets the network. Needs every module released. */
+void host_clear(void);
+
 /* Delivers events, hands over changed flows and decides what is managed, until nothing is left to
  * do. The platform calls it after anything has happened. */
 void host_settle(void);

@@ -12,7 +12,7 @@
 #define SMALLEST_DESCRIPTOR (offsetof(struct pp_descriptor, stop) + sizeof(void (*)(void)))
 
 /* A relative directory is taken from the file that names it, not from where the daemon runs. */
-static void put_directory(struct buffer *out, const struct entry *entry)
+static void put_directory(struct buffer *out, const struct assignment *entry)
 {
     const char *slash = strrchr(entry->place.file, '/');
     if (entry->value[0] != '/' && slash)
@@ -25,7 +25,7 @@ static bool locate(const struct config *config, const char *bundled, struct modu
 {
     struct buffer searched = {0};
     for (size_t i = 0, last = false; !last && !module->path; i++) {
-        const struct entry *entry = options_entry(config->top, "module-path", i);
+        const struct assignment *entry = options_entry(config->top, "module-path", i);
         struct buffer path = {0};
         last = !entry;
         if (entry)

@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "host/events.h"
+#include "host/loader.h"
 #include "host/switches.h"
 
 #include <periplus/packet.h>
@@ -37,17 +38,120 @@ static const char *fault_at(struct pp_endpoint end)
     return switches_port(end.sw, end.port)->carrier ? NULL : "no carrier";
 }
 
+static const char *first_reason(const note_list *notes)
+{
+    return notes->count ? json_string_value(notes->items[0].value) : NULL;
+}
+
+static const char *fault_of(const struct link_record *record)
+{
+    const char *fault = fault_at(record->view.a);
+    fault = fault ? fault : fault_at(record->view.b);
+    return fault ? fault : first_reason(&record->faults);
+}
+
+const char *links_why_down(const struct link_record *record)
+{
+    return fault_of(record) || record->seen ? fault_of(record) : "silent";
+}
+
+const char *links_why_held(const struct link_record *record)
+{
+    return first_reason(&record->holds);
+}
+
 static void judge(struct link_record *record)
 {
     struct pp_link *link = &record->view;
-    const char *fault = fault_at(link->a) ? fault_at(link->a) : fault_at(link->b);
-    record->seen = record->seen && !fault;
-    record->why_down = fault || record->seen ? fault : "silent";
-    if (link->up == !record->why_down)
-        return;
-    link->up = !record->why_down;
-    log_link(link, link->up ? "up" : "down", record->why_down);
-    publish(.topic = link->up ? PP_EVENT_LINK_UP : PP_EVENT_LINK_DOWN, .link = link->id);
+    record->seen = record->seen && !fault_of(record);
+    if (link->up != record->seen) {
+        link->up = record->seen;
+        log_link(link, link->up ? "up" : "down", links_why_down(record));
+        publish(.topic = link->up ? PP_EVENT_LINK_UP : PP_EVENT_LINK_DOWN, .link = link->id);
+    }
+    if (link->held != (record->holds.count > 0)) {
+        link->held = !link->held;
+        log_link(link, link->held ? "held" : "no longer held", links_why_held(record));
+        publish(.topic = PP_EVENT_LINK_CHANGED, .link = link->id);
+    }
+}
+
+static struct options options_for(const link_rules *rules, const struct pp_link *link,
+                                  const char *key)
+{
+    struct link_end ends[2];
+    for (size_t i = 0; i < PP_COUNT(ends); i++) {
+        struct pp_endpoint end = i ? link->b : link->a;
+        ends[i].address = switches_get(end.sw)->view.address;
+        memcpy(ends[i].interface, switches_port(end.sw, end.port)->name, PP_PORT_NAME_SIZE);
+    }
+    return link_rules_find(rules, ends, key);
+}
+
+static void set_cost(struct pp_link *link)
+{
+    link->cost = (uint32_t)options_int(options_for(&loader_config()->links, link, "cost"), "cost");
+}
+
+const char *links_list(pp_link_id link, const char *list, size_t index)
+{
+    const struct link_record *record = links_get(link);
+    return record ? options_text(options_for(&loader_config()->links, &record->view, list), list,
+                                 index)
+                  : NULL;
+}
+
+void links_reconfigure(const link_rules *old)
+{
+    static const char *const keys[] = {"cost", PP_LINK_RISK_GROUPS, PP_LINK_TAGS};
+    struct link_record *record;
+    for (size_t i = 0; (record = links_at(0, i)); i++) {
+        bool same = true;
+        for (size_t key = 0; key < PP_COUNT(keys); key++)
+            same =
+                same && sections_agree(
+                            options_for(old, &record->view, keys[key]).section,
+                            options_for(&loader_config()->links, &record->view, keys[key]).section);
+        set_cost(&record->view);
+        if (!same)
+            publish(.topic = PP_EVENT_LINK_CHANGED, .link = record->view.id);
+    }
+}
+
+static void free_record(struct link_record *record)
+{
+    notes_release(&record->faults, NULL);
+    notes_release(&record->holds, NULL);
+    free(record);
+}
+
+static bool is_at(const struct pp_link *link, struct pp_endpoint end)
+{
+    return pp_same_endpoint(link->a, end) || pp_same_endpoint(link->b, end);
+}
+
+static bool has_several_links(struct pp_endpoint end)
+{
+    const struct link_record *record;
+    size_t count = 0;
+    for (size_t i = 0; (record = links_at(end.sw, i)); i++)
+        count += is_at(&record->view, end);
+    return count > 1;
+}
+
+static void review_sharing(struct pp_endpoint end)
+{
+    struct link_record *record;
+    for (size_t i = 0; (record = links_at(end.sw, i)); i++) {
+        struct pp_link *link = &record->view;
+        if (!is_at(link, end) ||
+            link->shared == (has_several_links(link->a) || has_several_links(link->b)))
+            continue;
+        link->shared = !link->shared;
+        log_link(link, link->shared ? "on a shared segment" : "no longer on a shared segment",
+                 NULL);
+        publish(.topic = PP_EVENT_LINK_CHANGED, .link = link->id);
+    }
 }
 
 static size_t place_of(pp_link_id link, const pp_link_id *list)
@@ -73,7 +177,9 @@ static void forget(struct link_record *record, const char *why)
     detach(link, switches_get(record->view.a.sw));
     detach(link, switches_get(record->view.b.sw));
     by_id.items[link - 1] = NULL;
-    free(record);
+    review_sharing(record->view.a);
+    review_sharing(record->view.b);
+    free_record(record);
     publish(.topic = PP_EVENT_LINK_REMOVED, .link = link);
 }
 
@@ -83,7 +189,7 @@ static void forget_down_links_at(struct pp_endpoint end)
     for (size_t i = switches_get(end.sw)->links.count; i-- > 0;) {
         struct link_record *record = links_at(end.sw, i);
         const struct pp_link *link = &record->view;
-        if (!link->up && (pp_same_endpoint(link->a, end) || pp_same_endpoint(link->b, end)))
+        if (!link->up && is_at(link, end))
             forget(record, "its port has another neighbour");
     }
 }
@@ -102,10 +208,13 @@ static struct link_record *find_or_add(struct pp_endpoint a, struct pp_endpoint 
     record->view = (struct pp_link){.size = sizeof record->view, .id = link, .a = a, .b = b};
     record->mac_a = switches_port(a.sw, a.port)->mac;
     record->mac_b = switches_port(b.sw, b.port)->mac;
+    set_cost(&record->view);
     pp_append(existing, link);
     pp_append(switches_get(a.sw)->links, link);
     pp_append(switches_get(b.sw)->links, link);
     publish(.topic = PP_EVENT_LINK_ADDED, .link = link);
+    review_sharing(a);
+    review_sharing(b);
     return record;
 }
 
@@ -148,4 +257,37 @@ void links_review(pp_switch_id sw)
         else
             forget(record, "its port was removed or replaced");
     }
+}
+
+void links_fault(struct pp_module *self, pp_link_id link, const char *reason)
+{
+    struct link_record *record = links_get(link);
+    if (!record)
+        return;
+    notes_set(&record->faults, self, "", json_safe_text(reason));
+    judge(record);
+}
+
+void links_hold(struct pp_module *self, pp_link_id link, const char *reason)
+{
+    struct link_record *record = links_get(link);
+    if (!record)
+        return;
+    notes_set(&record->holds, self, "", json_safe_text(reason));
+    judge(record);
+}
+
+void links_release(struct pp_module *self)
+{
+    for (size_t i = 0; i < existing.count; i++) {
+        links_fault(self, existing.items[i], NULL);
+        links_hold(self, existing.items[i], NULL);
+    }
+}
+
+void links_clear(void)
+{
+    for (size_t i = 0; i < existing.count; i++)
+        free_record(links_get(existing.items[i]));
+    existing.count = by_id.count = 0;
 }

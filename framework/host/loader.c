@@ -1,6 +1,7 @@
 #include "host/loader.h"
 
 #include "host/host.h"
+#include "host/links.h"
 
 static struct config *current;
 static PP_ARRAY(struct module *) modules;
@@ -177,6 +178,7 @@ bool loader_reconfigure(struct config *config, struct error *error)
         if (!sections_agree(module->section, section_for(old, module)))
             module->descriptor->reconfigure(&module->self);
     }
+    links_reconfigure(&old->links);
     config_free(old);
     return true;
 }
@@ -206,9 +208,19 @@ struct module *loader_module_at(size_t index)
     return index < modules.count ? modules.items[index] : NULL;
 }
 
-const void *loader_service(const char *name, struct pp_module **provider)
+bool loader_has_module(const char *name)
+{
+    for (size_t i = 0; i < modules.count; i++)
+        if (!strcmp(modules.items[i]->name, name))
+            return true;
+    return false;
+}
+
+const void *loader_service(const char *name, size_t index, struct pp_module **provider)
 {
     size_t place = find_provider(name, 0);
+    for (; index && place < modules.count; index--)
+        place = find_provider(name, place + 1);
     struct module *module = loader_module_at(place);
     if (provider)
         *provider = module ? &module->self : NULL;

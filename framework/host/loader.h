@@ -15,6 +15,7 @@ void loader_unload(void);
 const struct config *loader_config(void);
 /* In order of starting; NULL past the end. */
 struct module *loader_module_at(size_t index);
-const void *loader_service(const char *name, struct pp_module **provider);
+bool loader_has_module(const char *name);
+const void *loader_service(const char *name, size_t index, struct pp_module **provider);
 
 #endif

@@ -73,9 +73,10 @@ static json_t *describe_end(struct pp_endpoint end)
 static json_t *describe_link(const struct link_record *record)
 {
     const struct pp_link *link = &record->view;
-    return json_pack("{s:o, s:o, s:s, s:s*}", "a", describe_end(link->a), "b",
-                     describe_end(link->b), "state", link->up ? "up" : "down", "why",
-                     record->why_down);
+    return json_pack("{s:o, s:o, s:s, s:i, s:b, s:s*, s:s*}", "a", describe_end(link->a), "b",
+                     describe_end(link->b), "state", link->up ? "up" : "down", "cost", link->cost,
+                     "shared", link->shared, "why", links_why_down(record), "held",
+                     links_why_held(record));
 }
 
 static int compare_links(const void *first, const void *second)

@@ -1,7 +1,7 @@
 #include "host/settings.h"
 
 #include "host/events.h"
-#include "host/module.h"
+#include "host/loader.h"
 #include "host/platform.h"
 #include "host/switches.h"
 #include "ovsdb/rpc.h"
@@ -91,6 +91,15 @@ void settings_release(struct pp_module *self)
         json_object_del(databases.items[i].declared, module_of(self)->name);
 }
 
+void settings_clear(void)
+{
+    for (size_t i = 0; i < databases.count; i++) {
+        json_decref(databases.items[i].rows);
+        json_decref(databases.items[i].declared);
+    }
+    databases.count = 0;
+}
+
 json_t *settings_columns(void)
 {
     json_t *unique = json_pack("{s:n, s:n}", "name", TAG_COLUMN);
@@ -149,6 +158,13 @@ static void set_declared(const json_t *row, const char *module, const json_t *li
     }
 }
 
+/* A module that is not loaded has nothing to rediscover. */
+static bool has_had_its_say(const struct database *database, const char *module)
+{
+    return database->sweep || json_object_get(database->declared, module) ||
+           (loader_module_at(0) && !loader_has_module(module));
+}
+
 static void clear_undeclared(const struct database *database, const json_t *row,
                              const json_t *wanted, json_t *mutations)
 {
@@ -157,7 +173,7 @@ static void clear_undeclared(const struct database *database, const json_t *row,
         const char *tag = text_at(json_array_get(pairs, i), 0);
         const char *owner = text_at(json_array_get(pairs, i), 1);
         if (strncmp(tag, TAG_PREFIX, strlen(TAG_PREFIX)) != 0 || json_object_get(wanted, tag) ||
-            !(database->sweep || json_object_get(database->declared, owner)))
+            !has_had_its_say(database, owner))
             continue;
         char *column = pp_duplicate_text(tag + strlen(TAG_PREFIX));
         char *colon = strchr(column, ':');

@@ -17,6 +17,8 @@ const char *settings_get(pp_switch_id sw, const char *interface, const char *col
                          const char *key);
 void settings_release(struct pp_module *self);
 
+void settings_clear(void);
+
 /* For the platform. The columns of the Interface table to monitor; the caller owns the array. */
 json_t *settings_columns(void);
 /* Row updates, by UUID, as a monitor gives them. */

@@ -182,6 +182,22 @@ void switches_release(struct pp_module *self)
     }
 }
 
+static void free_record(void *pointer)
+{
+    struct switch_record *record = pointer;
+    free(record->ports.items);
+    free(record->links.items);
+    free(record);
+}
+
+void switches_clear(void)
+{
+    tdestroy(by_address, free_record);
+    by_address = NULL;
+    records.count = undecided.count = 0;
+    root = managed_count = 0;
+}
+
 void switches_reconsider(pp_switch_id sw)
 {
     pp_append(undecided, sw);

@@ -26,7 +26,6 @@ enum nicira_action {
 };
 
 enum {
-    PORT_OF_ARRIVAL = 0xfff8,
     PACKET_NEXT_PROTOCOL = 0xfffe,
     REASON_ACTION = 1,
     LEARN_WRITE_RESULT = 1 << 2,
@@ -126,14 +125,14 @@ static bool encode_copy(struct encoder *encoder, const struct pp_action *action)
 static bool encode_run(struct encoder *encoder, const struct pp_action *action)
 {
     begin_nicira(encoder, NICIRA_RESUBMIT);
-    buffer_number(encoder->out, PORT_OF_ARRIVAL, 2);
+    buffer_number(encoder->out, PP_PORT_ARRIVAL, 2);
     buffer_number(encoder->out, action->value, 1);
     return check_range(encoder, "the stage", action->value, LAST_STAGE);
 }
 
 static bool encode_output(struct encoder *encoder, const struct pp_action *action)
 {
-    if (action->value > PP_PORT_MAX && action->value < PORT_OF_ARRIVAL)
+    if (action->value > PP_PORT_MAX && action->value < PP_PORT_ARRIVAL)
         return failure(encoder->error, "there is no port %" PRIu64, action->value);
     begin(encoder, ACTION_OUTPUT);
     buffer_number(encoder->out, of_wire_port((uint16_t)action->value), 4);

@@ -3,6 +3,7 @@
 #include "flood.h"
 
 #include "advert.h"
+#include "state.h"
 
 #include <periplus/memory.h>
 
@@ -14,9 +15,14 @@ enum {
     HEARD_PERIODS = 3,
 };
 
+static int64_t period_ms(struct pp_module *self)
+{
+    return ((const struct cadv *)self->state)->period_ms;
+}
+
 uint16_t flood_heard_timeout_s(struct pp_module *self)
 {
-    return (uint16_t)((HEARD_PERIODS * pp_option_int(self, "period-ms") + 999) / 1000);
+    return (uint16_t)((HEARD_PERIODS * period_ms(self) + 999) / 1000);
 }
 
 static void add_reports(struct pp_flows flows, const struct pp_switch *sw)
@@ -33,8 +39,7 @@ static void add_memory(struct pp_module *self, struct pp_flows flows)
 {
     /* Learned flows expire up to a second late. */
     uint32_t limit =
-        (uint32_t)((SEEN_TIMEOUT_S + 2) * INT64_C(1000) / pp_option_int(self, "period-ms")) +
-        SPARE_SEEN_FLOWS;
+        (uint32_t)((SEEN_TIMEOUT_S + 2) * INT64_C(1000) / period_ms(self)) + SPARE_SEEN_FLOWS;
     const struct pp_action *heard = PP_DO(LEARN_HEARD(self), pp_run(PP_STAGE_LEARN_UPSTREAM));
     pp_flow(flows, PP_STAGE_HEARD, PP_PRIORITY_MODULE, PP_ANY, PP_DO(pp_set(PP_REG_SILENT, 1)));
     pp_flow(flows, PP_STAGE_ADVERT, HIGH,

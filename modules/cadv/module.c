@@ -2,7 +2,30 @@
  * every link. */
 #include "discovery.h"
 #include "flood.h"
+#include "pace.h"
 #include "send.h"
+
+#include <periplus/detector.h>
+
+static void declare_everywhere(struct pp_module *self)
+{
+    for (pp_switch_id sw = 1; sw <= pp_switch_count(self); sw++)
+        flood_declare(self, pp_switch_get(self, sw));
+}
+
+static void follow_pace(struct pp_module *self)
+{
+    struct cadv *cadv = self->state;
+    struct pace pace = pace_now(self);
+    cadv->patience_ms = pace.patience_ms;
+    if (pace.period_ms == cadv->period_ms)
+        return;
+    cadv->period_ms = pace.period_ms;
+    if (pace.period_ms != pp_option_int(self, "period-ms"))
+        pp_log(self, PP_LOG_INFO, "a round is sent every %u ms, since a detector needs that",
+               pace.period_ms);
+    declare_everywhere(self);
+}
 
 static void run_round(struct pp_module *self, void *data)
 {
@@ -10,14 +33,16 @@ static void run_round(struct pp_module *self, void *data)
     (void)data;
     if (pp_switch_get(self, cadv->root)->state != PP_SWITCH_MANAGED)
         return;
+    follow_pace(self);
     discovery_review(self);
     pp_random(self, &cadv->tokens[++cadv->round % TOKENS_KEPT], sizeof *cadv->tokens);
     send_flood(self, cadv->root);
-    pp_timer_start(self, cadv->round_timer, (uint64_t)pp_option_int(self, "period-ms"));
+    pp_timer_start(self, cadv->round_timer, cadv->period_ms);
 }
 
 static void on_connected(struct pp_module *self, const struct pp_event *event)
 {
+    follow_pace(self);
     /* A switch that still has our flows may have come by its old graph, with no SYN to show a link.
      */
     if (pp_found_flow(self, event->sw, 0))
@@ -63,10 +88,9 @@ static bool start(struct pp_module *self)
 static void reconfigure(struct pp_module *self)
 {
     const struct cadv *cadv = self->state;
-    for (pp_switch_id sw = 1; sw <= pp_switch_count(self); sw++)
-        flood_declare(self, pp_switch_get(self, sw));
+    follow_pace(self);
     if (cadv->root)
-        pp_timer_start(self, cadv->round_timer, (uint64_t)pp_option_int(self, "period-ms"));
+        pp_timer_start(self, cadv->round_timer, cadv->period_ms);
 }
 
 static void stop(struct pp_module *self)
@@ -82,6 +106,8 @@ static const struct pp_option options[] = {
     {0},
 };
 
+static const struct pp_service provides[] = {{PP_SERVICE_ADVERTS, PP_ADVERTS_VERSION, NULL}, {0}};
+
 PP_MODULE(.name = "cadv", .summary = "Advertises the controller, and discovers links",
-          .options = options, .state_size = sizeof(struct cadv), .start = start,
-          .reconfigure = reconfigure, .stop = stop);
+          .options = options, .provides = provides, .state_size = sizeof(struct cadv),
+          .start = start, .reconfigure = reconfigure, .stop = stop);

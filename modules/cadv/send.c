@@ -12,7 +12,7 @@ static void send_advert(struct pp_module *self, pp_switch_id sw, uint8_t hop_lim
     struct cadv *cadv = self->state;
     uint8_t frame[ADVERT_LENGTH];
     advert_write(&(struct pp_advert){++cadv->last_number, hop_limit,
-                                     cadv->tokens[cadv->round % TOKENS_KEPT], PP_ADVERT_PATIENCE_MS,
+                                     cadv->tokens[cadv->round % TOKENS_KEPT], cadv->patience_ms,
                                      pp_switch_get(self, sw)->address},
                  frame);
     pp_packet_out(self, sw, actions, frame, sizeof frame);

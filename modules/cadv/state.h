@@ -27,6 +27,8 @@ struct cadv {
     struct pp_timer *round_timer, *greeting_timer;
     pp_switch_id root;
     uint64_t round;
+    uint32_t period_ms; /* as configured, or shorter for a detector's sake */
+    uint16_t patience_ms;
     uint16_t last_number;
     uint64_t tokens[TOKENS_KEPT]; /* by round */
     PP_ARRAY(uint64_t) heard;     /* by link id: the last round in which it carried a C-Adv */

@@ -17,7 +17,7 @@ enum {
     SYMBOL_END = 0xd,
     SYMBOL_FORK = 0xe,
     SYMBOL_ESCAPE = 0xf,
-    SYMBOLS_PER_HEADER = 32,
+    SYMBOLS_PER_HEADER = PP_HEADER_SYMBOLS,
     MAX_SYMBOLS = PP_MAX_HEADERS * SYMBOLS_PER_HEADER,
     /* The interpreter counts both of these in unary, in one register each. */
     MAX_ESCAPES = 28,

@@ -14,21 +14,55 @@ static int compare_edges(const void *first, const void *second)
     return a->to != b->to ? PP_ORDER(a->to, b->to) : PP_ORDER(a->port, b->port);
 }
 
+/* More than the longest path that six headers can hold, over the dearest links. */
+#define HELD_COST (UINT32_C(256) * PP_MAX_LINK_COST)
+
+struct membership {
+    const char *group;
+    pp_link_id link;
+};
+
+static void find_shared_risks(struct graph *graph, struct pp_module *self)
+{
+    PP_ARRAY(struct membership) all = {0};
+    const struct pp_link *link;
+    const char *group;
+    for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++)
+        for (size_t k = 0; (group = pp_link_list(self, link->id, PP_LINK_RISK_GROUPS, k)); k++)
+            pp_append(all, (struct membership){group, link->id});
+    for (size_t i = 0; i < all.count; i++) {
+        struct risk_list *risks = pp_item(graph->risks, all.items[i].link);
+        for (size_t k = 0; k < all.count; k++)
+            if (all.items[k].link != all.items[i].link &&
+                !strcmp(all.items[k].group, all.items[i].group))
+                pp_append(risks->links, all.items[k].link);
+    }
+    free(all.items);
+}
+
+static uint32_t cost_of(const struct pp_link *link)
+{
+    return link->cost + (link->held ? HELD_COST : 0) + (link->up ? 0 : HELD_COST);
+}
+
 static void add_edges(struct graph *graph, struct pp_module *self, uint32_t from)
 {
     struct pp_node *node = &graph->nodes.items[from];
     const struct pp_link *link;
     node->first_edge = (uint32_t)graph->edges.count;
     for (size_t i = 0; (link = pp_link_at(self, node->sw, i)); i++) {
-        if (!link->up)
+        if (!graph_includes(link))
             continue;
+        const struct risk_list *risks = pp_item(graph->risks, link->id);
         struct pp_endpoint far = pp_far_end(link, node->sw);
         pp_append(graph->edges, (struct pp_edge){.size = sizeof(struct pp_edge),
                                                  .from = from,
                                                  .to = graph->node_of.items[far.sw],
                                                  .port = pp_near_end(link, node->sw).port,
                                                  .link = link->id,
-                                                 .cost = 1});
+                                                 .cost = cost_of(link),
+                                                 .shared_risk = risks->links.items,
+                                                 .shared_risk_count = risks->links.count});
     }
     node->edge_count = (uint32_t)graph->edges.count - node->first_edge;
     if (node->edge_count)
@@ -46,6 +80,7 @@ void graph_build(struct graph *graph, struct pp_module *self,
                                                  .address = pp_switch_get(self, sw)->address,
                                                  .transit = is_transit(self, sw)});
     pp_sort(graph->nodes, compare_nodes);
+    find_shared_risks(graph, self);
     for (uint32_t node = 0; node < graph->nodes.count; node++)
         *pp_item(graph->node_of, graph->nodes.items[node].sw) = node;
     for (uint32_t node = 0; node < graph->nodes.count; node++)
@@ -56,6 +91,9 @@ void graph_build(struct graph *graph, struct pp_module *self,
 void graph_free(struct graph *graph)
 {
     searches_free(graph->searches);
+    for (size_t i = 0; i < graph->risks.count; i++)
+        free(graph->risks.items[i].links.items);
+    free(graph->risks.items);
     free(graph->nodes.items);
     free(graph->edges.items);
     free(graph->node_of.items);

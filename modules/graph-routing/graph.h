@@ -6,12 +6,22 @@
 #include <periplus/module.h>
 #include <periplus/policy.h>
 
+struct risk_list {
+    PP_ARRAY(pp_link_id) links;
+};
+
 struct graph {
-    PP_ARRAY(struct pp_node) nodes; /* in order of address */
-    PP_ARRAY(struct pp_edge) edges; /* grouped by the node that they leave */
-    PP_ARRAY(uint32_t) node_of;     /* by switch id */
+    PP_ARRAY(struct pp_node) nodes;   /* in order of address */
+    PP_ARRAY(struct pp_edge) edges;   /* grouped by the node that they leave */
+    PP_ARRAY(uint32_t) node_of;       /* by switch id */
+    PP_ARRAY(struct risk_list) risks; /* by link id */
     struct searches *searches;
 };
+
+static inline bool graph_includes(const struct pp_link *link)
+{
+    return link->up || link->held;
+}
 
 void graph_build(struct graph *graph, struct pp_module *self,
                  bool (*is_transit)(struct pp_module *self, pp_switch_id sw));

@@ -66,22 +66,13 @@ static void on_port_changed(struct pp_module *self, const struct pp_event *event
     update_slots(self, event->sw);
 }
 
-/* A second link on a port makes a shared segment of it, for the neighbours that it had too. */
-static void update_segment(struct pp_module *self, struct pp_endpoint end)
-{
-    const struct pp_link *link;
-    for (size_t i = 0; (link = pp_link_at(self, end.sw, i)); i++)
-        if (pp_near_end(link, end.sw).port == end.port)
-            update_slots(self, pp_far_end(link, end.sw).sw);
-}
-
-static void on_link_added(struct pp_module *self, const struct pp_event *event)
+static void on_link_changed(struct pp_module *self, const struct pp_event *event)
 {
     const struct pp_link *link = pp_link_get(self, event->link);
     if (!link)
         return;
-    update_segment(self, link->a);
-    update_segment(self, link->b);
+    update_slots(self, link->a.sw);
+    update_slots(self, link->b.sw);
     schedule(self, event);
 }
 
@@ -100,8 +91,9 @@ static bool start(struct pp_module *self)
     pp_subscribe(self, PP_EVENT_SWITCH_CONNECTED, on_connected);
     pp_subscribe(self, PP_EVENT_FLOWS_CONFIRMED, on_confirmed);
     pp_subscribe(self, PP_EVENT_PORT_CHANGED, on_port_changed);
-    pp_subscribe(self, PP_EVENT_LINK_ADDED, on_link_added);
+    pp_subscribe(self, PP_EVENT_LINK_ADDED, on_link_changed);
     pp_subscribe(self, PP_EVENT_LINK_UP, on_link_up);
+    pp_subscribe(self, PP_EVENT_LINK_CHANGED, on_link_changed);
     pp_subscribe(self, PP_EVENT_LINK_REMOVED, schedule);
     pp_subscribe(self, PP_EVENT_ROUTES_STALE, schedule);
     pp_subscribe(self, PP_EVENT_JOIN_ROUTE_WANTED, joins_on_wanted);
@@ -129,8 +121,8 @@ static void stop(struct pp_module *self)
 }
 
 static const struct pp_service provides[] = {{PP_SERVICE_ROUTING, PP_ROUTING_VERSION, NULL}, {0}};
-static const struct pp_need needs[] = {{PP_SERVICE_POLICY, PP_POLICY_VERSION, "policy-uniform"},
-                                       {0}};
+static const struct pp_need needs[] = {
+    {PP_SERVICE_POLICY, PP_POLICY_VERSION, "policy-topology-aware"}, {0}};
 
 PP_MODULE(.name = "graph-routing", .summary = "Carries control traffic on packed graphs",
           .provides = provides, .needs = needs, .state_size = sizeof(struct routing),

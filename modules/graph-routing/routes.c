@@ -101,7 +101,7 @@ void routes_recompute(struct pp_module *self)
     const struct pp_link *link;
     graph_build(&graph, self, is_transit);
     for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++)
-        *pp_item(routing->left_out, link->id) = !link->up;
+        *pp_item(routing->left_out, link->id) = !graph_includes(link);
     for (pp_switch_id id = 1; id <= pp_switch_count(self); id++) {
         const struct pp_switch *sw = pp_switch_get(self, id);
         if (sw->state != PP_SWITCH_LOST && sw->domain && !sw->root)

@@ -47,24 +47,10 @@ static void assign(struct pp_module *self, struct slots *slots, uint16_t port, u
     pp_count(self, "slots-exhausted");
 }
 
-static bool has_several_links(struct pp_module *self, struct pp_endpoint end)
-{
-    const struct pp_link *link;
-    size_t count = 0;
-    for (size_t i = 0; (link = pp_link_at(self, end.sw, i)); i++)
-        count += pp_near_end(link, end.sw).port == end.port;
-    return count > 1;
-}
-
 static uint64_t neighbour_on(struct pp_module *self, pp_switch_id sw, const struct pp_link *link)
 {
     struct pp_endpoint far = pp_far_end(link, sw);
     return pp_port_get(self, far.sw, far.port)->mac;
-}
-
-static bool is_shared(struct pp_module *self, const struct pp_link *link)
-{
-    return has_several_links(self, link->a) || has_several_links(self, link->b);
 }
 
 /* A neighbour's slot stays as long as its port: after a restart its link is not known at first. */
@@ -101,7 +87,7 @@ void slots_update(struct pp_module *self, pp_switch_id sw, struct slots *slots)
     for (size_t i = 0; (port = pp_port_at(self, sw, i)); i++)
         assign(self, slots, port->number, PP_MAC_GRAPH);
     for (size_t i = 0; (link = pp_link_at(self, sw, i)); i++)
-        if (is_shared(self, link))
+        if (link->shared)
             assign(self, slots, pp_near_end(link, sw).port, neighbour_on(self, sw, link));
     struct pp_flows flows = pp_flows_begin(self, sw, "slots");
     for (uint16_t number = 1; number < slots->by_number.count; number++) {

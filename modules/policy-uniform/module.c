@@ -1,6 +1,6 @@
 /* policy-uniform: the shortest path, with a fixed number of alternatives at each hop. */
+#include <periplus/alternatives.h>
 #include <periplus/module.h>
-#include <periplus/policy.h>
 #include <periplus/routing.h>
 
 static uint32_t build(struct pp_module *self, struct pp_query *query)

@@ -16,6 +16,9 @@ struct pp_event {
     size_t length;
 };
 
+/* A subscription to this gets every event. */
+#define PP_EVENT_ANY "*"
+
 /* Published by the host. Modules add topics of their own; routing.h has some. */
 
 /* sw: its session is up, and its ports and found flows can be read. */
@@ -38,6 +41,8 @@ struct pp_event {
 #define PP_EVENT_LINK_ADDED "link.added"
 #define PP_EVENT_LINK_UP "link.up"
 #define PP_EVENT_LINK_DOWN "link.down"
+/* link: its cost, its lists, or whether it is held or shared, have changed. */
+#define PP_EVENT_LINK_CHANGED "link.changed"
 /* link: forgotten, because a port of it was removed or recabled. It can no longer be looked up. */
 #define PP_EVENT_LINK_REMOVED "link.removed"
 

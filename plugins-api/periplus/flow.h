@@ -72,6 +72,7 @@ enum {
     PP_PACKET_NSH = 0x10000 | PP_ETH_NSH,
     /* Port numbers are Open vSwitch's own: 16 bits. */
     PP_PORT_MAX = 0xfeff,
+    PP_PORT_ARRIVAL = 0xfff8,
     PP_PORT_ALL = 0xfffc,
     PP_PORT_CONTROLLER = 0xfffd,
     PP_PORT_LOCAL = 0xfffe,
@@ -151,7 +152,8 @@ struct pp_flow {
 #define pp_copy(target, source) PP_ACTION(.type = PP_ACTION_COPY, .to = (target), .from = (source))
 /* Runs the best flow of a stage, if one matches, and then carries on. */
 #define pp_run(stage) PP_ACTION(.type = PP_ACTION_RUN, .value = (stage))
-/* Output to the port of arrival is skipped in silence; set PP_IN_PORT to PP_PORT_NONE first. */
+/* Output to the port of arrival is skipped in silence; use PP_PORT_ARRIVAL, or change PP_IN_PORT.
+ */
 #define pp_output(port) PP_ACTION(.type = PP_ACTION_OUTPUT, .value = (port))
 #define pp_output_to(field) PP_ACTION(.type = PP_ACTION_OUTPUT_FIELD, .from = (field))
 /* A Packet-In to the connections that have taken this controller id; the real controller's is 0. */

@@ -59,8 +59,10 @@ struct pp_host {
     /* A text option's value at index 0, or an item of a list; NULL past the end. */
     const char *(*option_text)(struct pp_module *self, const char *name, size_t index);
 
-    /* The table of a service, and the module to pass to its functions; NULL if none provides it. */
-    const void *(*service)(struct pp_module *self, const char *name, struct pp_module **provider);
+    /* The table of a service's first or later provider, and the module to pass to its functions.
+     * Both are NULL past the last. */
+    const void *(*service)(struct pp_module *self, const char *name, size_t index,
+                           struct pp_module **provider);
 
     void (*subscribe)(struct pp_module *self, const char *topic, pp_event_handler *handler);
     void (*publish)(struct pp_module *self, const struct pp_event *event);
@@ -90,11 +92,19 @@ struct pp_host {
     /* The links of one switch, or with `sw` 0 of the whole network. */
     const struct pp_link *(*link_at)(struct pp_module *self, pp_switch_id sw, size_t index);
 
+    /* An item of PP_LINK_RISK_GROUPS or PP_LINK_TAGS; NULL past the end. */
+    const char *(*link_list)(struct pp_module *self, pp_link_id link, const char *list,
+                             size_t index);
+
     /* A frame has just crossed between these ports. Returns the link, new or known, or 0 unless
      * both ports exist on two different connected switches. A link is up from then on, until it
-     * is found silent, a port loses carrier or a switch its session. */
+     * is found silent or faulty, a port loses carrier or a switch its session. */
     pp_link_id (*link_seen)(struct pp_module *self, struct pp_endpoint a, struct pp_endpoint b);
     void (*link_silent)(struct pp_module *self, pp_link_id link);
+    /* Each lasts until this module calls it with NULL, and operators see the reason. A link with a
+     * fault is down, and must be seen again afterwards. */
+    void (*link_fault)(struct pp_module *self, pp_link_id link, const char *reason);
+    void (*link_hold)(struct pp_module *self, pp_link_id link, const char *reason);
 
     /* Keeps a joining switch from being called managed, for a reason that operators see, until
      * called with NULL or the session ends. */
@@ -158,7 +168,8 @@ struct pp_host {
 #define pp_site(self) ((self)->host->site(self))
 #define pp_option_int(self, name) PP_CALL(self, option_int, name)
 #define pp_option_text(self, name, index) PP_CALL(self, option_text, name, index)
-#define pp_service(self, name, provider) PP_CALL(self, service, name, provider)
+#define pp_service(self, name, provider) PP_CALL(self, service, name, 0, provider)
+#define pp_service_at(self, name, index, provider) PP_CALL(self, service, name, index, provider)
 #define pp_subscribe(self, topic, handler) PP_CALL(self, subscribe, topic, handler)
 /* pp_publish(self, .topic = "example.ready", .sw = id) */
 #define pp_publish(self, ...) \
@@ -181,6 +192,9 @@ struct pp_host {
 #define pp_link_at(self, sw, index) PP_CALL(self, link_at, sw, index)
 #define pp_link_seen(self, ...) PP_CALL(self, link_seen, __VA_ARGS__)
 #define pp_link_silent(self, link) PP_CALL(self, link_silent, link)
+#define pp_link_list(self, link, list, index) PP_CALL(self, link_list, link, list, index)
+#define pp_link_fault(self, link, reason) PP_CALL(self, link_fault, link, reason)
+#define pp_link_hold(self, link, reason) PP_CALL(self, link_hold, link, reason)
 #define pp_switch_wait(self, sw, reason) PP_CALL(self, switch_wait, sw, reason)
 #define pp_switch_fact_int(self, sw, key, value) PP_CALL(self, switch_fact_int, sw, key, value)
 #define pp_switch_fact_text(self, sw, key, text) PP_CALL(self, switch_fact_text, sw, key, text)

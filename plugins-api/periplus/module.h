@@ -19,6 +19,7 @@ enum pp_option_type {
     PP_OPTION_INT = 1,
     PP_OPTION_TEXT,
     PP_OPTION_LIST,
+    PP_OPTION_ADDRESSES, /* a list of IPv4 addresses */
 };
 
 /* One key of the module's configuration section. The host checks values before the module starts.

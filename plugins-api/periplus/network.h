@@ -54,7 +54,16 @@ struct pp_link {
     pp_link_id id;
     struct pp_endpoint a, b; /* `a` is on the switch with the lower address */
     bool up;
+    bool shared;   /* a port of it has other links too: a plain switch, or a radio sector */
+    bool held;     /* unreliable: up or down, it is for use only where there is no other way */
+    uint32_t cost; /* 1 unless it is configured */
 };
+
+#define PP_MAX_LINK_COST 65535
+/* The lists that the configuration may give a link. Links in one risk group may fail together.
+ * Tags mean what a module takes them to mean. */
+#define PP_LINK_RISK_GROUPS "risk-groups"
+#define PP_LINK_TAGS "tags"
 
 /* The controller's own settings. */
 struct pp_site {

@@ -25,6 +25,7 @@
     X(PP_STAGE_SLOT, 42, "slot")                     \
     X(PP_STAGE_VOUCH, 43, "vouch")                   \
     X(PP_STAGE_VETO, 44, "veto")                     \
+    X(PP_STAGE_OVERDUE, 45, "overdue")               \
     X(PP_STAGE_DECIDE, 50, "decide")                 \
     X(PP_STAGE_REWRAP, 51, "rewrap")                 \
     X(PP_STAGE_EMIT, 52, "emit")                     \
@@ -87,6 +88,8 @@ enum pp_priority {
 #define PP_MAC_GRAPH UINT64_C(0x025050000002)
 /* A C-Adv goes to this prefix; the low 16 bits number the advert. */
 #define PP_MAC_ADVERT_PREFIX UINT64_C(0x02505001)
+/* What itd sends back for each C-Adv. */
+#define PP_MAC_HEARTBEAT_PREFIX UINT64_C(0x02505002)
 #define PP_ADVERT_PREFIX_FIELD PP_BITS(PP_ETH_DST, 16, 32)
 #define PP_ADVERT_NUMBER_FIELD PP_BITS(PP_ETH_DST, 0, 16)
 
@@ -100,6 +103,7 @@ enum {
     /* Open vSwitch's userspace datapath drops a packet after this many NSH pops in one switch. */
     PP_MAX_HEADERS = 6,
     PP_HEADER_BYTES = 24,
+    PP_HEADER_SYMBOLS = 32,
 };
 
 #define PP_IS_ADVERT                                                                      \

@@ -21,13 +21,16 @@ struct pp_node {
     bool transit;                    /* if not, a path may only begin or end here */
 };
 
-/* One direction of a link that is up. */
+/* One direction of a link that is up or held. */
 struct pp_edge {
     size_t size;
     uint32_t from, to; /* nodes */
     uint16_t port;     /* of `from` */
     pp_link_id link;
-    uint32_t cost;
+    uint32_t cost; /* the link's, or for a held one more than that of any path */
+    /* The other links that are in a risk group with it. */
+    const pp_link_id *shared_risk;
+    size_t shared_risk_count;
 };
 
 /* One decision of a tree: send over `edge`, or if that is dead, do `fallback` instead.
@@ -81,27 +84,5 @@ struct pp_policy {
      * source to the destination is reported, and replaced by the cheapest path. */
     uint32_t (*build)(struct pp_module *self, struct pp_query *query);
 };
-
-/* Gives a hop up to `count` alternatives that each leave its switch by another link: the cheapest
- * paths that avoid the next switch too, or failing that just the link. Their ranks count from 0. */
-static inline void pp_add_alternatives(struct pp_query *query, uint32_t hop, size_t count)
-{
-    const struct pp_edge *edge = query->edge(query, query->hop(query, hop)->edge);
-    pp_link_id pruned[PP_MAX_FIRST_HOP_ALTERNATIVES + 1] = {edge->link};
-    struct pp_avoid avoid = {sizeof avoid, pruned, 1, &edge->to, edge->to != query->destination};
-    while (avoid.link_count <= count && avoid.link_count <= PP_MAX_FIRST_HOP_ALTERNATIVES) {
-        uint32_t alternative = query->add_path(query, edge->from, &avoid);
-        if (alternative != PP_NONE) {
-            query->set_fallback(query, hop, alternative, (uint32_t)avoid.link_count - 1);
-            pruned[avoid.link_count++] =
-                query->edge(query, query->hop(query, alternative)->edge)->link;
-            hop = alternative;
-        } else if (avoid.node_count) {
-            avoid.node_count = 0;
-        } else {
-            return;
-        }
-    }
-}
 
 #endif

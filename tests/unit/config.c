@@ -55,7 +55,7 @@ TEST(an_empty_file_gives_the_defaults)
     ck_assert_uint_eq(config->site.address, 0x0a4dfffe);
     ck_assert(config->site.network == 0x0a4d0000 && config->site.prefix_length == 16);
     ck_assert(config->site.openflow_port == 6653 && config->ovsdb_port == 6640);
-    ck_assert(config->session_timeout_ms == 10000 && config->rediscovery_ms == 30000);
+    ck_assert(config->session_timeout_ms == 10000 && config->rediscovery_ms == 15000);
     ck_assert_str_eq(config->control_socket, "/run/periplus/control");
     ck_assert_ptr_null(options_text(config->top, "module-path", 0));
     ck_assert_uint_eq(config->document.sections.count, 0);

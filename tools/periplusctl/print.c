@@ -18,7 +18,8 @@ static const struct layout {
              {"WAITING BECAUSE", "waiting", .optional = true})},
     {"links", COLUMNS({"A", "a", "address"}, {"PORT", "a", "port"}, {"NAME", "a", "name"},
                       {"B", "b", "address"}, {"PORT", "b", "port"}, {"NAME", "b", "name"},
-                      {"STATE", "state"}, {"WHY", "why", .optional = true})},
+                      {"STATE", "state"}, {"COST", "cost"}, {"WHY", "why", .optional = true},
+                      {"HELD", "held", .optional = true})},
     {"modules", COLUMNS({"NAME", "name"}, {"SUMMARY", "summary"}, {"OPTIONS", "options"})},
     {"counters", COLUMNS({"MODULE", "module"}, {"COUNTER", "counter"}, {"VALUE", "value"})},
 };

@@ -1,0 +1,78 @@
+#include "config/link_rules.h"
+
+#include <periplus/packet.h>
+
+static const struct pp_option link_options[] = {
+    {"cost", PP_OPTION_INT, .min = 1, .max = PP_MAX_LINK_COST, .default_int = 1},
+    {PP_LINK_RISK_GROUPS, PP_OPTION_LIST},
+    {PP_LINK_TAGS, PP_OPTION_LIST},
+    {0},
+};
+
+/* Returns the text after the end and its separator, or NULL. */
+static const char *read_end(const char *text, struct link_end *end)
+{
+    char address[sizeof "255.255.255.255."];
+    size_t length = strspn(text, "0123456789.");
+    snprintf(address, sizeof address, "%.*s", (int)length, text);
+    if (!pp_parse_address(address, &end->address) || !end->address)
+        return NULL;
+    text += length;
+    if (*text == ':') {
+        length = strcspn(++text, " \t,");
+        if (!length || length >= sizeof end->interface)
+            return NULL;
+        memcpy(end->interface, text, length);
+        text += length;
+    }
+    return text + strspn(text, " \t,-");
+}
+
+static bool read_rule(struct link_rule *rule, struct error *error)
+{
+    const struct section *section = rule->section;
+    const char *rest = read_end(section->title + strspn(section->title, " \t"), &rule->ends[0]);
+    if (rest && *rest)
+        rest = read_end(rest, &rule->ends[1]);
+    if (!rest || *rest)
+        return failure_at(
+            error, section->place,
+            "link \"%s\" names no link; write \"10.77.0.1 10.77.0.5\" or \"10.77.0.1:eth1\"",
+            section->title);
+    return options_check((struct options){link_options, section}, error);
+}
+
+bool link_rules_read(link_rules *rules, const struct document *document, struct error *error)
+{
+    for (size_t i = 0; i < document->sections.count; i++) {
+        struct link_rule rule = {.section = &document->sections.items[i]};
+        if (strcmp(rule.section->kind, "link") != 0)
+            continue;
+        if (!read_rule(&rule, error))
+            return false;
+        pp_append(*rules, rule);
+    }
+    return true;
+}
+
+static bool fits(const struct link_end *pattern, const struct link_end *end)
+{
+    return !pattern->address ||
+           (pattern->address == end->address &&
+            (!*pattern->interface || !strcmp(pattern->interface, end->interface)));
+}
+
+struct options link_rules_find(const link_rules *rules, const struct link_end ends[2],
+                               const char *key)
+{
+    static const struct section none;
+    for (size_t i = 0; i < rules->count; i++) {
+        const struct link_rule *rule = &rules->items[i];
+        struct options options = {link_options, rule->section};
+        if (((fits(&rule->ends[0], &ends[0]) && fits(&rule->ends[1], &ends[1])) ||
+             (fits(&rule->ends[0], &ends[1]) && fits(&rule->ends[1], &ends[0]))) &&
+            options_entry(options, key, 0))
+            return options;
+    }
+    return (struct options){link_options, &none};
+}

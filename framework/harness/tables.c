@@ -1,0 +1,120 @@
+/* The switches' Interface tables. */
+#include "harness/world.h"
+
+#include "host/platform.h"
+#include "host/settings.h"
+#include "host/switches.h"
+#include "ovsdb/rpc.h"
+
+static PP_ARRAY(json_t *) tables; /* by switch: {interface: {column: {key: value}}} */
+static PP_ARRAY(pp_switch_id) changed;
+
+static json_t *member(json_t *object, const char *key)
+{
+    if (!json_object_get(object, key))
+        json_object_set_new(object, key, json_object());
+    return json_object_get(object, key);
+}
+
+static json_t *table_of(pp_switch_id sw)
+{
+    json_t **table = pp_item(tables, sw);
+    if (!*table)
+        *table = json_object();
+    return *table;
+}
+
+static json_t *as_row(const char *interface, json_t *columns)
+{
+    json_t *row = json_pack("{s:s}", "name", interface);
+    const char *name;
+    json_t *map;
+    json_object_foreach (columns, name, map) {
+        json_t *pairs = json_array();
+        for (void *at = json_object_iter(map); at; at = json_object_iter_next(map, at))
+            json_array_append_new(
+                pairs, json_pack("[s, O]", json_object_iter_key(at), json_object_iter_value(at)));
+        json_object_set_new(row, name, json_pack("[s, o]", "map", pairs));
+    }
+    return row;
+}
+
+void tables_report(pp_switch_id sw)
+{
+    json_t *updates = json_object();
+    const char *interface;
+    json_t *columns;
+    json_object_foreach (table_of(sw), interface, columns)
+        json_object_set_new(updates, interface,
+                            json_pack("{s:o}", "new", as_row(interface, columns)));
+    if (switches_connected(sw))
+        settings_observe(sw, updates);
+    json_decref(updates);
+}
+
+void tables_add_row(pp_switch_id sw, const char *interface)
+{
+    member(table_of(sw), interface);
+    tables_report(sw);
+}
+
+static void store(pp_switch_id sw, struct pp_setting setting)
+{
+    json_t *map = member(member(table_of(sw), setting.interface), setting.column);
+    if (setting.value)
+        json_object_set_new(map, setting.key, json_string(setting.value));
+    else
+        json_object_del(map, setting.key);
+}
+
+void pp_harness_set_setting(pp_switch_id sw, struct pp_setting setting)
+{
+    store(sw, setting);
+    tables_report(sw);
+    fabric_settle();
+}
+
+void platform_settings_changed(pp_switch_id sw)
+{
+    pp_append(changed, sw);
+}
+
+/* It reads the two forms that datum_mutate_key() writes. */
+static void apply(pp_switch_id sw, json_t *operation)
+{
+    const char *interface = json_string_value(
+        json_array_get(json_array_get(json_object_get(operation, "where"), 0), 2));
+    size_t index;
+    json_t *mutation;
+    json_array_foreach (json_object_get(operation, "mutations"), index, mutation) {
+        const json_t *argument = json_array_get(mutation, 2);
+        const json_t *pair = json_array_get(datum_map_pairs(argument), 0);
+        store(sw, (struct pp_setting){
+                      interface, json_string_value(json_array_get(mutation, 0)),
+                      json_string_value(pair ? json_array_get(pair, 0) : datum_set_at(argument, 0)),
+                      json_string_value(json_array_get(pair, 1))});
+    }
+}
+
+bool tables_apply_changes(void)
+{
+    bool applied = false;
+    while (changed.count) {
+        pp_switch_id sw = changed.items[--changed.count];
+        json_t *operations = settings_take_change(sw);
+        for (size_t i = 0; i < json_array_size(operations); i++)
+            apply(sw, json_array_get(operations, i));
+        if (operations)
+            tables_report(sw);
+        applied |= operations != NULL;
+        json_decref(operations);
+    }
+    return applied;
+}
+
+void tables_clear(void)
+{
+    for (size_t i = 0; i < tables.count; i++)
+        json_decref(tables.items[i]);
+    tables.count = changed.count = 0;
+}

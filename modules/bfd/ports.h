@@ -1,0 +1,19 @@
+/* What one switch must hold, for the phases that its links are in. */
+#ifndef BFD_PORTS_H
+#define BFD_PORTS_H
+
+#include "state.h"
+
+#define BFD_COLUMN "bfd"
+#define STATUS_COLUMN "bfd_status"
+
+enum {
+    DETECTION_MULTIPLIER = 3
+};
+
+void ports_declare(struct pp_module *self, pp_switch_id sw);
+bool ports_vouching_confirmed(struct pp_module *self, pp_switch_id sw);
+/* Whether the switch's database says that the port's session is up, and the switch agrees. */
+bool port_session_is_up(struct pp_module *self, struct pp_endpoint end);
+
+#endif

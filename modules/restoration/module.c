@@ -1,0 +1,137 @@
+/* restoration: after a failure or a repair, asks for fresh graphs. A link that keeps failing is
+ * held, for twice as long each time, and while it is held its changes move nothing. */
+#include <periplus/memory.h>
+#include <periplus/module.h>
+#include <periplus/routing.h>
+
+enum {
+    /* A failure this soon after a repair is a flap. The second in a row holds the link. */
+    FLAP_MS = 3000,
+    FLAPS_TO_HOLD = 2,
+};
+
+struct history {
+    pp_link_id link;
+    bool has_failed;
+    uint64_t repaired_ms, released_ms;
+    unsigned flaps;
+    uint64_t hold_ms; /* the last hold, until it is forgiven */
+    struct pp_timer *release;
+};
+
+struct restoration {
+    PP_ARRAY(struct history *) by_link;
+};
+
+static void release(struct pp_module *self, void *data)
+{
+    struct history *history = data;
+    history->released_ms = pp_now_ms(self);
+    history->flaps = 0;
+    pp_link_hold(self, history->link, NULL);
+}
+
+static struct history *history_of(struct pp_module *self, pp_link_id link)
+{
+    struct restoration *restoration = self->state;
+    struct history **history = pp_item(restoration->by_link, link);
+    if (!*history) {
+        *history = pp_duplicate(&(struct history){link}, sizeof **history);
+        (*history)->release = pp_timer_new(self, release, *history);
+    }
+    return *history;
+}
+
+static void hold(struct pp_module *self, struct history *history)
+{
+    uint64_t first_ms = (uint64_t)pp_option_int(self, "hold-s") * 1000;
+    uint64_t longest_ms = (uint64_t)pp_option_int(self, "max-hold-s") * 1000;
+    bool forgiven = !history->hold_ms || pp_now_ms(self) - history->released_ms > 2 * longest_ms;
+    char reason[64];
+    history->hold_ms = forgiven ? first_ms : 2 * history->hold_ms;
+    history->hold_ms = history->hold_ms < longest_ms ? history->hold_ms : longest_ms;
+    snprintf(reason, sizeof reason, "it flaps, and must be steady for %u s",
+             (unsigned)(history->hold_ms / 1000));
+    pp_link_hold(self, history->link, reason);
+    pp_count(self, "holds");
+}
+
+static void on_change(struct pp_module *self, const struct pp_link *link, struct history *history)
+{
+    if (history->flaps >= FLAPS_TO_HOLD)
+        pp_timer_start(self, history->release, history->hold_ms);
+    /* Packets are already on their alternatives; this shortens paths and renews the protection. */
+    if (!link->held)
+        pp_publish(self, .topic = PP_EVENT_ROUTES_STALE);
+}
+
+static void on_link_down(struct pp_module *self, const struct pp_event *event)
+{
+    const struct pp_link *link = pp_link_get(self, event->link);
+    if (!link)
+        return;
+    struct history *history = history_of(self, link->id);
+    bool flapped = history->repaired_ms && pp_now_ms(self) - history->repaired_ms < FLAP_MS;
+    history->has_failed = true;
+    pp_count(self, flapped ? "flaps" : "failures");
+    if (history->flaps < FLAPS_TO_HOLD) {
+        history->flaps = flapped && pp_option_int(self, "hold-s") ? history->flaps + 1 : 0;
+        if (history->flaps == FLAPS_TO_HOLD)
+            hold(self, history);
+    }
+    on_change(self, link, history);
+}
+
+static void on_link_up(struct pp_module *self, const struct pp_event *event)
+{
+    const struct pp_link *link = pp_link_get(self, event->link);
+    struct history *history = link ? history_of(self, link->id) : NULL;
+    if (!history || !history->has_failed)
+        return;
+    history->repaired_ms = pp_now_ms(self);
+    on_change(self, link, history);
+}
+
+static void on_link_removed(struct pp_module *self, const struct pp_event *event)
+{
+    struct restoration *restoration = self->state;
+    struct history **history = pp_item(restoration->by_link, event->link);
+    if (*history)
+        pp_timer_free(self, (*history)->release);
+    free(*history);
+    *history = NULL;
+}
+
+static bool start(struct pp_module *self)
+{
+    pp_subscribe(self, PP_EVENT_LINK_DOWN, on_link_down);
+    pp_subscribe(self, PP_EVENT_LINK_UP, on_link_up);
+    pp_subscribe(self, PP_EVENT_LINK_REMOVED, on_link_removed);
+    return true;
+}
+
+/* The options are read when a link is next held. */
+static void reconfigure(struct pp_module *self)
+{
+    (void)self;
+}
+
+static void stop(struct pp_module *self)
+{
+    struct restoration *restoration = self->state;
+    for (size_t i = 0; i < restoration->by_link.count; i++)
+        free(restoration->by_link.items[i]);
+    free(restoration->by_link.items);
+}
+
+static const struct pp_option options[] = {
+    {"hold-s", PP_OPTION_INT, .max = 86400, .default_int = 5},
+    {"max-hold-s", PP_OPTION_INT, .min = 1, .max = 86400, .default_int = 300},
+    {0},
+};
+static const struct pp_need needs[] = {{PP_SERVICE_ROUTING, PP_ROUTING_VERSION, "graph-routing"},
+                                       {0}};
+
+PP_MODULE(.name = "restoration", .summary = "Renews graphs after failures and repairs",
+          .options = options, .needs = needs, .state_size = sizeof(struct restoration),
+          .start = start, .reconfigure = reconfigure, .stop = stop);

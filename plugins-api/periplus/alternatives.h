@@ -1,0 +1,131 @@
+/* Ready-made ways for a policy to protect the primary path that it has chosen. */
+#ifndef PERIPLUS_ALTERNATIVES_H
+#define PERIPLUS_ALTERNATIVES_H
+
+#include <periplus/memory.h>
+#include <periplus/pipeline.h>
+#include <periplus/policy.h>
+
+/* Gives a hop up to `count` alternatives that each leave its switch by another link: the cheapest
+ * paths that avoid the next switch too, or failing that just the link. Their ranks count from 0. */
+static inline void pp_add_alternatives(struct pp_query *query, uint32_t hop, size_t count)
+{
+    const struct pp_edge *edge = query->edge(query, query->hop(query, hop)->edge);
+    pp_link_id pruned[PP_MAX_FIRST_HOP_ALTERNATIVES + 1] = {edge->link};
+    struct pp_avoid avoid = {sizeof avoid, pruned, 1, &edge->to, edge->to != query->destination};
+    while (avoid.link_count <= count && avoid.link_count <= PP_MAX_FIRST_HOP_ALTERNATIVES) {
+        uint32_t alternative = query->add_path(query, edge->from, &avoid);
+        if (alternative != PP_NONE) {
+            query->set_fallback(query, hop, alternative, (uint32_t)avoid.link_count - 1);
+            pruned[avoid.link_count++] =
+                query->edge(query, query->hop(query, alternative)->edge)->link;
+            hop = alternative;
+        } else if (avoid.node_count) {
+            avoid.node_count = 0;
+        } else {
+            return;
+        }
+    }
+}
+
+/* The rest is pp_protect() and its parts. */
+
+#define PP_MAX_FAILURES 4
+
+/* A path of the tree, and the edges that a packet on it has found dead. */
+struct pp_detour {
+    uint32_t first;
+    uint32_t branch; /* the source's choices each have headers of their own */
+    bool at_source;
+    uint32_t dead[PP_MAX_FAILURES];
+    uint32_t dead_count;
+};
+
+struct pp_protection {
+    struct pp_query *query;
+    PP_ARRAY(struct pp_detour) detours; /* fewest failures first */
+    PP_ARRAY(size_t) symbols;           /* by branch */
+    PP_ARRAY(pp_link_id) links;
+    PP_ARRAY(uint32_t) nodes;
+};
+
+/* A switch sees only that a port is dead. The cause may be the switch beyond it, or the tower. */
+static inline uint32_t pp_path_round(struct pp_protection *work, const struct pp_detour *detour,
+                                     uint32_t first_suspect_switch, bool suspect_groups)
+{
+    struct pp_query *query = work->query;
+    uint32_t from = query->edge(query, detour->dead[detour->dead_count - 1])->from;
+    work->links.count = work->nodes.count = 0;
+    for (uint32_t i = 0; i < detour->dead_count; i++) {
+        const struct pp_edge *edge = query->edge(query, detour->dead[i]);
+        pp_append(work->links, edge->link);
+        for (size_t k = 0; suspect_groups && k < edge->shared_risk_count; k++)
+            pp_append(work->links, edge->shared_risk[k]);
+        if (i >= first_suspect_switch && edge->to != query->destination && edge->to != from)
+            pp_append(work->nodes, edge->to);
+    }
+    return query->add_path(query, from,
+                           &(struct pp_avoid){sizeof(struct pp_avoid), work->links.items,
+                                              work->links.count, work->nodes.items,
+                                              work->nodes.count});
+}
+
+/* The path that suspects the most. */
+static inline uint32_t pp_safest_path(struct pp_protection *work, const struct pp_detour *detour)
+{
+    uint32_t path = PP_NONE;
+    for (uint32_t spared = 0; path == PP_NONE && spared <= detour->dead_count; spared++) {
+        path = pp_path_round(work, detour, spared, true);
+        if (path == PP_NONE && work->links.count > detour->dead_count)
+            path = pp_path_round(work, detour, spared, false);
+    }
+    return path;
+}
+
+static inline void pp_add_detour(struct pp_protection *work, struct pp_detour detour)
+{
+    size_t *symbols = pp_item(work->symbols, detour.branch);
+    *symbols += detour.at_source ? 0 : 2; /* a fork, and an end */
+    for (uint32_t hop = detour.first; hop != PP_NONE;
+         hop = work->query->hop(work->query, hop)->next)
+        ++*symbols;
+    pp_append(work->detours, detour);
+}
+
+static inline void pp_protect_detour(struct pp_protection *work, struct pp_detour path, size_t room)
+{
+    struct pp_query *query = work->query;
+    for (uint32_t hop = path.first; hop != PP_NONE; hop = query->hop(query, hop)->next) {
+        struct pp_detour detour = path;
+        detour.at_source = path.at_source && hop == path.first;
+        detour.branch = detour.at_source ? (uint32_t)work->symbols.count : path.branch;
+        if (path.dead_count && !detour.at_source && work->symbols.items[path.branch] >= room)
+            return;
+        detour.dead[detour.dead_count++] = query->hop(query, hop)->edge;
+        detour.first = pp_safest_path(work, &detour);
+        if (detour.first == PP_NONE)
+            continue;
+        query->set_fallback(query, hop, detour.first, path.dead_count);
+        pp_add_detour(work, detour);
+    }
+}
+
+/* Gives the path that begins at `first` a way round any one failure of a link, a switch or a risk
+ * group. Then, while the graph fits so many headers, round up to `failures` at once. */
+static inline void pp_protect(struct pp_query *query, uint32_t first, uint32_t failures,
+                              uint32_t headers)
+{
+    struct pp_protection work = {query};
+    query->set_budget(query, 1, headers);
+    pp_add_detour(&work, (struct pp_detour){.first = first, .at_source = true});
+    for (size_t i = 0; i < work.detours.count; i++)
+        if (work.detours.items[i].dead_count < failures &&
+            work.detours.items[i].dead_count < PP_MAX_FAILURES)
+            pp_protect_detour(&work, work.detours.items[i], (size_t)headers * PP_HEADER_SYMBOLS);
+    free(work.detours.items);
+    free(work.symbols.items);
+    free(work.links.items);
+    free(work.nodes.items);
+}
+
+#endif
