@@ -1,6 +1,7 @@
 # make            the programs and modules, in build/bin and build/lib/periplus
 # make demo       a real network in the lab (root)
 # make test       every test, under ASan and UBSan (root)
+# make test-kernel  just the tests of the kernel datapath, under QEMU if need be (root)
 # make lint       clang-format, clang-tidy, flake8 and mypy
 
 BUILD ?= build
@@ -88,8 +89,13 @@ demo:
 	mininet/periplus-lab $(or $(NETWORK),simple)
 
 test: sanitized
-	@$(MAKE) $(PARALLEL) all
-	@tests/run $(SANITIZED) $(or $(GROUPS),$(TEST_GROUPS))
+	@$(MAKE) $(PARALLEL) all build/tests/network
+	@tests/run $(SANITIZED) $(or $(ONLY),$(TEST_GROUPS) kernel)
+
+test-kernel:
+	@scripts/install-packages build test
+	@$(MAKE) $(PARALLEL) all build/tests/network
+	@tests/run build kernel
 
 C_SOURCES = $(shell find framework modules plugins-api tools tests -name '*.[ch]')
 PYTHON_SOURCES = mininet/periplus-lab $(shell find mininet tests -name '*.py')

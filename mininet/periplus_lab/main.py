@@ -16,6 +16,20 @@ if TYPE_CHECKING:
 INTERRUPTED = 130
 
 
+def add_failover_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("failover benchmark")
+    group.add_argument("--fail", metavar="sA[-sB]", action="append",
+                       help="the switch or link to silence; repeat it for several at once")
+    group.add_argument("--stream", metavar="sN", help="the far end of a UDP stream from the root")
+    group.add_argument("--direction", choices=("up", "down"), help="(default: each in turn)")
+    group.add_argument("--runs", metavar="N", type=int, default=20, help="(default: 20)")
+    group.add_argument("--rate", metavar="MBIT", type=float, default=100, help="(default: 100)")
+    group.add_argument("--seconds", metavar="S", type=float, default=1,
+                       help="how long each failure lasts (default: 1)")
+    group.add_argument("--freeze", metavar="S", type=float, default=0,
+                       help="stop the controller this long before the first run, and for them all")
+
+
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="periplus-lab",
@@ -30,9 +44,15 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--timeout", metavar="S", type=float, default=600,
                         help="how long to wait for the switches to join (default: 600)")
     parser.add_argument("--json", action="store_true",
-                        help="print the join times as JSON and exit, with no prompt")
+                        help="print the join times, or the benchmark's, as JSON and exit")
     parser.add_argument("--version", action="store_true", help="show the version and exit")
-    return parser.parse_args()
+    add_failover_arguments(parser)
+    arguments = parser.parse_args()
+    if bool(arguments.fail) != bool(arguments.stream):
+        parser.error("--fail and --stream go together")
+    if min(arguments.runs, arguments.rate, arguments.seconds) <= 0 or arguments.freeze < 0:
+        parser.error("--runs, --rate, --seconds and --freeze must be positive")
+    return arguments
 
 
 def show_boot(lab: "Lab", timeout_s: float) -> None:
@@ -59,6 +79,22 @@ def report_boot(lab: "Lab", timeout_s: float) -> None:
                       "seconds": joins[-1]["seconds"] if joins else 0}, indent=2))
 
 
+def report_failover(lab: "Lab", arguments: argparse.Namespace) -> None:
+    from .failover import Benchmark, Experiment
+    directions = [arguments.direction] if arguments.direction else ["up", "down"]
+    benchmark = Benchmark(lab, Experiment(arguments.fail, arguments.stream, directions,
+                                          arguments.runs, arguments.rate, arguments.seconds,
+                                          arguments.freeze))
+    list(lab.boot(arguments.timeout))
+    results = benchmark.run()
+    if arguments.json:
+        print(json.dumps(results, indent=2))
+        return
+    for direction, result in results.items():
+        print(f"{direction:4}  median gap {result['median_ms']} ms, worst {result['worst_ms']} ms, "
+              f"in {arguments.runs} runs")
+
+
 def run(arguments: argparse.Namespace) -> None:
     network = topology.load(arguments.network, arguments.root)
     if os.geteuid():
@@ -71,12 +107,14 @@ def run(arguments: argparse.Namespace) -> None:
     print(f"Starting {len(network.labels)} switches...", file=sys.stderr, flush=True)
     with Lab(network, settings) as lab:
         lab.build()
-        if arguments.json:
+        if arguments.fail:
+            report_failover(lab, arguments)
+        elif arguments.json:
             report_boot(lab, arguments.timeout)
-            return
-        show_boot(lab, arguments.timeout)
-        print(HINT, flush=True)
-        Prompt(lab)
+        else:
+            show_boot(lab, arguments.timeout)
+            print(HINT, flush=True)
+            Prompt(lab)
 
 
 def print_version() -> None:

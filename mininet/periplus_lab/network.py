@@ -40,6 +40,7 @@ class Lab:
         self.sites: dict[int, Site] = {}
         self.cables: list[Cable] = []
         self.links_up_at = 0.0
+        self.has_kernel_datapath = False
         # Mininet's own start-up would change the host's limits and sysctls for good.
         Mininet.inited = True
         self.net = Mininet(host=Site, link=Cable, controller=None, build=False)
@@ -74,6 +75,7 @@ class Lab:
         for site in self.sites.values():
             site.start_switch()
         self.prepare_switches()
+        self.has_kernel_datapath = self.root.has_kernel_datapath()
         for cable in self.cables:
             cable.set_carrier(False)
         self.start_controller()
@@ -113,7 +115,7 @@ class Lab:
         return {row["address"]: row for row in self.ask("switches") if row["state"] == "managed"}
 
     def boot(self, timeout_s: float) -> Iterator[Join]:
-        """Brings the links up. Times run from before the first of them, on the controller's word."""
+        """Brings the links up. Times run from before the first of them."""
         waiting = [self.sites[number] for number in self.topology.reachable()]
         waiting.remove(self.root)
         self.links_up_at = time.time()
@@ -131,12 +133,24 @@ class Lab:
                 waiting.remove(join.site)
                 yield join
 
+    def is_whole(self) -> bool:
+        links = [row for row in self.ask("links") if row["state"] == "up" and "held" not in row]
+        return len(links) == len(self.cables) and len(self.managed()) == len(self.sites)
+
+    def named(self, name: str) -> Site:
+        for site in self.sites.values():
+            if site.name == name:
+                return site
+        raise LabError(f"there is no switch {name}; they are "
+                       + " ".join(site.name for site in self.sites.values()))
+
     def cables_at(self, *sites: Site) -> list[Cable]:
         return [cable for cable in self.cables if cable.joins(*sites)]
 
-    def set_failed(self, site: Site, failed: bool) -> None:
-        """The switch falls silent, and its links keep their carrier."""
-        if site.has_kernel_datapath():
-            for cable in self.cables_at(site):
+    def set_failed(self, sites: list[Site], failed: bool) -> None:
+        """Silences one switch, or the links between two. Carrier stays up."""
+        if len(sites) > 1 or self.has_kernel_datapath:
+            for cable in self.cables_at(*sites):
                 cable.set_silent(failed)
-        site.signal("ovs-vswitchd", signal.SIGSTOP if failed else signal.SIGCONT)
+        if len(sites) == 1:
+            sites[0].signal("ovs-vswitchd", signal.SIGSTOP if failed else signal.SIGCONT)

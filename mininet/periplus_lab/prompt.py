@@ -40,10 +40,7 @@ class Prompt(CLI):
         names = line.split()
         if len(names) not in (1, 2) or len(set(names)) != len(names):
             raise LabError("name one switch, or the two ends of a link")
-        for name in names:
-            if name not in self.mn:
-                raise LabError(f"there is no switch {name}; `nodes` lists them")
-        return [self.mn[name] for name in names]
+        return [self.lab.named(name) for name in names]
 
     def named_cables(self, line: str) -> list[Cable]:
         cables = self.lab.cables_at(*self.named_sites(line))
@@ -52,12 +49,8 @@ class Prompt(CLI):
         return cables
 
     def set_failed(self, line: str, failed: bool) -> None:
-        sites = self.named_sites(line)
-        if len(sites) == 1:
-            self.lab.set_failed(sites[0], failed)
-            return
-        for cable in self.named_cables(line):
-            cable.set_silent(failed)
+        self.named_cables(line)
+        self.lab.set_failed(self.named_sites(line), failed)
 
     def do_fail(self, line: str) -> None:
         """fail sA [sB]: silences a switch or a link. Carrier stays up."""

@@ -8,6 +8,9 @@ enum {
     /* A failure this soon after a repair is a flap. The second in a row holds the link. */
     FLAP_MS = 3000,
     FLAPS_TO_HOLD = 2,
+    /* A dead switch is reported by each neighbour in turn. Graphs made on the first report alone
+     * would lead into it, and be replaced at once. */
+    GATHER_MS = 25,
 };
 
 struct history {
@@ -21,7 +24,18 @@ struct history {
 
 struct restoration {
     PP_ARRAY(struct history *) by_link;
+    struct pp_timer *gather;
+    bool gathering;
 };
+
+/* Packets are already on their alternatives; this shortens paths and renews the protection. */
+static void renew(struct pp_module *self, void *data)
+{
+    struct restoration *restoration = self->state;
+    (void)data;
+    restoration->gathering = false;
+    pp_publish(self, .topic = PP_EVENT_ROUTES_STALE);
+}
 
 static void release(struct pp_module *self, void *data)
 {
@@ -58,11 +72,13 @@ static void hold(struct pp_module *self, struct history *history)
 
 static void on_change(struct pp_module *self, const struct pp_link *link, struct history *history)
 {
+    struct restoration *restoration = self->state;
     if (history->flaps >= FLAPS_TO_HOLD)
         pp_timer_start(self, history->release, history->hold_ms);
-    /* Packets are already on their alternatives; this shortens paths and renews the protection. */
-    if (!link->held)
-        pp_publish(self, .topic = PP_EVENT_ROUTES_STALE);
+    if (link->held || restoration->gathering)
+        return;
+    restoration->gathering = true;
+    pp_timer_start(self, restoration->gather, GATHER_MS);
 }
 
 static void on_link_down(struct pp_module *self, const struct pp_event *event)
@@ -104,6 +120,8 @@ static void on_link_removed(struct pp_module *self, const struct pp_event *event
 
 static bool start(struct pp_module *self)
 {
+    struct restoration *restoration = self->state;
+    restoration->gather = pp_timer_new(self, renew, NULL);
     pp_subscribe(self, PP_EVENT_LINK_DOWN, on_link_down);
     pp_subscribe(self, PP_EVENT_LINK_UP, on_link_up);
     pp_subscribe(self, PP_EVENT_LINK_REMOVED, on_link_removed);

@@ -31,20 +31,24 @@ static inline void pp_add_alternatives(struct pp_query *query, uint32_t hop, siz
 /* The rest is pp_protect() and its parts. */
 
 #define PP_MAX_FAILURES 4
+#define PP_MAX_DEAD_EDGES 8
 
 /* A path of the tree, and the edges that a packet on it has found dead. */
 struct pp_detour {
     uint32_t first;
     uint32_t branch; /* the source's choices each have headers of their own */
     bool at_source;
-    uint32_t dead[PP_MAX_FAILURES];
+    uint32_t dead[PP_MAX_DEAD_EDGES];
     uint32_t dead_count;
+    uint32_t failures; /* that would explain them: one dead switch can be met twice */
 };
 
 struct pp_protection {
     struct pp_query *query;
-    PP_ARRAY(struct pp_detour) detours; /* fewest failures first */
-    PP_ARRAY(size_t) symbols;           /* by branch */
+    uint32_t most_failures;
+    size_t room; /* in symbols, for second and later failures */
+    PP_ARRAY(struct pp_detour) detours;
+    PP_ARRAY(size_t) symbols; /* by branch */
     PP_ARRAY(pp_link_id) links;
     PP_ARRAY(uint32_t) nodes;
 };
@@ -92,22 +96,37 @@ static inline void pp_add_detour(struct pp_protection *work, struct pp_detour de
     pp_append(work->detours, detour);
 }
 
-static inline void pp_protect_detour(struct pp_protection *work, struct pp_detour path, size_t room)
+static inline bool pp_is_explained(const struct pp_query *query, const struct pp_detour *detour,
+                                   const struct pp_edge *edge)
+{
+    for (uint32_t i = 0; i < detour->dead_count; i++) {
+        const struct pp_edge *earlier = query->edge(query, detour->dead[i]);
+        if (earlier->to == edge->to && edge->to != query->destination)
+            return true;
+        for (size_t k = 0; k < earlier->shared_risk_count; k++)
+            if (earlier->shared_risk[k] == edge->link)
+                return true;
+    }
+    return false;
+}
+
+static inline void pp_protect_hop(struct pp_protection *work, struct pp_detour detour, uint32_t hop)
 {
     struct pp_query *query = work->query;
-    for (uint32_t hop = path.first; hop != PP_NONE; hop = query->hop(query, hop)->next) {
-        struct pp_detour detour = path;
-        detour.at_source = path.at_source && hop == path.first;
-        detour.branch = detour.at_source ? (uint32_t)work->symbols.count : path.branch;
-        if (path.dead_count && !detour.at_source && work->symbols.items[path.branch] >= room)
-            return;
-        detour.dead[detour.dead_count++] = query->hop(query, hop)->edge;
-        detour.first = pp_safest_path(work, &detour);
-        if (detour.first == PP_NONE)
-            continue;
-        query->set_fallback(query, hop, detour.first, path.dead_count);
-        pp_add_detour(work, detour);
-    }
+    uint32_t edge = query->hop(query, hop)->edge;
+    detour.at_source = detour.at_source && hop == detour.first;
+    detour.failures += !pp_is_explained(query, &detour, query->edge(query, edge));
+    if (detour.failures > work->most_failures || detour.dead_count == PP_MAX_DEAD_EDGES ||
+        (detour.dead_count && !detour.at_source &&
+         work->symbols.items[detour.branch] >= work->room))
+        return;
+    detour.branch = detour.at_source ? (uint32_t)work->symbols.count : detour.branch;
+    detour.dead[detour.dead_count++] = edge;
+    detour.first = pp_safest_path(work, &detour);
+    if (detour.first == PP_NONE)
+        return;
+    query->set_fallback(query, hop, detour.first, detour.failures - 1);
+    pp_add_detour(work, detour);
 }
 
 /* Gives the path that begins at `first` a way round any one failure of a link, a switch or a risk
@@ -115,13 +134,13 @@ static inline void pp_protect_detour(struct pp_protection *work, struct pp_detou
 static inline void pp_protect(struct pp_query *query, uint32_t first, uint32_t failures,
                               uint32_t headers)
 {
-    struct pp_protection work = {query};
+    struct pp_protection work = {query, failures, (size_t)headers * PP_HEADER_SYMBOLS};
     query->set_budget(query, 1, headers);
     pp_add_detour(&work, (struct pp_detour){.first = first, .at_source = true});
     for (size_t i = 0; i < work.detours.count; i++)
-        if (work.detours.items[i].dead_count < failures &&
-            work.detours.items[i].dead_count < PP_MAX_FAILURES)
-            pp_protect_detour(&work, work.detours.items[i], (size_t)headers * PP_HEADER_SYMBOLS);
+        for (uint32_t hop = work.detours.items[i].first; hop != PP_NONE;
+             hop = query->hop(query, hop)->next)
+            pp_protect_hop(&work, work.detours.items[i], hop);
     free(work.detours.items);
     free(work.symbols.items);
     free(work.links.items);

@@ -128,11 +128,10 @@ TEST(fast_rounds_cause_no_storm)
     long reports = counter("cadv", "reports");
     long sent = counter("cadv", "local-adverts");
     long rounds = counter("cadv", "rounds");
-    write_file(CONTROLLER_CONFIG,
-               format("control-socket = \"%s\"\n" ROUTING_MODULES
-                      "module policy-uniform {}\nmodule cadv { period-ms = 20 }\n",
-                      scratch_path("control")));
-    ck_assert_int_eq(ctl("reload").status, 0);
+    ck_assert_int_eq(controller_reload(ROUTING_MODULES
+                                       "module policy-uniform {}\nmodule cadv { period-ms = 20 }")
+                         .status,
+                     0);
     await_rounds(150);
     reports = counter("cadv", "reports") - reports;
     sent = counter("cadv", "local-adverts") - sent;

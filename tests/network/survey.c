@@ -71,6 +71,11 @@ const char *path_of(int node, const char *direction)
     return nodes;
 }
 
+bool bfd_is_up(void)
+{
+    return count_in_state(ask("bfd"), "up") == rig.link_count;
+}
+
 bool uses_kernel_datapath(int node)
 {
     return !strstr(on(node, "ovs-vsctl", "get", "Bridge", "periplus0", "datapath_type"), "netdev");

@@ -15,6 +15,9 @@ bool link_is(const struct rig_link *link, const char *state);
 /* The nodes of the primary path, such as "0 1 6 7". `direction` is "up" or "down". */
 const char *path_of(int node, const char *direction);
 
+/* The controller believes BFD on every link. */
+bool bfd_is_up(void);
+
 bool uses_kernel_datapath(int node);
 /* The switch's flows, sorted, without counters and without those that it has learned. */
 char *flows_of(int node);

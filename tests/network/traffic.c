@@ -20,6 +20,8 @@ enum {
     STRAGGLER_MS = 2000,
 };
 
+#define PROBE "are you there?"
+
 static bool readable(int fd, int timeout_ms)
 {
     return poll(&(struct pollfd){.fd = fd, .events = POLLIN}, 1, timeout_ms) == 1;
@@ -49,7 +51,7 @@ bool reaches(int from, int to)
 {
     int fds[2];
     udp_pair(from, to, fds);
-    bool arrived = send(fds[0], "?", 1, 0) == 1 && readable(fds[1], MOMENT_MS);
+    bool arrived = send(fds[0], PROBE, strlen(PROBE), 0) > 0 && readable(fds[1], MOMENT_MS);
     close(fds[0]);
     close(fds[1]);
     return arrived;
@@ -171,4 +173,14 @@ size_t capture_next(int capture, uint8_t *frame, size_t size)
 {
     ssize_t length = recv(capture, frame, size, 0);
     return length > 0 ? (size_t)length : 0;
+}
+
+bool capture_has_graph(int capture)
+{
+    uint8_t frame[2048];
+    for (size_t length; (length = capture_next(capture, frame, sizeof frame));)
+        if (length > 14 && frame[12] == 0x89 && frame[13] == 0x4f &&
+            memmem(frame, length, PROBE, strlen(PROBE)))
+            return true;
+    return false;
 }

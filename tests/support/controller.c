@@ -37,10 +37,21 @@ static void stop_cleanly(void)
         ck_abort_msg("periplusd did not stop cleanly:\n%s", log_tail());
 }
 
-void controller_start(const char *config, int netns)
+static void write_config(const char *config)
 {
     write_file(CONTROLLER_CONFIG,
-               format("control-socket = \"%s\"\n%s", scratch_path("control"), config));
+               format("%s\ncontrol-socket = \"%s\"\n", config, scratch_path("control")));
+}
+
+struct outcome controller_reload(const char *config)
+{
+    write_config(config);
+    return ctl("reload");
+}
+
+void controller_start(const char *config, int netns)
+{
+    write_config(config);
     running = process_start((struct launch){ARGV(built("bin/periplusd"), "-c", CONTROLLER_CONFIG),
                                             .out = scratch_path("periplusd.log"), .netns = netns});
     suite_defer(stop_cleanly);

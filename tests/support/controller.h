@@ -11,6 +11,8 @@
 
 /* Returns once it answers. `netns` is as for process_start(). */
 void controller_start(const char *config, int netns);
+/* Writes a new configuration, and reloads. */
+struct outcome controller_reload(const char *config);
 int controller_stop(int signal);
 pid_t controller_pid(void);
 char *controller_log(void);

@@ -16,6 +16,7 @@
 #define PAPER_NETWORKS SINGLE, LINEAR, SIMPLE, B4, CLOS, MESH
 
 #define ROUTING_MODULES "module bootstrap {}\nmodule graph-routing {}\n"
+#define PROTECTING_MODULES ROUTING_MODULES "module policy-topology-aware {}\nmodule cadv {}\n"
 #define BASIC_MODULES ROUTING_MODULES "module policy-uniform {}\nmodule cadv {}\n"
 
 #endif

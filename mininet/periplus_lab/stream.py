@@ -1,0 +1,96 @@
+"""A paced UDP stream between two sites, and the longest gap in its arrival."""
+import multiprocessing
+import os
+import socket
+import struct
+import time
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+
+from . import LabError, programs
+from .site import Site
+
+CLONE_NEWNET = 0x40000000
+SO_TIMESTAMPNS = 35
+SO_RCVBUFFORCE = 33
+PAYLOAD = bytes(1250)
+TICK_S = 0.001
+STRAGGLER_S = 0.1
+
+
+@dataclass
+class Outcome:
+    gap_ms: float
+    sent: int
+    lost: int
+
+
+def enter(namespace: int) -> None:
+    if programs.LIBC.setns(namespace, CLONE_NEWNET):
+        raise LabError("cannot enter a site's network namespace")
+
+
+def socket_at(site: Site) -> socket.socket:
+    with open("/proc/self/ns/net") as home, open(f"/proc/{site.pid}/ns/net") as there:
+        enter(there.fileno())
+        try:
+            made = socket.socket(socket.AF_INET, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)
+        finally:
+            enter(home.fileno())
+    made.bind((site.address, 0))
+    return made
+
+
+def drain(receiver: socket.socket, arrivals: list[float]) -> None:
+    """The times are the kernel's, so a late reader makes no gap."""
+    try:
+        while True:
+            seconds, nanoseconds = struct.unpack("qq", receiver.recvmsg(1, 64)[1][0][2])
+            arrivals.append(seconds + nanoseconds / 1e9)
+    except BlockingIOError:
+        pass
+
+
+def pump(sender: socket.socket, receiver: socket.socket, per_second: float, seconds: float,
+         results: Connection) -> None:
+    programs.die_with_parent()
+    arrivals = [time.time()]
+    start = time.monotonic()
+    target = receiver.getsockname()
+    sent = 0
+    while (elapsed := time.monotonic() - start) < seconds:
+        while sent < elapsed * per_second:
+            try:
+                sender.sendto(PAYLOAD, target)
+            except BlockingIOError:
+                pass  # counted as lost
+            sent += 1
+        drain(receiver, arrivals)
+        time.sleep(TICK_S)
+    end = time.time()
+    time.sleep(STRAGGLER_S)
+    drain(receiver, arrivals)
+    times = sorted([*arrivals, end])
+    gap = max(later - earlier for earlier, later in zip(times, times[1:]) if earlier < end)
+    results.send(Outcome(round(gap * 1000, 1), sent, sent - len(arrivals) + 1))
+    os._exit(0)
+
+
+class Stream:
+    """It runs in a process of its own, so that whatever the lab does meanwhile cannot stall it."""
+
+    def __init__(self, source: Site, target: Site, mbit: float, seconds: float) -> None:
+        with socket_at(source) as sender, socket_at(target) as receiver:
+            receiver.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
+            receiver.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, 16 << 20)
+            self.results, theirs = multiprocessing.Pipe(duplex=False)
+            per_second = mbit * 1e6 / 8 / len(PAYLOAD)
+            self.process = multiprocessing.get_context("fork").Process(
+                target=pump, args=(sender, receiver, per_second, seconds, theirs), daemon=True)
+            self.process.start()
+            theirs.close()
+
+    def finish(self) -> Outcome:
+        outcome: Outcome = self.results.recv()
+        self.process.join()
+        return outcome

@@ -1,0 +1,179 @@
+#include "peer.h"
+
+#include "base/product.h"
+
+#include <periplus/memory.h>
+
+#include <arpa/inet.h>
+#include <errno.h>
+#include <netinet/tcp.h>
+#include <sched.h>
+
+#define CONTROLLER "127.77.255.254"
+
+void start_on_loopback(const char *modules)
+{
+    ck_assert_msg(!unshare(CLONE_NEWNET),
+                  "cannot create a network namespace; these tests need root");
+    ck_assert_int_eq(run("ip", "link", "set", "lo", "up").status, 0);
+    controller_start(format("%s\naddress = " CONTROLLER
+                            "\nnetwork = \"127.77.0.0/16\"\nmodule-path = {\"%s\"}",
+                            modules, built("tests/modules")),
+                     0);
+}
+
+struct peer *peer_connect(int number)
+{
+    static PP_ARRAY(struct peer *) kept;
+    struct peer *peer = pp_allocate(1, sizeof *peer);
+    int fd = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    int on = 1;
+    *peer = (struct peer){{fd, "periplusd"},
+                          format("127.%d.0.%d", number < 0 ? 78 : 77, abs(number)),
+                          (uint64_t)abs(number)};
+    struct sockaddr_in from = {AF_INET, 0, {inet_addr(peer->address)}};
+    struct sockaddr_in to = {AF_INET, htons(OPENFLOW_PORT), {inet_addr(CONTROLLER)}};
+    ck_assert(!setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on) &&
+              !bind(fd, (struct sockaddr *)&from, sizeof from) &&
+              !connect(fd, (struct sockaddr *)&to, sizeof to));
+    pp_append(kept, peer);
+    return peer;
+}
+
+void peer_send_bytes(struct peer *peer, const void *bytes, size_t length)
+{
+    struct error error;
+    for (size_t step = peer->bytewise ? 1 : length, done = 0; done < length; done += step) {
+        if (!channel_send(&peer->channel, (const char *)bytes + done, step, &error))
+            ck_abort_msg("%s", error.text);
+        if (peer->bytewise)
+            usleep(100);
+    }
+}
+
+void peer_send(struct peer *peer, struct buffer *messages)
+{
+    peer_send_bytes(peer, messages->data, messages->length);
+    buffer_free(messages);
+}
+
+/* Frees the body. */
+static void reply(struct peer *peer, enum of_type type, uint32_t xid, struct buffer *body)
+{
+    struct buffer message = {0};
+    of_put_plain(&message, type, xid, body->data, body->length);
+    buffer_free(body);
+    peer_send(peer, &message);
+}
+
+static bool receive(struct peer *peer, struct of_message *message)
+{
+    struct buffer *input = &peer->channel.input;
+    struct error error;
+    buffer_drop_front(input, peer->consumed);
+    peer->consumed = 0;
+    do {
+        struct pp_cursor rest = pp_cursor_over(input->data, input->length);
+        if (of_next_message(&rest, message) == OF_FRAME_WHOLE) {
+            peer->consumed = input->length - rest.left;
+            return true;
+        }
+    } while (channel_receive(&peer->channel, PATIENCE_S * 1000, &error));
+    ck_assert_msg(errno != ETIMEDOUT, "periplusd neither spoke nor hung up");
+    return false;
+}
+
+static bool receive_type(struct peer *peer, enum of_type type, struct of_message *message)
+{
+    while (receive(peer, message)) {
+        if (message->type == type)
+            return true;
+        if (message->type == OF_ECHO_REQUEST)
+            reply(peer, OF_ECHO_REPLY, message->xid, &(struct buffer){0});
+    }
+    return false;
+}
+
+struct of_message peer_expect(struct peer *peer, enum of_type type)
+{
+    struct of_message message;
+    if (!receive_type(peer, type, &message))
+        ck_abort_msg("no message of type %d\n%s", type, controller_log());
+    return message;
+}
+
+void peer_put_port(struct buffer *out, uint32_t number, const char *name)
+{
+    buffer_number(out, (uint64_t)number << 32, 8);
+    buffer_number(out, (UINT64_C(0x060000000000) | number) << 16, 8);
+    strncpy((char *)buffer_zeros(out, 16), name, 15);
+    buffer_zeros(out, 32);
+}
+
+static void send_part(struct peer *peer, enum of_multipart what, bool more, uint32_t port)
+{
+    struct buffer body = {0};
+    buffer_number(&body, (uint64_t)what << 48 | (uint64_t)more << 32, 8);
+    if (port)
+        peer_put_port(&body, port, format("eth%u", port));
+    reply(peer, OF_MULTIPART_REPLY, 0, &body);
+}
+
+void peer_handshake(struct peer *peer)
+{
+    struct buffer out = {0};
+    of_put_hello(&out);
+    peer_send(peer, &out);
+    uint32_t xid = peer_expect(peer, OF_FEATURES_REQUEST).xid;
+    buffer_number(&out, peer->dpid, 8);
+    buffer_zeros(&out, 16);
+    reply(peer, OF_FEATURES_REPLY, xid, &out);
+    send_part(peer, OF_MULTIPART_PORTS, true, 1);
+    send_part(peer, OF_MULTIPART_PORTS, false, 2);
+    send_part(peer, OF_MULTIPART_FLOWS, false, 0);
+}
+
+struct peer *peer_join(int number)
+{
+    struct peer *peer = peer_connect(number);
+    peer_handshake(peer);
+    await(switch_row(peer->address));
+    return peer;
+}
+
+int peer_accept_bundle(struct peer *peer)
+{
+    struct buffer body = {0};
+    struct of_message message;
+    unsigned step = 0;
+    int changes = 0;
+    while (step != OF_BUNDLE_COMMIT) {
+        ck_assert(receive(peer, &message));
+        if (message.type == OF_BARRIER_REQUEST)
+            reply(peer, OF_BARRIER_REPLY, message.xid, &body);
+        else if (message.type == OF_EXPERIMENTER)
+            changes += !of_read_bundle_step(message.body, &step);
+    }
+    of_put_bundle_step(&body, message.xid, message.xid, OF_BUNDLE_COMMITTED);
+    peer_send(peer, &body);
+    return changes;
+}
+
+bool peer_answers(struct peer *peer)
+{
+    struct of_message message;
+    reply(peer, OF_ECHO_REQUEST, 77, &(struct buffer){0});
+    return receive_type(peer, OF_ECHO_REPLY, &message) && message.xid == 77;
+}
+
+void peer_await_close(struct peer *peer)
+{
+    struct of_message message;
+    while (receive(peer, &message))
+        continue;
+}
+
+bool has_state(const struct peer *peer, const char *state)
+{
+    return !strcmp(text_at(switch_row(peer->address), "state"), state);
+}

@@ -1,0 +1,40 @@
+/* A scripted OpenFlow switch, on loopback in a namespace of the test's own. */
+#ifndef DAEMON_PEER_H
+#define DAEMON_PEER_H
+
+#include "openflow/decode.h"
+#include "openflow/encode.h"
+#include "support/controller.h"
+#include "support/suite.h"
+
+struct peer {
+    struct channel channel;
+    const char *address;
+    uint64_t dpid;
+    bool bytewise; /* sends a byte at a time */
+    size_t consumed;
+};
+
+/* Starts a controller at 127.77.255.254, with the fixtures on its module path. */
+void start_on_loopback(const char *modules);
+
+/* Switch N connects from 127.77.0.N. */
+struct peer *peer_connect(int number);
+/* Frees the messages. */
+void peer_send(struct peer *peer, struct buffer *messages);
+void peer_send_bytes(struct peer *peer, const void *bytes, size_t length);
+/* Skips other messages, answering echoes. The result lasts until the next call. */
+struct of_message peer_expect(struct peer *peer, enum of_type type);
+/* Answers the handshake as a switch with two ports and no flows. */
+void peer_handshake(struct peer *peer);
+struct peer *peer_join(int number);
+/* Accepts one bundle, and says how many flows it changed. */
+int peer_accept_bundle(struct peer *peer);
+bool peer_answers(struct peer *peer);
+/* Fails the test unless the controller hangs up. */
+void peer_await_close(struct peer *peer);
+void peer_put_port(struct buffer *out, uint32_t number, const char *name);
+
+bool has_state(const struct peer *peer, const char *state);
+
+#endif

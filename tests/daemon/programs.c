@@ -1,0 +1,120 @@
+/* What the programs say and return. */
+#include "peer.h"
+
+#include <periplus/memory.h>
+
+#include <signal.h>
+#include <sys/stat.h>
+
+static const struct {
+    const char *config, *complaint;
+} mistakes[] = {
+    {"module nonesuch {}", "site.conf:1: module nonesuch: there is no nonesuch.so in "},
+    {"\nmodule other-version {}", "built for interface version 2, and this is version 1; rebuild"},
+    {"module not-a-module {}", "is not a Periplus module"},
+    {"module misnamed {}", "calls itself something-else"},
+    {"module bootstrap {}", "site.conf:1: module bootstrap needs a module that provides routing; "
+                            "add one, such as module graph-routing {}"},
+    {"module graph-routing {}", "needs a module that provides route-policy"},
+    {"module graph-routing {}\nmodule policy-uniform {}\nmodule policy-topology-aware {}",
+     "site.conf:3: modules policy-uniform and policy-topology-aware both provide"},
+    {"# a comment\n\nmodule bfd { interval-ms = 0 }",
+     "site.conf:3: bfd: interval-ms is 0; use 1 to 60000"},
+    {"module cadv { period = 5 }",
+     "site.conf:1: cadv: there is no key period; the keys are period-ms"},
+    {"module policy-per-destination { switches = {\"s7\"} }",
+     "switches holds s7; use IPv4 addresses"},
+    {"link \"s1 s2\" { cost = 2 }", "site.conf:1: link \"s1 s2\" names no link; write"},
+    {"link \"10.77.0.1\" { cost = 0 }", "cost is 0; use 1 to 65535"},
+};
+
+TEST_EACH(a_mistake_gives_one_line_and_exit_1, PP_COUNT(mistakes))
+{
+    write_file("site.conf",
+               format("%s\nmodule-path = {\"%s\"}\n", mistakes[_i].config, built("tests/modules")));
+    struct outcome outcome = run(built("bin/periplusd"), "-c", "site.conf", "--check");
+    ck_assert_int_eq(outcome.status, 1);
+    assert_contains(outcome.err, mistakes[_i].complaint);
+    ck_assert_ptr_eq(strchr(outcome.err, '\n'), outcome.err + strlen(outcome.err) - 1);
+}
+END_TEST
+
+TEST(the_shipped_configuration_is_valid)
+{
+    struct outcome outcome = run(built("bin/periplusd"), "-c", source_path("conf.d"), "--check");
+    ck_assert_msg(!outcome.status, "%s", outcome.err);
+}
+END_TEST
+
+static const char *const programs[] = {"periplusd", "periplusctl", "periplus-switch"};
+
+TEST_EACH(each_program_explains_itself, PP_COUNT(programs))
+{
+    const char *program = built(format("bin/%s", programs[_i]));
+    struct outcome help = run(program, "--help");
+    struct outcome version = run(program, "--version");
+    ck_assert(!help.status && !version.status);
+    assert_contains(help.out, format("Usage: %s", programs[_i]));
+    assert_contains(version.out, format("%s 0.", programs[_i]));
+    ck_assert_int_eq(run(program).status, 2);
+    ck_assert_int_eq(run(program, "--nonesuch").status, 2);
+}
+END_TEST
+
+static const char *const wrong_addresses[][3] = {
+    {"10.77.0.5", "10.77.255.254", "use an address and a length"},
+    {"10.77.0.5/24", "10.77.255.254", "is outside 10.77.0.5/24"},
+    {"10.77.255.254/16", "10.77.255.254", "needs one of its own"},
+    {"10.77.0.0/16", "10.77.255.254", "first or last"},
+    {"10.77.0.5/16", "controller", "use an IPv4 address"},
+};
+
+TEST_EACH(wrong_addresses_are_wrong_usage, PP_COUNT(wrong_addresses))
+{
+    struct outcome outcome = process_run(
+        (struct launch){ARGV(built("bin/periplus-switch"), "--address", wrong_addresses[_i][0],
+                             "--controller", wrong_addresses[_i][1], "eth1"),
+                        .ovs_home = scratch_path("")});
+    ck_assert_int_eq(outcome.status, 2);
+    assert_contains(outcome.err, wrong_addresses[_i][2]);
+}
+END_TEST
+
+TEST(periplusctl_prints_tables_and_names_mistakes)
+{
+    assert_contains(ctl("switches").err, "start periplusd");
+    start_on_loopback("module probe {}");
+    assert_contains(ctl("modules").out,
+                    "NAME   SUMMARY    OPTIONS\nprobe  For tests  flows=2 refuse=0\n");
+    ck_assert_str_eq(ctl("echo", "été", "\033[2Jb").out, "place  word\n0      été\n1      ?[2Jb\n");
+    struct outcome unknown = ctl("frobnicate");
+    ck_assert_int_eq(unknown.status, 2);
+    assert_contains(unknown.err, "switches, links");
+    ck_assert(ctl("wait", "many").status == 2 && ctl("route").status == 2);
+}
+END_TEST
+
+TEST(a_bad_reload_changes_nothing)
+{
+    start_on_loopback("module probe {}");
+    write_file(CONTROLLER_CONFIG, "module probe { flows = 1000 ");
+    struct outcome outcome = ctl("reload");
+    ck_assert_int_eq(outcome.status, 1);
+    assert_contains(outcome.err, CONTROLLER_CONFIG ":1:");
+    ck_assert_int_eq(kill(controller_pid(), SIGHUP), 0);
+    assert_contains(ctl("modules").out, "flows=2");
+}
+END_TEST
+
+TEST(the_control_socket_is_private_and_never_taken_from_a_live_controller)
+{
+    struct stat status;
+    start_on_loopback("");
+    ck_assert(!stat("control", &status) && (status.st_mode & 0777) == 0660);
+    struct outcome second = run(built("bin/periplusd"), "-c", CONTROLLER_CONFIG);
+    ck_assert_int_eq(second.status, 1);
+    assert_contains(second.err, "another controller answers");
+    controller_stop(SIGKILL);
+    start_on_loopback("");
+}
+END_TEST

@@ -1,0 +1,111 @@
+#include "bench.h"
+
+#include <periplus/advert.h>
+
+static const struct pp_sent_packet *last_packet(void)
+{
+    const struct pp_sent_packet *last = NULL;
+    for (const struct pp_sent_packet *packet; (packet = pp_harness_take_packet());)
+        last = packet;
+    ck_assert_ptr_nonnull(last);
+    return last;
+}
+
+static struct pp_advert last_advert(void)
+{
+    const struct pp_sent_packet *packet = last_packet();
+    struct pp_advert advert;
+    ck_assert(pp_advert_read(packet->frame, packet->length, &advert));
+    return advert;
+}
+
+/* Reports the frame as the switches would, when one has sent it to the other. */
+static void cross(const struct pp_sent_packet *packet, struct pp_endpoint from,
+                  struct pp_endpoint to)
+{
+    uint8_t *frame = pp_duplicate(packet->frame, packet->length);
+    pp_write(frame + 26, pp_switch_get(test_module, from.sw)->address, 4);
+    pp_write(frame + 32, from.port, 2);
+    pp_harness_packet_in(to, frame, packet->length);
+    free(frame);
+}
+
+TEST(a_round_is_one_packet_out_from_the_root)
+{
+    begin("module cadv { period-ms = 500 }", "0-1 1-2");
+    pp_harness_advance(499);
+    uint64_t token = last_advert().token;
+    for (int i = 0; i < 2; i++)
+        pp_link_silent(test_module, pp_harness_link(i, i + 1));
+    pp_harness_advance(1);
+    const struct pp_sent_packet *packet = pp_harness_take_packet();
+    struct pp_advert advert;
+    ck_assert(packet->sw == sw_of(0) && pp_advert_read(packet->frame, packet->length, &advert));
+    ck_assert(advert.token != token && advert.hop_limit > 3);
+    ck_assert_ptr_null(pp_harness_take_packet());
+}
+END_TEST
+
+TEST(a_link_must_carry_adverts_both_ways)
+{
+    begin("module cadv {}", "0-1 1-2");
+    struct pp_endpoint a = pp_harness_add_port(sw_of(0), NULL);
+    struct pp_endpoint b = pp_harness_add_port(sw_of(2), NULL);
+    cross(last_packet(), a, b);
+    ck_assert_uint_eq(pp_harness_link(0, 2), 0);
+    const struct pp_sent_packet *probe = last_packet();
+    ck_assert_uint_eq(probe->sw, b.sw);
+    cross(probe, b, a);
+    ck_assert(link_of(0, 2)->up);
+}
+END_TEST
+
+TEST(a_link_that_carries_no_adverts_goes_down)
+{
+    begin("module cadv {}", "0-1 1-2");
+    for (int round = 0; round < 6; round++) {
+        cross(last_packet(), end_of(0, 1), end_of(1, 0));
+        ck_assert_int_eq(link_of(1, 2)->up, round < 4);
+        pp_harness_advance(1000);
+    }
+    ck_assert(link_of(0, 1)->up);
+}
+END_TEST
+
+TEST(foreign_adverts_and_loops_make_no_link)
+{
+    begin("module cadv {}", "0-1");
+    struct pp_endpoint ends[] = {pp_harness_add_port(sw_of(0), NULL),
+                                 pp_harness_add_port(sw_of(1), NULL),
+                                 pp_harness_add_port(sw_of(1), NULL)};
+    struct pp_sent_packet real = *last_packet();
+    cross(&real, ends[1], ends[2]);
+    cross(&real, ends[2], ends[1]);
+    assert_contains(pp_harness_log(), "ports 2 and 3 of 10.77.1.1 are joined to each other");
+    pp_harness_advance(20000);
+    cross(&real, ends[0], ends[1]);
+    cross(&real, ends[1], ends[0]);
+    ck_assert_uint_eq(json_array_size(command_json("links")), 1);
+    assert_contains(pp_harness_command("counters"), "\"foreign-adverts\", \"value\": 2");
+}
+END_TEST
+
+static const struct {
+    const char *detectors;
+    unsigned rounds_in_2_s, patience_ms;
+} paces[] = {
+    {"", 2, 2000},
+    {"module itd {}", 2, 8000},
+    {"module itd { timeout-s = 1 }", 4, 6000},
+    {"module itd {}\nmodule bfd { interval-ms = 100 }", 2, 2600},
+};
+
+TEST_EACH(adverts_suit_the_detectors, PP_COUNT(paces))
+{
+    begin(format("module cadv {}\n%s", paces[_i].detectors), "0-1");
+    pp_harness_advance(2000);
+    assert_contains(pp_harness_command("counters"),
+                    format("\"rounds\", \"value\": %u}", 1 + paces[_i].rounds_in_2_s));
+    ck_assert_uint_eq(last_advert().patience_ms, paces[_i].patience_ms);
+}
+END_TEST
