@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from . import LabError, programs, topology
+from . import LabError, figures, programs, topology
 
 if TYPE_CHECKING:
     from .network import Lab
@@ -16,9 +16,10 @@ if TYPE_CHECKING:
 INTERRUPTED = 130
 
 
-def add_failover_arguments(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("failover benchmark")
-    group.add_argument("--fail", metavar="sA[-sB]", action="append",
+def add_benchmark_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "benchmarks", "--fail with --stream times failover. Each of the last three is another.")
+    group.add_argument("--fail", metavar="sA[-sB]", action="append", default=[],
                        help="the switch or link to silence; repeat it for several at once")
     group.add_argument("--stream", metavar="sN", help="the far end of a UDP stream from the root")
     group.add_argument("--direction", choices=("up", "down"), help="(default: each in turn)")
@@ -28,6 +29,13 @@ def add_failover_arguments(parser: argparse.ArgumentParser) -> None:
                        help="how long each failure lasts (default: 1)")
     group.add_argument("--freeze", metavar="S", type=float, default=0,
                        help="stop the controller this long before the first run, and for them all")
+    others = group.add_mutually_exclusive_group()
+    others.add_argument("--heal", action="store_true",
+                        help="fail each in turn, repair the first, and time the recovery")
+    others.add_argument("--restart", choices=("controller", "root"),
+                        help="kill the controller, or its Open vSwitch too, and time the recovery")
+    others.add_argument("--idle", metavar="S", type=float, default=0,
+                        help="count the detectors' alarms for this long")
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -46,12 +54,16 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--json", action="store_true",
                         help="print the join times, or the benchmark's, as JSON and exit")
     parser.add_argument("--version", action="store_true", help="show the version and exit")
-    add_failover_arguments(parser)
+    add_benchmark_arguments(parser)
     arguments = parser.parse_args()
-    if bool(arguments.fail) != bool(arguments.stream):
+    timing_failover = not (arguments.heal or arguments.restart or arguments.idle)
+    if timing_failover and bool(arguments.fail) != bool(arguments.stream):
         parser.error("--fail and --stream go together")
-    if min(arguments.runs, arguments.rate, arguments.seconds) <= 0 or arguments.freeze < 0:
-        parser.error("--runs, --rate, --seconds and --freeze must be positive")
+    if arguments.heal and not arguments.fail:
+        parser.error("--heal needs --fail")
+    if min(arguments.runs, arguments.rate, arguments.seconds) <= 0 or min(
+            arguments.freeze, arguments.idle) < 0:
+        parser.error("counts, rates and times must be positive")
     return arguments
 
 
@@ -79,20 +91,11 @@ def report_boot(lab: "Lab", timeout_s: float) -> None:
                       "seconds": joins[-1]["seconds"] if joins else 0}, indent=2))
 
 
-def report_failover(lab: "Lab", arguments: argparse.Namespace) -> None:
-    from .failover import Benchmark, Experiment
-    directions = [arguments.direction] if arguments.direction else ["up", "down"]
-    benchmark = Benchmark(lab, Experiment(arguments.fail, arguments.stream, directions,
-                                          arguments.runs, arguments.rate, arguments.seconds,
-                                          arguments.freeze))
-    list(lab.boot(arguments.timeout))
-    results = benchmark.run()
-    if arguments.json:
-        print(json.dumps(results, indent=2))
-        return
-    for direction, result in results.items():
-        print(f"{direction:4}  median gap {result['median_ms']} ms, worst {result['worst_ms']} ms, "
-              f"in {arguments.runs} runs")
+def report_benchmark(lab: "Lab", arguments: argparse.Namespace) -> None:
+    from . import benchmarks
+    results = benchmarks.run(lab, arguments)
+    print(json.dumps(results, indent=2) if arguments.json
+          else "\n".join(figures.describe(*item) for item in results.items()))
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -107,8 +110,8 @@ def run(arguments: argparse.Namespace) -> None:
     print(f"Starting {len(network.labels)} switches...", file=sys.stderr, flush=True)
     with Lab(network, settings) as lab:
         lab.build()
-        if arguments.fail:
-            report_failover(lab, arguments)
+        if arguments.fail or arguments.restart or arguments.idle:
+            report_benchmark(lab, arguments)
         elif arguments.json:
             report_boot(lab, arguments.timeout)
         else:

@@ -16,6 +16,9 @@ from .cable import Cable
 from .site import PATIENCE_S, Site, wait_until
 from .topology import Topology
 
+# A link that fails again sooner than this after a repair is taken to flap, and is held.
+FLAP_MEMORY_S = 3
+LONGEST_HOLD_S = 330
 ENDING_SIGNALS = {signal.SIGINT, signal.SIGTERM, signal.SIGHUP}
 
 
@@ -39,6 +42,7 @@ class Lab:
         self.settings = settings
         self.sites: dict[int, Site] = {}
         self.cables: list[Cable] = []
+        self.modules: dict[str, Any] = {}
         self.links_up_at = 0.0
         self.has_kernel_datapath = False
         # Mininet's own start-up would change the host's limits and sysctls for good.
@@ -91,9 +95,11 @@ class Lab:
         def root_is_managed() -> bool:
             self.root.check_running()
             return self.socket.exists() and bool(self.managed())
+        self.socket.unlink(missing_ok=True)
         self.root.spawn("periplusd", [programs.find("periplusd"), "--control-socket",
                                       str(self.socket), "-c", str(self.settings.config.resolve())])
         wait_until(root_is_managed, "the root; the lab needs the default address and network")
+        self.modules = {row["name"]: row["options"] for row in self.ask("modules")}
 
     def ask(self, command: str, *arguments: str) -> Any:
         try:
@@ -136,6 +142,18 @@ class Lab:
     def is_whole(self) -> bool:
         links = [row for row in self.ask("links") if row["state"] == "up" and "held" not in row]
         return len(links) == len(self.cables) and len(self.managed()) == len(self.sites)
+
+    def await_bfd(self) -> None:
+        def is_up(site: Site) -> bool:
+            shown = site.run("ovs-appctl", "bfd/show")
+            return shown.count("Forwarding: true") == len(self.cables_at(site))
+        if "bfd" in self.modules:
+            wait_until(lambda: all(map(is_up, self.sites.values())), "BFD on every link")
+
+    def await_whole(self) -> None:
+        self.await_bfd()
+        wait_until(self.is_whole, "every switch and link", LONGEST_HOLD_S)
+        time.sleep(FLAP_MEMORY_S if self.modules.get("restoration", {}).get("hold-s") else 0.3)
 
     def named(self, name: str) -> Site:
         for site in self.sites.values():

@@ -68,7 +68,8 @@ class Site(Host):
                 raise LabError(f"{name} has stopped on {self.name}:\n{log[-2000:].rstrip()}")
 
     def start_database(self) -> None:
-        self.run("ovsdb-tool", "create")
+        if not (self.home / "conf.db").exists():
+            self.run("ovsdb-tool", "create")
         self.spawn("ovsdb-server", ["ovsdb-server", f"--remote=punix:{self.home}/db.sock",
                                     "--remote=db:Open_vSwitch,Open_vSwitch,manager_options",
                                     "--pidfile"])
@@ -98,9 +99,10 @@ class Site(Host):
     def signal(self, name: str, number: signal.Signals) -> None:
         self.processes[name].send_signal(number)
 
-    def stop_processes(self) -> None:
-        for process in self.processes.values():
+    def stop_processes(self, *names: str) -> None:
+        """With no names, all of them."""
+        stopping = [self.processes.pop(name) for name in names or list(self.processes)]
+        for process in stopping:
             process.kill()
-        for process in self.processes.values():
+        for process in stopping:
             process.wait()
-        self.processes.clear()

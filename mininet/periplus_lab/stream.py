@@ -20,7 +20,7 @@ STRAGGLER_S = 0.1
 
 @dataclass
 class Outcome:
-    gap_ms: float
+    ms: float  # the longest gap
     sent: int
     lost: int
 

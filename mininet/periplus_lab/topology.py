@@ -7,10 +7,11 @@ from . import LabError
 
 MAX_SWITCHES = 1000
 
-# The networks of the Periplus paper's evaluation. Node 0 is the root.
+# The networks of the Periplus paper's evaluation, and a ring. Node 0 is the root.
 NAMED = {
     "single": "0-1",
     "linear": " ".join(f"{node}-{node + 1}" for node in range(15)),
+    "ring": " ".join(f"{node}-{(node + 1) % 8}" for node in range(8)),
     "simple": "0-1 1-2 2-3 3-8 8-4 1-5 5-4 1-6 6-7 7-4",
     "b4": "0-1 1-2 1-3 2-5 3-4 3-6 4-5 4-7 4-8 5-6 6-7 6-8 7-8 7-11 8-10 9-10 9-11 10-11 "
           "10-12 11-12",

@@ -11,10 +11,10 @@ enum {
 
 static uint16_t find(const struct slots *slots, uint16_t port, uint64_t neighbour)
 {
-    for (uint16_t number = 1; number < slots->by_number.count; number++)
+    for (size_t number = 1; number < slots->by_number.count; number++)
         if (slots->by_number.items[number].port == port &&
             slots->by_number.items[number].neighbour == neighbour)
-            return number;
+            return (uint16_t)number;
     return 0;
 }
 
@@ -37,7 +37,7 @@ static void assign(struct pp_module *self, struct slots *slots, uint16_t port, u
 {
     if (find(slots, port, neighbour))
         return;
-    for (uint16_t number = 1; number <= MAX_SLOT; number++) {
+    for (size_t number = 1; number <= MAX_SLOT; number++) {
         struct slot *slot = pp_item(slots->by_number, number);
         if (!slot->port && slot->free_after_ms <= pp_now_ms(self)) {
             *slot = (struct slot){.port = port, .neighbour = neighbour};
@@ -90,10 +90,10 @@ void slots_update(struct pp_module *self, pp_switch_id sw, struct slots *slots)
         if (link->shared)
             assign(self, slots, pp_near_end(link, sw).port, neighbour_on(self, sw, link));
     struct pp_flows flows = pp_flows_begin(self, sw, "slots");
-    for (uint16_t number = 1; number < slots->by_number.count; number++) {
+    for (size_t number = 1; number < slots->by_number.count; number++) {
         const struct slot *slot = &slots->by_number.items[number];
         if (slot->port)
-            add_slot_flow(flows, number, slot, pp_port_get(self, sw, slot->port));
+            add_slot_flow(flows, (uint16_t)number, slot, pp_port_get(self, sw, slot->port));
     }
     slots->ticket = pp_flows_end(flows);
 }

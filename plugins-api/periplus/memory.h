@@ -69,11 +69,18 @@ static inline void *pp_reserve(void *items, size_t *capacity, size_t needed, siz
 static inline void *pp_extend(void *items, size_t *count, size_t *capacity, size_t needed,
                               size_t size)
 {
-    items = pp_reserve(items, capacity, needed, size);
-    if (needed > *count) {
-        memset((char *)items + *count * size, 0, (needed - *count) * size);
-        *count = needed;
+    if (needed <= *count)
+        return items;
+    if (needed > *capacity) {
+        *capacity = 2 * needed;
+        void *larger = pp_allocate(*capacity, size);
+        if (items)
+            memcpy(larger, items, *count * size);
+        free(items);
+        items = larger;
     }
+    memset((char *)items + *count * size, 0, (needed - *count) * size);
+    *count = needed;
     return items;
 }
 

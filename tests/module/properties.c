@@ -9,7 +9,7 @@ static unsigned seed;
 
 static unsigned below(unsigned limit)
 {
-    return (unsigned)rand_r(&seed) % limit;
+    return (unsigned)((uint64_t)rand_r(&seed) * limit / (RAND_MAX + UINT64_C(1)));
 }
 
 /* Connected, with parallel links, and now and then a switch with more than twelve ports. */

@@ -15,8 +15,9 @@ TEST(simple_boots_and_survives_the_cascade)
                              "module bfd { interval-ms = 1000 }\nmodule itd { timeout-s = 10 "
                              "}\nmodule restoration {}\nsession-timeout-s = 60",
              WITH_AGENT);
-    if (getenv("PERIPLUS_DATAPATH"))
-        ck_assert_int_eq(uses_kernel_datapath(4), !strcmp(getenv("PERIPLUS_DATAPATH"), "kernel"));
+    const char *wanted = getenv("PERIPLUS_DATAPATH");
+    if (wanted)
+        ck_assert_int_eq(uses_kernel_datapath(4), !strcmp(wanted, "kernel"));
     await(bfd_is_up());
     await_calm();
     ck_assert_int_gt(

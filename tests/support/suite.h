@@ -16,7 +16,7 @@ void suite_defer(void (*function)(void));
     static const TTest *name;                                      \
     __attribute__((constructor)) static void register_##name(void) \
     {                                                              \
-        suite_register(__FILE__, &name, (int)(runs));              \
+        suite_register(__FILE__, &(name), (int)(runs));            \
     }                                                              \
     START_TEST(name)
 

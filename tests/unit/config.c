@@ -86,7 +86,7 @@ static const char *const spellings[] = {
     "ovsdb-port = 7\nmodule probe {\ninterval-ms = 5\n}",
     "ovsdb-port = 7\r\nmodule probe {\r\ninterval-ms = 5\r\n}\r\n",
     "ovsdb-port = 7\rmodule probe {\rinterval-ms = 5\r}\r",
-    "\xef\xbb\xbfovsdb-port = 7\n" BOM "module probe {\ninterval-ms = 5\n}\n",
+    "\xef\xbb\xbfovsdb-port = 7\n\xef\xbb\xbfmodule probe {\ninterval-ms = 5\n}\n",
     "\tovsdb-port\t=\t7\t\n\fmodule\tprobe\t{\n\tinterval-ms = 5\n}\n",
     "ovsdb-port=7\nmodule \"probe\"{\ninterval-ms=\"5\"}",
     "ovsdb-port\xc2\xa0= 7\xe2\x80\x8b\nmodule\xe2\x80\xafprobe {\ninterval-ms = 5\n}\n",

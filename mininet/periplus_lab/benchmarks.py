@@ -1,0 +1,36 @@
+"""From the command line to a benchmark."""
+import argparse
+from typing import Any
+
+from . import LabError, alarms, failover, recovery
+from .network import Lab
+from .site import Site
+
+
+def victims_of(lab: Lab, names: list[str]) -> list[list[Site]]:
+    victims = [[lab.named(name) for name in victim.split("-")] for victim in names]
+    for name, victim in zip(names, victims):
+        if not lab.cables_at(*victim):
+            raise LabError(f"there is no link at {name}")
+    return victims
+
+
+def run(lab: Lab, arguments: argparse.Namespace) -> dict[str, Any]:
+    victims = victims_of(lab, arguments.fail)
+    far = lab.named(arguments.stream) if arguments.stream else None
+    if far is lab.root:
+        raise LabError("stream to a switch other than the root")
+    joins = list(lab.boot(arguments.timeout))
+    if arguments.idle:
+        return alarms.count(lab, arguments.idle, victims)
+    if arguments.heal:
+        return {"heal": recovery.repeat(
+            lab, arguments.runs, lambda: recovery.heal_once(lab, victims, arguments.seconds))}
+    if arguments.restart:
+        return {"restart": recovery.repeat(lab, arguments.runs, lambda: recovery.restart_once(
+            lab, far or joins[-1].site, arguments.restart == "root"))}
+    assert far
+    directions = [arguments.direction] if arguments.direction else ["up", "down"]
+    experiment = failover.Experiment(victims, far, arguments.runs, arguments.rate,
+                                     arguments.seconds)
+    return failover.Benchmark(lab, experiment).run(directions, arguments.freeze)
