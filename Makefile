@@ -16,14 +16,14 @@ endif
 WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes -Wmissing-prototypes \
 	-Wno-missing-field-initializers $(if $(WERROR),-Werror)
 LANGUAGE := -std=gnu11 -D_GNU_SOURCE -Iplugins-api
-INTERNAL := -Iframework -isystem /usr/include/libnl3
+INTERNAL := -Iframework -isystem /usr/include/libnl3 -isystem /usr/include/libxml2
 NETLINK := -lnl-route-3 -lnl-3
 
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(addsuffix /*.c,$(1))))
 
 MODULE_NAMES := $(notdir $(wildcard modules/*))
 MODULE_FILES := $(MODULE_NAMES:%=$(BUILD)/lib/periplus/%.so)
-PROGRAMS := $(addprefix $(BUILD)/bin/,periplusd periplusctl periplus-switch)
+PROGRAMS := $(addprefix $(BUILD)/bin/,periplusd periplusctl periplus-switch periplus-plan)
 CORE := $(BUILD)/obj/libcore.a
 HARNESS := $(BUILD)/lib/libperiplus-harness.so
 TEST_GROUPS := unit module daemon network
@@ -61,6 +61,9 @@ $(BUILD)/bin/periplusctl: $(call objects,tools/periplusctl) $(CORE)
 
 $(BUILD)/bin/periplus-switch: $(call objects,tools/periplus-switch) $(CORE)
 	$(call link,-ljansson -lnl-genl-3 $(NETLINK))
+
+$(BUILD)/bin/periplus-plan: $(call objects,tools/periplus-plan framework/harness) $(CORE)
+	$(call link,-lconfuse -ljansson -lxml2 -ldl)
 
 $(HARNESS): $(call objects,framework/harness) $(CORE)
 	$(call link,-shared -Xlinker -soname=$(@F) -lconfuse -ljansson -ldl)

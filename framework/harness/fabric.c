@@ -93,6 +93,23 @@ static void hand_over_flows(pp_switch_id sw)
     free(found.items);
 }
 
+static struct pp_port port_of(uint32_t address, uint16_t number)
+{
+    struct pp_port port = {sizeof port, number, mac_of(address, number), true, true};
+    snprintf(port.name, sizeof port.name, "eth%u", number);
+    return port;
+}
+
+void fabric_connect(uint32_t address, bool root, uint16_t port_count)
+{
+    struct pp_port *ports = pp_allocate(port_count, sizeof *ports);
+    for (uint16_t i = 0; i < port_count; i++)
+        ports[i] = port_of(address, i + 1);
+    hand_over_flows(switches_connect(
+        (struct switch_identity){address, address, root, FIRST_SESSION_PORT}, ports, port_count));
+    free(ports);
+}
+
 pp_switch_id pp_harness_connect(const char *address, bool root, uint16_t session_port)
 {
     struct switch_identity identity = {.root = root, .session_port = session_port};
@@ -129,11 +146,9 @@ struct pp_endpoint pp_harness_add_port(pp_switch_id sw, const char *name)
     if (!record || record->ports.count == PP_PORT_MAX)
         return (struct pp_endpoint){0};
     uint16_t number = (uint16_t)(record->ports.count + 1);
-    struct pp_port port = {sizeof port, number, mac_of(record->view.address, number), true, true};
+    struct pp_port port = port_of(record->view.address, number);
     if (name)
         snprintf(port.name, sizeof port.name, "%s", name);
-    else
-        snprintf(port.name, sizeof port.name, "eth%u", number);
     switches_update_port(sw, &port, false);
     tables_add_row(sw, port.name);
     fabric_settle();

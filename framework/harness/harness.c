@@ -31,16 +31,6 @@ static const char *bundled_directory(void)
     return records_keep(buffer_text(&path));
 }
 
-bool harness_begin(struct config *config, const char *bundled, struct error *error)
-{
-    if (loader_load(config, bundled, error) && loader_start(error)) {
-        fabric_settle();
-        return true;
-    }
-    loader_unload();
-    return false;
-}
-
 bool pp_harness_start(const char *config)
 {
     struct error error;
@@ -48,10 +38,14 @@ bool pp_harness_start(const char *config)
     records_begin();
     flow_sets_keep_text();
     struct config *parsed = config_parse(CONFIG_NAME, config, &error);
-    if (parsed && harness_begin(parsed, bundled_directory(), &error))
-        return true;
-    log_error("%s", error.text);
-    return false;
+    bool started =
+        parsed && loader_load(parsed, bundled_directory(), &error) && loader_start(&error);
+    if (!started) {
+        log_error("%s", error.text);
+        loader_unload();
+    }
+    fabric_settle();
+    return started;
 }
 
 bool pp_harness_reload(const char *config)

@@ -9,12 +9,6 @@
 
 #include <jansson.h>
 
-struct config;
-
-/* As pp_harness_start(), for the programs that bring their own configuration and directory of
- * modules, and do not read flows as text. Takes over `config`. */
-bool harness_begin(struct config *config, const char *bundled, struct error *error);
-
 /* records.c: what lasts until the harness stops. */
 void *records_keep(void *memory);
 void records_begin(void);
@@ -25,6 +19,8 @@ void clock_clear(void);
 
 /* fabric.c: the switches. Runs the host until they too have nothing left to say. */
 void fabric_settle(void);
+/* A new switch, with all its ports at once and no database. It delivers no events. */
+void fabric_connect(uint32_t address, bool root, uint16_t port_count);
 void fabric_clear(void);
 
 /* tables.c: their databases. */

@@ -4,12 +4,29 @@
 #include "openflow/cookie.h"
 
 #include <dlfcn.h>
+#include <errno.h>
+#include <libgen.h>
 #include <unistd.h>
 
 #define NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_"
 
 /* The descriptor as interface version 1 first had it. Later ones are longer. */
 #define SMALLEST_DESCRIPTOR (offsetof(struct pp_descriptor, stop) + sizeof(void (*)(void)))
+
+/* Relative to the program, so that a build directory and an installed tree work alike. */
+char *library_bundled_directory(struct error *error)
+{
+    struct buffer directory = {0};
+    char *program = realpath("/proc/self/exe", NULL);
+    if (!program) {
+        error_set(error, "cannot find this program through /proc/self/exe: %s; mount /proc",
+                  strerror(errno));
+        return NULL;
+    }
+    buffer_printf(&directory, "%s/lib/periplus", dirname(dirname(program)));
+    free(program);
+    return buffer_text(&directory);
+}
 
 /* A relative directory is taken from the file that names it, not from where the daemon runs. */
 static void put_directory(struct buffer *out, const struct assignment *entry)

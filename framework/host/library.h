@@ -10,6 +10,8 @@ static inline struct options options_of(const struct module *module)
     return (struct options){module->descriptor->options, module->section};
 }
 
+/* Where this program's own modules are. The caller frees it; NULL on failure. */
+char *library_bundled_directory(struct error *error);
 /* Looks in module-path, then in `bundled`. NULL on failure. */
 struct module *library_open(const struct config *config, const struct section *section,
                             const char *bundled, struct error *error);

@@ -110,6 +110,28 @@ bool loader_load(struct config *config, const char *bundled, struct error *error
     return put_providers_first(error);
 }
 
+static bool is_needed(const struct module *provider)
+{
+    for (size_t i = 0; i < modules.count; i++)
+        for (const struct pp_need *need = modules.items[i]->descriptor->needs; need && need->name;
+             need++)
+            if (provided(provider, need->name))
+                return true;
+    return false;
+}
+
+/* From the last, since providers come before those that need them. */
+void loader_keep_only(const char *service)
+{
+    for (size_t i = modules.count; i-- > 0;) {
+        struct module *module = modules.items[i];
+        if (provided(module, service) || is_needed(module))
+            continue;
+        pp_remove_at(modules, i);
+        library_close(module);
+    }
+}
+
 bool loader_start(struct error *error)
 {
     for (size_t i = 0; i < modules.count; i++) {

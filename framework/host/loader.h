@@ -7,6 +7,8 @@
 /* Loads and checks every module, and runs none of their hooks. Takes over `config`, even on
  * failure. `bundled` is the directory of the shipped modules. */
 bool loader_load(struct config *config, const char *bundled, struct error *error);
+/* Before the start: drops all modules but a service's provider and those that it depends on. */
+void loader_keep_only(const char *service);
 bool loader_start(struct error *error);
 /* Applies new options to the running modules, or changes nothing. Takes over `config`. */
 bool loader_reconfigure(struct config *config, struct error *error);

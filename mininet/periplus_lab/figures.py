@@ -11,5 +11,7 @@ def summarize(runs: list[dict[str, Any]]) -> dict[str, Any]:
 def describe(name: str, figure: Any) -> str:
     if not isinstance(figure, dict):
         return f"{name}: {figure}"
+    unfinished = sum(not run.get("resumed", True) for run in figure["runs"])
     return (f"{name}: median {figure['median_ms']} ms, worst {figure['worst_ms']} ms, "
-            f"in {len(figure['runs'])} runs")
+            f"in {len(figure['runs'])} runs"
+            + f"; in {unfinished} the stream had not resumed by the end" * bool(unfinished))

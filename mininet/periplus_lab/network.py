@@ -144,16 +144,24 @@ class Lab:
         return len(links) == len(self.cables) and len(self.managed()) == len(self.sites)
 
     def await_bfd(self) -> None:
+        """For up to a second after a session is up, one end may still send at its slow rate."""
         def is_up(site: Site) -> bool:
             shown = site.run("ovs-appctl", "bfd/show")
-            return shown.count("Forwarding: true") == len(self.cables_at(site))
+            signs = ("Forwarding: true",
+                     f"Remote Minimum TX Interval: {self.modules['bfd']['interval-ms']}ms")
+            return all(shown.count(sign) == len(self.cables_at(site)) for sign in signs)
         if "bfd" in self.modules:
             wait_until(lambda: all(map(is_up, self.sites.values())), "BFD on every link")
 
     def await_whole(self) -> None:
-        self.await_bfd()
-        wait_until(self.is_whole, "every switch and link", LONGEST_HOLD_S)
-        time.sleep(FLAP_MEMORY_S if self.modules.get("restoration", {}).get("hold-s") else 0.3)
+        """A busy machine raises false alarms, so the network must also stay whole a while."""
+        def stays_whole() -> bool:
+            self.await_bfd()
+            if not self.is_whole():
+                return False
+            time.sleep(FLAP_MEMORY_S if self.modules.get("restoration", {}).get("hold-s") else 0.3)
+            return self.is_whole()
+        wait_until(stays_whole, "every switch and link", LONGEST_HOLD_S)
 
     def named(self, name: str) -> Site:
         for site in self.sites.values():

@@ -23,6 +23,7 @@ class Outcome:
     ms: float  # the longest gap
     sent: int
     lost: int
+    resumed: bool  # if not, the gap is longer than was measured
 
 
 def enter(namespace: int) -> None:
@@ -72,7 +73,8 @@ def pump(sender: socket.socket, receiver: socket.socket, per_second: float, seco
     drain(receiver, arrivals)
     times = sorted([*arrivals, end])
     gap = max(later - earlier for earlier, later in zip(times, times[1:]) if earlier < end)
-    results.send(Outcome(round(gap * 1000, 1), sent, sent - len(arrivals) + 1))
+    resumed = end - arrivals[-1] < gap
+    results.send(Outcome(round(gap * 1000, 1), sent, sent - len(arrivals) + 1, resumed))
     os._exit(0)
 
 

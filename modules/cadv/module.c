@@ -7,6 +7,11 @@
 
 #include <periplus/detector.h>
 
+/* A switch whose port has just died is busy moving traffic off it, and is left in peace. */
+enum {
+    FAILOVER_MS = 50
+};
+
 static void declare_everywhere(struct pp_module *self)
 {
     for (pp_switch_id sw = 1; sw <= pp_switch_count(self); sw++)
@@ -46,7 +51,7 @@ static void on_connected(struct pp_module *self, const struct pp_event *event)
     /* A switch that still has our flows may have come by its old graph, with no SYN to show a link.
      */
     if (pp_found_flow(self, event->sw, 0))
-        send_greetings(self, event->sw);
+        send_greetings(self, event->sw, 0);
     flood_declare(self, pp_switch_get(self, event->sw));
 }
 
@@ -57,7 +62,7 @@ static void on_managed(struct pp_module *self, const struct pp_event *event)
         cadv->root = event->sw;
         run_round(self, NULL);
     }
-    send_greetings(self, event->sw);
+    send_greetings(self, event->sw, 0);
 }
 
 static void on_port_changed(struct pp_module *self, const struct pp_event *event)
@@ -66,7 +71,7 @@ static void on_port_changed(struct pp_module *self, const struct pp_event *event
     const struct pp_port *port = pp_port_get(self, event->sw, event->port);
     flood_declare(self, sw);
     if (sw->state == PP_SWITCH_MANAGED && port && port->carrier)
-        send_greetings(self, event->sw);
+        send_greetings(self, event->sw, port->live ? 0 : FAILOVER_MS);
 }
 
 static bool start(struct pp_module *self)

@@ -76,12 +76,12 @@ void send_due_greetings(struct pp_module *self, void *data)
         pp_timer_start(self, cadv->greeting_timer, next - now);
 }
 
-void send_greetings(struct pp_module *self, pp_switch_id sw)
+void send_greetings(struct pp_module *self, pp_switch_id sw, uint64_t delay_ms)
 {
     struct cadv *cadv = self->state;
     for (size_t i = cadv->greetings.count; i-- > 0;)
         if (cadv->greetings.items[i].sw == sw)
             pp_remove_at(cadv->greetings, i);
-    pp_append(cadv->greetings, (struct greeting){.sw = sw});
+    pp_append(cadv->greetings, (struct greeting){.sw = sw, .due_ms = pp_now_ms(self) + delay_ms});
     send_due_greetings(self, NULL);
 }

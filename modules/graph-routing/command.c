@@ -39,23 +39,32 @@ static void put_branch(struct pp_module *self, struct pp_reply *reply, const str
     pp_reply_close(self, reply);
 }
 
-static void put_tree(struct pp_module *self, struct pp_reply *reply, const char *key,
-                     const struct tree *tree)
+static int64_t header_bytes(const struct tree *tree)
 {
     struct encoded encoded = {0};
     size_t headers = 0;
     if (tree->steps.count)
         tree_encode(tree, 0, &encoded);
+    for (size_t i = 0; i < encoded.count; i++)
+        headers = branch_headers(&encoded.branches[i]) > headers
+                      ? branch_headers(&encoded.branches[i])
+                      : headers;
+    return (int64_t)headers * PP_HEADER_BYTES;
+}
+
+static void put_tree(struct pp_module *self, struct pp_reply *reply, const char *key,
+                     const struct tree *tree)
+{
+    struct encoded encoded = {0};
+    if (tree->steps.count)
+        tree_encode(tree, 0, &encoded);
     pp_reply_object(self, reply, key);
     put_path(self, reply, "path", tree, tree->steps.count ? 0 : PP_NONE);
     pp_reply_array(self, reply, "branches");
-    for (const struct branch *branch = encoded.branches; branch < encoded.branches + encoded.count;
-         branch++) {
-        put_branch(self, reply, branch);
-        headers = branch_headers(branch) > headers ? branch_headers(branch) : headers;
-    }
+    for (size_t i = 0; i < encoded.count; i++)
+        put_branch(self, reply, &encoded.branches[i]);
     pp_reply_close(self, reply);
-    pp_reply_int(self, reply, "header_bytes", (int64_t)headers * PP_HEADER_BYTES);
+    pp_reply_int(self, reply, "header_bytes", header_bytes(tree));
     pp_reply_close(self, reply);
 }
 
@@ -101,4 +110,32 @@ void command_route(struct pp_module *self, const char *const *arguments, size_t 
     put_tree(self, reply, "down", &member->down);
     put_tally(self, reply, "link_failures", member->protection.links);
     put_tally(self, reply, "switch_failures", member->protection.switches);
+}
+
+static void put_protection(struct pp_module *self, struct pp_reply *reply, pp_switch_id sw)
+{
+    const struct member *member = member_of(self, sw);
+    struct exposure_text exposure = protection_exposure(self, &member->protection);
+    pp_reply_object(self, reply, NULL);
+    put_address(self, reply, "address", sw);
+    pp_reply_int(self, reply, "hops", tree_hops(&member->down));
+    pp_reply_int(self, reply, "up_bytes", header_bytes(&member->up));
+    pp_reply_int(self, reply, "down_bytes", header_bytes(&member->down));
+    pp_reply_int(self, reply, "protectable", member->protection.links.avoidable);
+    pp_reply_int(self, reply, "protected", member->protection.links.survived);
+    pp_reply_text(self, reply, "protection", protection_level(&member->protection));
+    pp_reply_text(self, reply, "exposure", *exposure.text ? exposure.text : NULL);
+    pp_reply_close(self, reply);
+}
+
+void command_protection(struct pp_module *self, const char *const *arguments, size_t count,
+                        struct pp_reply *reply)
+{
+    if (count)
+        pp_reply_error(self, reply, "%s is not expected; protection takes no arguments",
+                       arguments[0]);
+    pp_reply_array(self, reply, NULL);
+    for (pp_switch_id sw = 1; sw <= pp_switch_count(self); sw++)
+        if (member_of(self, sw)->down.steps.count)
+            put_protection(self, reply, sw);
 }

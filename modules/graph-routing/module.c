@@ -71,8 +71,10 @@ static void on_link_changed(struct pp_module *self, const struct pp_event *event
     const struct pp_link *link = pp_link_get(self, event->link);
     if (!link)
         return;
-    update_slots(self, link->a.sw);
-    update_slots(self, link->b.sw);
+    if (link->shared) {
+        update_slots(self, link->a.sw);
+        update_slots(self, link->b.sw);
+    }
     schedule(self, event);
 }
 
@@ -99,6 +101,7 @@ static bool start(struct pp_module *self)
     pp_subscribe(self, PP_EVENT_JOIN_ROUTE_WANTED, joins_on_wanted);
     pp_subscribe(self, PP_EVENT_JOIN_ROUTE_DONE, joins_on_done);
     pp_command(self, "route", command_route);
+    pp_command(self, "protection", command_protection);
     return true;
 }
 

@@ -36,8 +36,9 @@ static void assess_failure(const struct graph *graph, const struct tree *tree, u
     tally->avoidable += avoidable;
     tally->unavoidable += !avoidable;
     if (!survived && (!protection->exposure.to || avoidable > protection->exposure.avoidable))
-        protection->exposure = (struct exposure){of_switch ? 0 : step->from, step->to, avoidable,
-                                                 step->fallback != PP_NONE && !step->fork};
+        protection->exposure =
+            (struct exposure){of_switch ? 0 : step->from, step->to, avoidable,
+                              step->fallback == PP_NONE ? tree->met_long_path : !step->fork};
 }
 
 void protection_assess(const struct graph *graph, const struct tree *tree,
@@ -53,23 +54,34 @@ void protection_assess(const struct graph *graph, const struct tree *tree,
     }
 }
 
-void protection_report(struct pp_module *self, pp_switch_id sw, const struct protection *protection)
+const char *protection_level(const struct protection *protection)
+{
+    return !protection->exposure.to         ? "full"
+           : protection->exposure.avoidable ? "partial"
+                                            : "limited";
+}
+
+struct exposure_text protection_exposure(struct pp_module *self,
+                                         const struct protection *protection)
 {
     const struct exposure *exposure = &protection->exposure;
     const char *why = !exposure->avoidable ? "the network has no way round"
                       : exposure->trimmed  ? "the headers have no room for a way round"
                                            : "the policy gives no way round";
-    char text[128];
+    struct exposure_text out = {""};
     if (exposure->from)
-        snprintf(text, sizeof text, "%s link %s-%s", why,
+        snprintf(out.text, sizeof out.text, "%s link %s-%s", why,
                  pp_dotted(pp_switch_get(self, exposure->from)->address),
                  pp_dotted(pp_switch_get(self, exposure->to)->address));
     else if (exposure->to)
-        snprintf(text, sizeof text, "%s switch %s", why,
+        snprintf(out.text, sizeof out.text, "%s switch %s", why,
                  pp_dotted(pp_switch_get(self, exposure->to)->address));
-    pp_switch_fact_text(self, sw, "protection",
-                        !exposure->to         ? "full"
-                        : exposure->avoidable ? "partial"
-                                              : "limited");
-    pp_switch_fact_text(self, sw, "exposure", exposure->to ? text : NULL);
+    return out;
+}
+
+void protection_report(struct pp_module *self, pp_switch_id sw, const struct protection *protection)
+{
+    struct exposure_text exposure = protection_exposure(self, protection);
+    pp_switch_fact_text(self, sw, "protection", protection_level(protection));
+    pp_switch_fact_text(self, sw, "exposure", *exposure.text ? exposure.text : NULL);
 }

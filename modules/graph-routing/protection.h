@@ -24,6 +24,15 @@ struct protection {
 /* Adds one fitted tree's figures. */
 void protection_assess(const struct graph *graph, const struct tree *tree,
                        struct protection *protection);
+/* "full"; "limited" if only what no graph could survive is fatal; or "partial". */
+const char *protection_level(const struct protection *protection);
+
+struct exposure_text {
+    char text[128]; /* empty if there is no exposure */
+};
+
+struct exposure_text protection_exposure(struct pp_module *self,
+                                         const struct protection *protection);
 /* Shows the outcome in `periplusctl switches`. */
 void protection_report(struct pp_module *self, pp_switch_id sw,
                        const struct protection *protection);

@@ -46,13 +46,21 @@ static uint32_t add_hop(struct pp_query *view, uint32_t edge, uint32_t next)
 
 static uint32_t add_path(struct pp_query *view, uint32_t from, const struct pp_avoid *avoid)
 {
-    const struct graph *graph = ((struct query *)view)->graph;
+    struct query *query = (struct query *)view;
+    const struct graph *graph = query->graph;
     const uint32_t *reached_by =
         from < view->node_count ? search_path(graph, from, view->destination, avoid) : NULL;
+    size_t before = query->hops.count;
     uint32_t first = PP_NONE;
     for (uint32_t at = view->destination; reached_by && at != from;
-         at = graph->edges.items[reached_by[at]].from)
+         at = graph->edges.items[reached_by[at]].from) {
+        if (query->hops.count - before == MAX_SYMBOLS) {
+            query->hops.count = before;
+            query->tree->met_long_path = true;
+            return PP_NONE;
+        }
         first = add_hop(view, reached_by[at], first);
+    }
     return first;
 }
 
@@ -148,8 +156,11 @@ const char *query_tree(struct pp_module *self, const struct graph *graph, pp_swi
         .tree = tree,
     };
     *tree = (struct tree){.budget_headers = PP_MAX_HEADERS};
-    if (!search_path(graph, query.view.source, query.view.destination, NULL))
+    if (add_path(&query.view, query.view.source, NULL) == PP_NONE) {
+        free(query.hops.items);
         return NULL;
+    }
+    query.hops.count = 0;
     query.visited = pp_allocate(graph->nodes.count, sizeof *query.visited);
     const char *fault = ask_policy(self, &query);
     if (fault) {

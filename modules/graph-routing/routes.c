@@ -6,6 +6,8 @@
 
 #include <periplus/packet.h>
 
+#define TOO_LONG "its path is too long for six headers"
+
 static bool is_transit(struct pp_module *self, pp_switch_id sw)
 {
     return member_of(self, sw)->transit;
@@ -35,7 +37,7 @@ static const char *make_tree(struct pp_module *self, const struct graph *graph, 
     if (fault)
         report_policy(self, from, to, fault);
     if (!tree->steps.count)
-        return "no path to it is known";
+        return tree->met_long_path ? TOO_LONG : "no path to it is known";
     for (size_t i = 0; i < tree->steps.count; i++) {
         struct step *step = &tree->steps.items[i];
         step->slot =
@@ -43,16 +45,13 @@ static const char *make_tree(struct pp_module *self, const struct graph *graph, 
         if (!step->slot)
             return "a switch on its path has more ports and neighbours than there are slots";
     }
-    return tree_fit(tree, 0) ? NULL : "its path is too long for six headers";
+    return tree_fit(tree, 0) ? NULL : TOO_LONG;
 }
 
 static void describe(struct pp_module *self, const struct graph *graph, pp_switch_id sw)
 {
     struct member *member = member_of(self, sw);
-    int64_t hops = 0;
-    for (uint32_t at = 0; at != PP_NONE; at = member->down.steps.items[at].next)
-        hops++;
-    pp_switch_fact_int(self, sw, "hops", hops);
+    pp_switch_fact_int(self, sw, "hops", tree_hops(&member->down));
     member->protection = (struct protection){0};
     protection_assess(graph, &member->down, &member->protection);
     protection_assess(graph, &member->up, &member->protection);

@@ -18,12 +18,22 @@ struct step {
 struct tree {
     PP_ARRAY(struct step) steps;
     uint32_t budget_rank, budget_headers;
+    bool met_long_path; /* the policy asked for a path that no headers could hold */
 };
 
 /* The step's alternative, if one is encoded; otherwise PP_NONE. */
 static inline uint32_t tree_alternative(const struct tree *tree, uint32_t step)
 {
     return tree->steps.items[step].fork ? tree->steps.items[step].fallback : PP_NONE;
+}
+
+/* Of the primary path, in a tree that has one. */
+static inline uint32_t tree_hops(const struct tree *tree)
+{
+    uint32_t hops = 0;
+    for (uint32_t at = 0; at != PP_NONE; at = tree->steps.items[at].next)
+        hops++;
+    return hops;
 }
 
 static inline void tree_free(struct tree *tree)

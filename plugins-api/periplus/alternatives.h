@@ -28,34 +28,34 @@ static inline void pp_add_alternatives(struct pp_query *query, uint32_t hop, siz
     }
 }
 
-/* The rest is pp_protect() and its parts. */
+/* The rest is pp_protect(). Names that begin with ppi_ are its parts, and may change. */
 
 #define PP_MAX_FAILURES 4
-#define PP_MAX_DEAD_EDGES 8
+#define PPI_MAX_DEAD_EDGES 8
 
 /* A path of the tree, and the edges that a packet on it has found dead. */
-struct pp_detour {
+struct ppi_detour {
     uint32_t first;
     uint32_t branch; /* the source's choices each have headers of their own */
     bool at_source;
-    uint32_t dead[PP_MAX_DEAD_EDGES];
+    uint32_t dead[PPI_MAX_DEAD_EDGES];
     uint32_t dead_count;
     uint32_t failures; /* that would explain them: one dead switch can be met twice */
 };
 
-struct pp_protection {
+struct ppi_protection {
     struct pp_query *query;
     uint32_t most_failures;
     size_t room; /* in symbols, for second and later failures */
-    PP_ARRAY(struct pp_detour) detours;
+    PP_ARRAY(struct ppi_detour) detours;
     PP_ARRAY(size_t) symbols; /* by branch */
     PP_ARRAY(pp_link_id) links;
     PP_ARRAY(uint32_t) nodes;
 };
 
 /* A switch sees only that a port is dead. The cause may be the switch beyond it, or the tower. */
-static inline uint32_t pp_path_round(struct pp_protection *work, const struct pp_detour *detour,
-                                     uint32_t first_suspect_switch, bool suspect_groups)
+static inline uint32_t ppi_path_round(struct ppi_protection *work, const struct ppi_detour *detour,
+                                      uint32_t first_suspect_switch, bool suspect_groups)
 {
     struct pp_query *query = work->query;
     uint32_t from = query->edge(query, detour->dead[detour->dead_count - 1])->from;
@@ -75,18 +75,18 @@ static inline uint32_t pp_path_round(struct pp_protection *work, const struct pp
 }
 
 /* The path that suspects the most. */
-static inline uint32_t pp_safest_path(struct pp_protection *work, const struct pp_detour *detour)
+static inline uint32_t ppi_safest_path(struct ppi_protection *work, const struct ppi_detour *detour)
 {
     uint32_t path = PP_NONE;
     for (uint32_t spared = 0; path == PP_NONE && spared <= detour->dead_count; spared++) {
-        path = pp_path_round(work, detour, spared, true);
+        path = ppi_path_round(work, detour, spared, true);
         if (path == PP_NONE && work->links.count > detour->dead_count)
-            path = pp_path_round(work, detour, spared, false);
+            path = ppi_path_round(work, detour, spared, false);
     }
     return path;
 }
 
-static inline void pp_add_detour(struct pp_protection *work, struct pp_detour detour)
+static inline void ppi_add_detour(struct ppi_protection *work, struct ppi_detour detour)
 {
     size_t *symbols = pp_item(work->symbols, detour.branch);
     *symbols += detour.at_source ? 0 : 2; /* a fork, and an end */
@@ -96,8 +96,8 @@ static inline void pp_add_detour(struct pp_protection *work, struct pp_detour de
     pp_append(work->detours, detour);
 }
 
-static inline bool pp_is_explained(const struct pp_query *query, const struct pp_detour *detour,
-                                   const struct pp_edge *edge)
+static inline bool ppi_is_explained(const struct pp_query *query, const struct ppi_detour *detour,
+                                    const struct pp_edge *edge)
 {
     for (uint32_t i = 0; i < detour->dead_count; i++) {
         const struct pp_edge *earlier = query->edge(query, detour->dead[i]);
@@ -110,23 +110,24 @@ static inline bool pp_is_explained(const struct pp_query *query, const struct pp
     return false;
 }
 
-static inline void pp_protect_hop(struct pp_protection *work, struct pp_detour detour, uint32_t hop)
+static inline void ppi_protect_hop(struct ppi_protection *work, struct ppi_detour detour,
+                                   uint32_t hop)
 {
     struct pp_query *query = work->query;
     uint32_t edge = query->hop(query, hop)->edge;
     detour.at_source = detour.at_source && hop == detour.first;
-    detour.failures += !pp_is_explained(query, &detour, query->edge(query, edge));
-    if (detour.failures > work->most_failures || detour.dead_count == PP_MAX_DEAD_EDGES ||
+    detour.failures += !ppi_is_explained(query, &detour, query->edge(query, edge));
+    if (detour.failures > work->most_failures || detour.dead_count == PPI_MAX_DEAD_EDGES ||
         (detour.dead_count && !detour.at_source &&
          work->symbols.items[detour.branch] >= work->room))
         return;
     detour.branch = detour.at_source ? (uint32_t)work->symbols.count : detour.branch;
     detour.dead[detour.dead_count++] = edge;
-    detour.first = pp_safest_path(work, &detour);
+    detour.first = ppi_safest_path(work, &detour);
     if (detour.first == PP_NONE)
         return;
     query->set_fallback(query, hop, detour.first, detour.failures - 1);
-    pp_add_detour(work, detour);
+    ppi_add_detour(work, detour);
 }
 
 /* Gives the path that begins at `first` a way round any one failure of a link, a switch or a risk
@@ -134,13 +135,13 @@ static inline void pp_protect_hop(struct pp_protection *work, struct pp_detour d
 static inline void pp_protect(struct pp_query *query, uint32_t first, uint32_t failures,
                               uint32_t headers)
 {
-    struct pp_protection work = {query, failures, (size_t)headers * PP_HEADER_SYMBOLS};
+    struct ppi_protection work = {query, failures, (size_t)headers * PP_HEADER_SYMBOLS};
     query->set_budget(query, 1, headers);
-    pp_add_detour(&work, (struct pp_detour){.first = first, .at_source = true});
+    ppi_add_detour(&work, (struct ppi_detour){.first = first, .at_source = true});
     for (size_t i = 0; i < work.detours.count; i++)
         for (uint32_t hop = work.detours.items[i].first; hop != PP_NONE;
              hop = query->hop(query, hop)->next)
-            pp_protect_hop(&work, work.detours.items[i], hop);
+            ppi_protect_hop(&work, work.detours.items[i], hop);
     free(work.detours.items);
     free(work.symbols.items);
     free(work.links.items);

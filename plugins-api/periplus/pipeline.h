@@ -88,7 +88,7 @@ enum pp_priority {
 #define PP_MAC_GRAPH UINT64_C(0x025050000002)
 /* A C-Adv goes to this prefix; the low 16 bits number the advert. */
 #define PP_MAC_ADVERT_PREFIX UINT64_C(0x02505001)
-/* What itd sends back for each C-Adv. */
+/* What a switch may send back for each C-Adv, so that a link carries traffic both ways. */
 #define PP_MAC_HEARTBEAT_PREFIX UINT64_C(0x02505002)
 #define PP_ADVERT_PREFIX_FIELD PP_BITS(PP_ETH_DST, 16, 32)
 #define PP_ADVERT_NUMBER_FIELD PP_BITS(PP_ETH_DST, 0, 16)
@@ -104,6 +104,7 @@ enum {
     PP_MAX_HEADERS = 6,
     PP_HEADER_BYTES = 24,
     PP_HEADER_SYMBOLS = 32,
+    PP_MAX_GRAPH_BYTES = PP_MAX_HEADERS * PP_HEADER_BYTES,
 };
 
 #define PP_IS_ADVERT                                                                      \

@@ -66,8 +66,8 @@ struct pp_query {
     const struct pp_hop *(*hop)(const struct pp_query *query, uint32_t hop);
 
     /* Adds the hops of the cheapest path from a node to the destination, and returns the first,
-     * or PP_NONE if there is no path. `avoid` may be NULL. Ties go to lower addresses, so that a
-     * change elsewhere in the network moves no path. */
+     * or PP_NONE if there is none that headers could hold. `avoid` may be NULL. Ties go to lower
+     * addresses, so that a change elsewhere in the network moves no path. */
     uint32_t (*add_path)(struct pp_query *query, uint32_t from, const struct pp_avoid *avoid);
     uint32_t (*add_hop)(struct pp_query *query, uint32_t edge, uint32_t next);
     void (*set_fallback)(struct pp_query *query, uint32_t hop, uint32_t fallback, uint32_t rank);

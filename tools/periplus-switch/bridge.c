@@ -8,8 +8,6 @@
 #include <periplus/pipeline.h>
 
 enum {
-    GRAPH_BYTES = PP_MAX_HEADERS * PP_HEADER_BYTES,
-    SMALLEST_BRIDGE_MTU = 576,
     /* Open vSwitch also gives up on a connection attempt after this long. */
     CONTROLLER_BACKOFF_MS = 4000,
     MANAGER_BACKOFF_MS = 1000,
@@ -58,10 +56,10 @@ static bool check_interface(const json_t *tables, const char *name, struct error
                        name, name);
     if (!ours && !mtu)
         return failure(error, "there is no interface %s; `ip link` lists them", name);
-    return !mtu || mtu >= SMALLEST_BRIDGE_MTU + GRAPH_BYTES ||
+    return !mtu || mtu >= SMALLEST_BRIDGE_MTU + PP_MAX_GRAPH_BYTES ||
            failure(error,
                    "%s has an MTU of %u, which leaves no room for graphs; raise it to %d or more",
-                   name, mtu, SMALLEST_BRIDGE_MTU + GRAPH_BYTES);
+                   name, mtu, SMALLEST_BRIDGE_MTU + PP_MAX_GRAPH_BYTES);
 }
 
 bool bridge_check(const struct plan *plan, const json_t *tables, struct error *error)
@@ -113,7 +111,7 @@ static unsigned bridge_mtu(const struct plan *plan)
         unsigned mtu = interface_mtu(plan->interfaces[i]);
         least = mtu && (!least || mtu < least) ? mtu : least;
     }
-    return (least ? least : 1500) - GRAPH_BYTES;
+    return (least ? least : 1500) - PP_MAX_GRAPH_BYTES;
 }
 
 /* Takes over `columns`, which are the interface's. Returns a reference to the port. */

@@ -1,0 +1,57 @@
+/* A network as a file describes it. */
+#ifndef PLAN_NETWORK_H
+#define PLAN_NETWORK_H
+
+#include "base/log.h"
+
+#include <periplus/memory.h>
+
+enum {
+    MAX_NODES = 50000,
+    MAX_LINKS = 250000,
+    MAX_NODE_LINKS = 4096,
+    MAX_NAME_BYTES = 1000,
+    MAX_NESTING = 256,
+    MAX_FILE_MB = 64,
+};
+
+#define NO_NODE UINT32_MAX
+
+struct node {
+    char *id, *label; /* `id` first: the key of the tree. The label is the id if there is none. */
+    uint32_t index, address;
+    PP_ARRAY(uint32_t) links;
+};
+
+struct link {
+    uint32_t a, b;
+};
+
+/* It starts zeroed. */
+struct network {
+    const char *format;
+    PP_ARRAY(struct node *) nodes;
+    PP_ARRAY(struct link) links;
+    size_t self_loops;
+    void *by_id;
+};
+
+uint32_t network_find(const struct network *network, const char *id);
+/* `label` may be NULL. */
+bool network_add_node(struct network *network, const char *id, const char *label,
+                      struct error *error);
+bool network_add_link(struct network *network, const char *a, const char *b, struct error *error);
+/* Orders nodes and links by id, so that no answer depends on the order of a file, and gives each
+ * node an address. */
+bool network_finish(struct network *network, struct error *error);
+/* By id or, failing that, by a unique label. */
+bool network_choose(const struct network *network, const char *name, uint32_t *node,
+                    struct error *error);
+void network_free(struct network *network);
+
+static inline uint32_t link_other_end(struct link link, uint32_t node)
+{
+    return link.a == node ? link.b : link.a;
+}
+
+#endif

@@ -1,0 +1,122 @@
+#include "rehearsal.h"
+
+#include "harness/world.h"
+#include "host/commands.h"
+#include "host/links.h"
+#include "host/loader.h"
+
+#include <periplus/packet.h>
+#include <periplus/policy.h>
+#include <periplus/routing.h>
+
+#include <time.h>
+
+static bool provides(const struct module *module, const char *name)
+{
+    const struct pp_service *service = module->descriptor->provides;
+    while (service && service->name && strcmp(service->name, name) != 0)
+        service++;
+    return service && service->name;
+}
+
+static void add_module(struct config *config, const char *name)
+{
+    pp_append(
+        config->document.sections,
+        (struct section){pp_duplicate_text("module"), pp_duplicate_text(name), {"defaults", 1}});
+}
+
+/* A site's configuration may be given whole, or with a policy alone. */
+static bool add_missing_modules(struct config *config, const char *bundled, struct error *error)
+{
+    bool has_routing = false;
+    bool has_policy = false;
+    for (size_t i = 0; i < config->document.sections.count; i++) {
+        const struct section *section = &config->document.sections.items[i];
+        if (strcmp(section->kind, "module") != 0)
+            continue;
+        struct module *module = library_open(config, section, bundled, error);
+        if (!module)
+            return false;
+        has_routing |= provides(module, PP_SERVICE_ROUTING);
+        has_policy |= provides(module, PP_SERVICE_POLICY);
+        library_close(module);
+    }
+    if (!has_routing)
+        add_module(config, "graph-routing");
+    if (!has_policy)
+        add_module(config, "policy-uniform");
+    config->links.count = 0; /* the sections have moved */
+    return link_rules_read(&config->links, &config->document, error);
+}
+
+static bool start_modules(const char *config_path, struct error *error)
+{
+    char *bundled = library_bundled_directory(error);
+    struct config *config = !bundled      ? NULL
+                            : config_path ? config_load(config_path, error)
+                                          : config_parse("defaults", "", error);
+    bool complete = config && add_missing_modules(config, bundled, error);
+    if (!complete)
+        config_free(config);
+    bool loaded = complete && loader_load(config, bundled, error);
+    free(bundled);
+    if (loaded)
+        loader_keep_only(PP_SERVICE_ROUTING);
+    return loaded && loader_start(error);
+}
+
+/* A node's ports are numbered in the order of its links, and its switch id is its index plus 1. */
+static void build(const struct network *network, uint32_t root)
+{
+    uint16_t *ports_used = pp_allocate(network->nodes.count, sizeof *ports_used);
+    for (uint32_t i = 0; i < network->nodes.count; i++)
+        fabric_connect(network->nodes.items[i]->address, i == root,
+                       (uint16_t)network->nodes.items[i]->links.count);
+    for (size_t i = 0; i < network->links.count; i++) {
+        struct link link = network->links.items[i];
+        links_seen((struct pp_endpoint){link.a + 1, ++ports_used[link.a]},
+                   (struct pp_endpoint){link.b + 1, ++ports_used[link.b]});
+    }
+    free(ports_used);
+    fabric_settle();
+}
+
+static double now_ms(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec * 1e3 + (double)now.tv_nsec / 1e6;
+}
+
+static bool collect(struct rehearsal *rehearsal, struct error *error)
+{
+    struct pp_module *policy;
+    json_t *rows = commands_run("protection", NULL, 0, error);
+    size_t index;
+    json_t *row;
+    loader_service(PP_SERVICE_POLICY, 0, &policy);
+    snprintf(rehearsal->policy, sizeof rehearsal->policy, "%s",
+             policy ? module_of(policy)->name : "");
+    rehearsal->by_address = json_object();
+    json_array_foreach (rows, index, row)
+        json_object_set(rehearsal->by_address, json_string_value(json_object_get(row, "address")),
+                        row);
+    json_decref(rows);
+    return rows != NULL;
+}
+
+bool rehearse(struct rehearsal *rehearsal, const struct network *network, uint32_t root,
+              const char *config_path, struct error *error)
+{
+    bool done = start_modules(config_path, error);
+    if (done) {
+        build(network, root);
+        double start = now_ms();
+        pp_harness_advance(0);
+        rehearsal->compute_ms = now_ms() - start;
+        done = collect(rehearsal, error);
+    }
+    pp_harness_stop();
+    return done;
+}

@@ -1,0 +1,167 @@
+/* The verdict, for people. */
+#include "verdict.h"
+
+#include "base/buffer.h"
+
+enum {
+    MOST_LISTED = 15
+};
+
+struct names {
+    json_t *by_id, *by_address;
+};
+
+static struct names index_names(const json_t *switches)
+{
+    struct names names = {json_object(), json_object()};
+    size_t index;
+    json_t *row;
+    json_array_foreach (switches, index, row) {
+        const char *id = text_in(row, "id");
+        const char *label = text_in(row, "label");
+        json_t *name = strcmp(id, label) ? json_sprintf("%s (%s)", label, id) : json_string(id);
+        json_object_set(names.by_id, id, name);
+        json_object_set_new(names.by_address, text_in(row, "address"), name);
+    }
+    return names;
+}
+
+static const char *name_in(struct names names, const json_t *row, const char *key)
+{
+    return text_in(names.by_id, text_in(row, key));
+}
+
+static const char *switches_word(long long count)
+{
+    return count == 1 ? "switch" : "switches";
+}
+
+static void print_rest(size_t count)
+{
+    if (count > MOST_LISTED)
+        printf("  and %zu more, which --json lists\n", count - MOST_LISTED);
+}
+
+static void print_ids(struct names names, const json_t *ids, const char *title)
+{
+    if (json_array_size(ids))
+        printf("\n%s\n", title);
+    for (size_t i = 0; i < json_array_size(ids) && i < MOST_LISTED; i++)
+        printf("  %s\n", text_in(names.by_id, json_string_value(json_array_get(ids, i))));
+    print_rest(json_array_size(ids));
+}
+
+static int compare_harm(const void *a, const void *b)
+{
+    return PP_ORDER(number_in(*(json_t *const *)b, "cuts_off"),
+                    number_in(*(json_t *const *)a, "cuts_off"));
+}
+
+static void print_single_points(struct names names, const json_t *verdict)
+{
+    PP_ARRAY(json_t *) points = {0};
+    size_t index;
+    json_t *row;
+    for (int kind = 0; kind < 2; kind++)
+        json_array_foreach (json_object_get(verdict, kind ? "switches" : "edges"), index, row)
+            if (number_in(row, "cuts_off"))
+                pp_append(points, row);
+    pp_sort(points, compare_harm);
+    printf("\nSingle points of failure, besides the root%s\n", points.count ? "" : ": none");
+    for (size_t i = 0; i < points.count && i < MOST_LISTED; i++) {
+        long long harm = number_in(row = points.items[i], "cuts_off");
+        if (json_object_get(row, "id"))
+            printf("  switch %s", name_in(names, row, "id"));
+        else
+            printf("  link %s - %s", name_in(names, row, "a"), name_in(names, row, "b"));
+        printf(" cuts off %lld %s\n", harm, switches_word(harm));
+    }
+    print_rest(points.count);
+    free(points.items);
+}
+
+/* The controller speaks of addresses, and the file of names. */
+static void print_with_names(struct names names, const char *text)
+{
+    while (*text) {
+        size_t length = strspn(text, "0123456789.");
+        const char *name = json_string_value(json_object_getn(names.by_address, text, length));
+        length = length ? length : 1;
+        printf("%.*s", name ? (int)strlen(name) : (int)length,
+               name           ? name
+               : *text == '-' ? "-"
+                              : text);
+        text += length;
+    }
+    putchar('\n');
+}
+
+static void print_protection(struct names names, const json_t *verdict)
+{
+    const json_t *headers = json_object_get(verdict, "header_bytes");
+    const json_t *mtu = json_object_get(verdict, "link_mtu");
+    size_t count = 0;
+    size_t index;
+    json_t *row;
+    printf("\nOf the link failures on primary paths that have a way round, the graphs survive %lld "
+           "of %lld.\n",
+           number_in(verdict, "protected"), number_in(verdict, "protectable"));
+    printf("Graphs take %lld bytes at the median, and %lld at most.\n",
+           number_in(headers, "median"), number_in(headers, "max"));
+    printf("Links need an MTU of %lld, or %lld for switches to send 1500-byte packets whole.\n",
+           number_in(mtu, "least"), number_in(mtu, "for_1500"));
+    json_array_foreach (json_object_get(verdict, "switches"), index, row) {
+        if (strcmp(text_in(row, "protection"), "partial") != 0 || ++count > MOST_LISTED)
+            continue;
+        printf("%s  %s: ", count == 1 ? "\nOnly partly protected\n" : "",
+               name_in(names, row, "id"));
+        print_with_names(names, text_in(row, "exposure"));
+    }
+    print_rest(count);
+}
+
+static void print_advice(struct names names, const json_t *verdict)
+{
+    const json_t *root = json_object_get(verdict, "best_root");
+    const json_t *link = json_object_get(verdict, "best_new_link");
+    printf("\nAn exposure is a switch that one link's failure cuts off, counted for each such "
+           "link: there are %lld.\n",
+           number_in(verdict, "exposures"));
+    printf(
+        "The root is best placed at %s: %lld exposures, and no switch more than %lld hops away.\n",
+        name_in(names, root, "id"), number_in(root, "exposures"), number_in(root, "farthest_hops"));
+    if (json_is_null(link)) {
+        puts("No new link is needed against single failures.");
+        return;
+    }
+    long long reached = number_in(link, "switches_reached");
+    long long spared = number_in(link, "switches_spared");
+    printf("The new link that helps most is %s - %s: ", name_in(names, link, "a"),
+           name_in(names, link, "b"));
+    if (reached)
+        printf("it reaches %lld more %s.\n", reached, switches_word(reached));
+    else if (spared)
+        printf("it frees %lld %s from depending on one switch.\n", spared, switches_word(spared));
+    else
+        printf("it removes %lld of the exposures.\n", number_in(link, "exposures_removed"));
+}
+
+void verdict_print_report(const json_t *verdict)
+{
+    struct names names = index_names(json_object_get(verdict, "switches"));
+    printf("Switches: %lld. Links: %lld. Root: %s. Policy: %s.\n", number_in(verdict, "nodes"),
+           number_in(verdict, "links"), name_in(names, verdict, "root"),
+           text_in(verdict, "policy"));
+    if (number_in(verdict, "self_loops"))
+        printf("Links from a switch to itself are left out: %lld.\n",
+               number_in(verdict, "self_loops"));
+    print_ids(names, json_object_get(verdict, "unreachable"), "No path to the root");
+    print_ids(names, json_object_get(verdict, "unroutable"),
+              "Cannot be managed: the path does not fit the headers, or a switch on it has too "
+              "many ports");
+    print_protection(names, verdict);
+    print_single_points(names, verdict);
+    print_advice(names, verdict);
+    json_decref(names.by_id);
+    json_decref(names.by_address);
+}

@@ -1,0 +1,166 @@
+#include "verdict.h"
+
+#include "base/product.h"
+#include "distances.h"
+#include "host/notes.h"
+#include "weakness.h"
+
+#include <periplus/packet.h>
+#include <periplus/pipeline.h>
+
+struct findings {
+    const struct network *network;
+    uint32_t root;
+    const struct rehearsal *rehearsal;
+    struct weakness weakness;
+    uint32_t *hops;
+};
+
+static json_t *id_of(const struct findings *findings, uint32_t node)
+{
+    return json_safe_text(findings->network->nodes.items[node]->id);
+}
+
+static const json_t *graphs_of(const struct findings *findings, uint32_t node)
+{
+    return json_object_get(findings->rehearsal->by_address,
+                           pp_dotted(findings->network->nodes.items[node]->address));
+}
+
+static const char *protection_of(const struct findings *findings, uint32_t node)
+{
+    if (node == findings->root || findings->hops[node] == UNREACHED)
+        return node == findings->root ? "root" : "unreachable";
+    return graphs_of(findings, node) ? text_in(graphs_of(findings, node), "protection")
+                                     : "unroutable";
+}
+
+static json_t *describe_switches(const struct findings *findings)
+{
+    json_t *rows = json_array();
+    for (uint32_t i = 0; i < findings->network->nodes.count; i++) {
+        const struct node *node = findings->network->nodes.items[i];
+        const json_t *graphs = graphs_of(findings, i);
+        json_t *row = json_pack("{s:o, s:o, s:s, s:s, s:i}", "id", id_of(findings, i), "label",
+                                json_safe_text(node->label), "address", pp_dotted(node->address),
+                                "protection", protection_of(findings, i), "cuts_off",
+                                findings->weakness.behind_node[i]);
+        if (graphs)
+            json_object_update_missing(row, (json_t *)graphs);
+        json_array_append_new(rows, row);
+    }
+    return rows;
+}
+
+static json_t *describe_links(const struct findings *findings)
+{
+    json_t *rows = json_array();
+    for (size_t i = 0; i < findings->network->links.count; i++) {
+        struct link link = findings->network->links.items[i];
+        json_array_append_new(rows, json_pack("{s:o, s:o, s:i}", "a", id_of(findings, link.a), "b",
+                                              id_of(findings, link.b), "cuts_off",
+                                              findings->weakness.behind_link[i]));
+    }
+    return rows;
+}
+
+static json_t *ids_with(const struct findings *findings, const char *protection)
+{
+    json_t *ids = json_array();
+    for (uint32_t node = 0; node < findings->network->nodes.count; node++)
+        if (!strcmp(protection_of(findings, node), protection))
+            json_array_append_new(ids, id_of(findings, node));
+    return ids;
+}
+
+/* A switch with no graphs has nothing protected, of what a shortest path could have. */
+static json_int_t total(const struct findings *findings, const char *key)
+{
+    json_int_t sum = 0;
+    for (uint32_t node = 0; node < findings->network->nodes.count; node++)
+        if (graphs_of(findings, node))
+            sum += number_in(graphs_of(findings, node), key);
+        else if (!strcmp(key, "protectable"))
+            sum += 2 * (json_int_t)findings->weakness.looped_hops[node];
+    return sum;
+}
+
+static json_t *describe_headers(const struct findings *findings)
+{
+    size_t by_headers[PP_MAX_HEADERS + 1] = {0};
+    size_t count = 0;
+    const char *address;
+    json_t *graphs;
+    json_object_foreach (findings->rehearsal->by_address, address, graphs) {
+        by_headers[number_in(graphs, "up_bytes") / PP_HEADER_BYTES % PP_COUNT(by_headers)]++;
+        by_headers[number_in(graphs, "down_bytes") / PP_HEADER_BYTES % PP_COUNT(by_headers)]++;
+        count += 2;
+    }
+    int median = 0;
+    int most = 0;
+    for (size_t seen = 0; seen < count; seen += by_headers[most]) {
+        most++;
+        median = 2 * seen < count ? most : median;
+    }
+    return json_pack("{s:i, s:i}", "median", median * PP_HEADER_BYTES, "max",
+                     most * PP_HEADER_BYTES);
+}
+
+static json_t *describe_best_link(const struct findings *findings)
+{
+    static const char *const gains[] = {[GAIN_REACH] = "switches_reached",
+                                        [GAIN_LINKS] = "exposures_removed",
+                                        [GAIN_SWITCH] = "switches_spared"};
+    const struct weakness *weakness = &findings->weakness;
+    if (weakness->best_link.link.a == NO_NODE)
+        return json_null();
+    return json_pack("{s:o, s:o, s:I}", "a", id_of(findings, weakness->best_link.link.a), "b",
+                     id_of(findings, weakness->best_link.link.b), gains[weakness->best_link.kind],
+                     (json_int_t)weakness->best_link.gain);
+}
+
+static json_t *describe(const struct findings *findings)
+{
+    const struct network *network = findings->network;
+    const struct weakness *weakness = &findings->weakness;
+    const struct {
+        const char *key;
+        json_t *value;
+    } members[] = {
+        {"nodes", json_integer((json_int_t)network->nodes.count)},
+        {"links", json_integer((json_int_t)network->links.count)},
+        {"self_loops", json_integer((json_int_t)network->self_loops)},
+        {"root", id_of(findings, findings->root)},
+        {"policy", json_string(findings->rehearsal->policy)},
+        {"unreachable", ids_with(findings, "unreachable")},
+        {"unroutable", ids_with(findings, "unroutable")},
+        {"partly_protected", ids_with(findings, "partial")},
+        {"protectable", json_integer(total(findings, "protectable"))},
+        {"protected", json_integer(total(findings, "protected"))},
+        {"header_bytes", describe_headers(findings)},
+        {"link_mtu", json_pack("{s:i, s:i}", "least", SMALLEST_BRIDGE_MTU + PP_MAX_GRAPH_BYTES,
+                               "for_1500", 1500 + PP_MAX_GRAPH_BYTES)},
+        {"exposures", json_integer((json_int_t)weakness->exposures)},
+        {"best_root", json_pack("{s:o, s:I, s:i}", "id", id_of(findings, weakness->best_root.node),
+                                "exposures", (json_int_t)weakness->best_root.exposures,
+                                "farthest_hops", weakness->best_root.radius)},
+        {"best_new_link", describe_best_link(findings)},
+        {"switches", describe_switches(findings)},
+        {"edges", describe_links(findings)},
+    };
+    json_t *verdict = json_object();
+    for (size_t i = 0; i < PP_COUNT(members); i++)
+        json_object_set_new(verdict, members[i].key, members[i].value);
+    return verdict;
+}
+
+json_t *verdict_make(const struct network *network, uint32_t root,
+                     const struct rehearsal *rehearsal)
+{
+    struct findings findings = {network, root, rehearsal, .hops = distances_from(network, root)};
+    weakness_find(&findings.weakness, network, root);
+    json_t *verdict = describe(&findings);
+    weakness_free(&findings.weakness);
+    free(findings.hops);
+    return verdict;
+}
