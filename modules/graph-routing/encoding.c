@@ -15,7 +15,8 @@ static size_t path_length(const struct tree *tree, uint32_t step, uint16_t last_
 
 /* Where a step is encoded. Branches count from 1; 0 is a step that is left out. */
 struct place {
-    uint32_t rank; /* its own or that of a fallback that leads to it, whichever is higher */
+    uint32_t rank;   /* its own or that of a fallback that leads to it, whichever is higher */
+    uint32_t length; /* of the fallbacks that lead to it, and its own */
     uint8_t branch;
     bool at_source;
 };
@@ -65,29 +66,40 @@ static bool add_fork(struct fitting *fitting, uint32_t step)
     return true;
 }
 
-static int compare_numbers(const void *a, const void *b)
+/* Rank and length only grow down a tree, so a fork comes after those that lead to it. */
+struct fork {
+    uint32_t rank, length, step;
+};
+
+static int compare_forks(const void *first, const void *second)
 {
-    return PP_ORDER(*(const uint64_t *)a, *(const uint64_t *)b);
+    const struct fork *a = first;
+    const struct fork *b = second;
+    if (a->rank != b->rank)
+        return PP_ORDER(a->rank, b->rank);
+    return a->length != b->length ? PP_ORDER(a->length, b->length) : PP_ORDER(a->step, b->step);
 }
 
 static void add_forks(struct fitting *fitting)
 {
     struct step *steps = fitting->tree->steps.items;
-    PP_ARRAY(uint64_t) order = {0}; /* rank, then step */
+    PP_ARRAY(struct fork) order = {0};
     for (uint32_t i = 0; i < fitting->tree->steps.count; i++) {
         struct place *place = &fitting->places[i];
         steps[i].fork = false;
         if (steps[i].next != PP_NONE)
-            fitting->places[steps[i].next].rank = place->rank;
+            fitting->places[steps[i].next] =
+                (struct place){place->rank, place->length, place->branch};
         if (steps[i].fallback == PP_NONE)
             continue;
         place->rank = steps[i].rank > place->rank ? steps[i].rank : place->rank;
-        fitting->places[steps[i].fallback].rank = place->rank;
-        pp_append(order, (uint64_t)place->rank << 32 | i);
+        place->length += (uint32_t)path_length(fitting->tree, steps[i].fallback, 0);
+        fitting->places[steps[i].fallback] = (struct place){place->rank, place->length};
+        pp_append(order, (struct fork){place->rank, place->length, i});
     }
-    pp_sort(order, compare_numbers);
+    pp_sort(order, compare_forks);
     for (size_t i = 0; i < order.count; i++)
-        steps[(uint32_t)order.items[i]].fork = add_fork(fitting, (uint32_t)order.items[i]);
+        steps[order.items[i].step].fork = add_fork(fitting, order.items[i].step);
     free(order.items);
 }
 
@@ -102,6 +114,43 @@ bool tree_fit(struct tree *tree, uint16_t last_slot)
         add_forks(&fitting);
     free(fitting.places);
     return fits;
+}
+
+static size_t fitted_steps(const struct tree *tree, uint32_t at)
+{
+    size_t count = 0;
+    for (; at != PP_NONE; at = tree->steps.items[at].next)
+        count += 1 + fitted_steps(tree, tree_alternative(tree, at));
+    return count;
+}
+
+static uint32_t copy_path(const struct tree *tree, uint32_t at, struct tree *copy)
+{
+    uint32_t first = (uint32_t)copy->steps.count;
+    for (; at != PP_NONE; at = tree->steps.items[at].next) {
+        struct step step = tree->steps.items[at];
+        step.next = step.next == PP_NONE ? PP_NONE : (uint32_t)copy->steps.count + 1;
+        step.trimmed |= step.fallback != PP_NONE && !step.fork;
+        step.fallback = tree_alternative(tree, at);
+        pp_append(copy->steps, step);
+    }
+    return first;
+}
+
+struct tree tree_copy_fitted(const struct tree *tree)
+{
+    struct tree copy = *tree;
+    copy.steps.capacity = fitted_steps(tree, tree->steps.count ? 0 : PP_NONE);
+    copy.steps.items = pp_allocate(copy.steps.capacity, sizeof(struct step));
+    copy.steps.count = 0;
+    copy_path(tree, tree->steps.count ? 0 : PP_NONE, &copy);
+    for (size_t i = 0; i < copy.steps.count; i++) {
+        if (!copy.steps.items[i].fork)
+            continue;
+        uint32_t fallback = copy_path(tree, copy.steps.items[i].fallback, &copy);
+        copy.steps.items[i].fallback = fallback;
+    }
+    return copy;
 }
 
 static void put_port(struct branch *branch, uint16_t slot)

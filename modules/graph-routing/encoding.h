@@ -37,9 +37,11 @@ struct encoded {
     struct branch branches[MAX_BRANCHES];
 };
 
-/* Marks the forks that fit, lowest rank first. `last_slot`, unless 0, is one more hop from the
- * tree's destination. False if the primary path alone is too long. */
+/* Marks the forks that fit, by rank and then shortest first. `last_slot`, unless 0, is one more hop
+ * from the tree's destination. False if the primary path alone is too long. */
 bool tree_fit(struct tree *tree, uint16_t last_slot);
+/* A copy without the steps that were left out. */
+struct tree tree_copy_fitted(const struct tree *tree);
 /* Needs a fitted tree. One with no steps gives just the last hop. */
 void tree_encode(const struct tree *tree, uint16_t last_slot, struct encoded *encoded);
 

@@ -73,7 +73,7 @@ static void add_edges(struct graph *graph, struct pp_module *self, uint32_t from
 void graph_build(struct graph *graph, struct pp_module *self,
                  bool (*is_transit)(struct pp_module *self, pp_switch_id sw))
 {
-    *graph = (struct graph){0};
+    *graph = (struct graph){.root = PP_NONE};
     for (pp_switch_id sw = 1; sw <= pp_switch_count(self); sw++)
         pp_append(graph->nodes, (struct pp_node){.size = sizeof(struct pp_node),
                                                  .sw = sw,
@@ -81,16 +81,19 @@ void graph_build(struct graph *graph, struct pp_module *self,
                                                  .transit = is_transit(self, sw)});
     pp_sort(graph->nodes, compare_nodes);
     find_shared_risks(graph, self);
-    for (uint32_t node = 0; node < graph->nodes.count; node++)
+    for (uint32_t node = 0; node < graph->nodes.count; node++) {
         *pp_item(graph->node_of, graph->nodes.items[node].sw) = node;
+        if (pp_switch_get(self, graph->nodes.items[node].sw)->root)
+            graph->root = node;
+    }
     for (uint32_t node = 0; node < graph->nodes.count; node++)
         add_edges(graph, self, node);
-    graph->searches = searches_new();
+    graph->paths = paths_new(graph);
 }
 
 void graph_free(struct graph *graph)
 {
-    searches_free(graph->searches);
+    paths_free(graph->paths);
     for (size_t i = 0; i < graph->risks.count; i++)
         free(graph->risks.items[i].links.items);
     free(graph->risks.items);

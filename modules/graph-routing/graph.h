@@ -15,7 +15,8 @@ struct graph {
     PP_ARRAY(struct pp_edge) edges;   /* grouped by the node that they leave */
     PP_ARRAY(uint32_t) node_of;       /* by switch id */
     PP_ARRAY(struct risk_list) risks; /* by link id */
-    struct searches *searches;
+    uint32_t root;                    /* PP_NONE until one connects */
+    struct paths *paths;
 };
 
 static inline bool graph_includes(const struct pp_link *link)

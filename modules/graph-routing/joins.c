@@ -18,11 +18,10 @@ static void declare(struct pp_module *self, struct join *join)
         return;
     const struct member *member = member_of(self, anchor->id);
     uint16_t slot = slots_for_port(&member->slots, join->route.anchor.port);
-    struct tree tree = member->down;
-    if (!slot || !(anchor->root || tree.steps.count))
+    if (!slot || !(anchor->root || member->down.steps.count))
         return;
     /* A copy, since the last hop may crowd out an alternative. */
-    tree.steps.items = pp_duplicate(tree.steps.items, tree.steps.count * sizeof(struct step));
+    struct tree tree = tree_copy_fitted(&member->down);
     if (tree_fit(&tree, slot)) {
         join->root = anchor->domain;
         join->ticket = source_declare_join(self, join->root, &join->route, &tree, slot);

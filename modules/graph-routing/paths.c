@@ -1,173 +1,182 @@
 #include "paths.h"
 
-#include <search.h>
+#include "cuts.h"
+#include "encoding.h"
+#include "search.h"
 
+/* Several times what one tree of the greatest depth asks. */
 enum {
-    KEPT_BYTES = 32 << 20
+    KEPT_SEARCHES = 512
 };
 
-struct candidate {
-    uint64_t cost;
-    uint32_t edge;
+/* A question asked from one node. One search round the same obstacles serves every destination, so
+ * the search is kept. On the way to the root there is just one, so the path is. */
+struct answer {
+    struct answer *next; /* from the same node */
+    bool to_root;
+    struct pp_avoid avoid;
+    struct search search;
+    struct path path;
+    uint32_t words[]; /* what `avoid` points to */
 };
 
-/* The node searched from, then the links to avoid, then the nodes. */
-struct key {
-    size_t length, link_count;
-    uint32_t *words;
+struct paths {
+    const struct graph *graph;
+    struct answer **by_node;
+    size_t searches_kept;
+    uint64_t *root_costs;
+    struct cut_node *cuts;
+    struct search scratch;
+    uint32_t edges[MAX_SYMBOLS];
 };
 
-struct search {
-    struct key key; /* first: the key of the tree */
-    uint32_t *reached_by;
-    PP_ARRAY(struct candidate) frontier; /* a heap */
-};
+static const struct pp_avoid nothing = {sizeof nothing};
 
-struct searches {
-    void *by_key;
-    size_t bytes;
-    PP_ARRAY(uint32_t) words;
-};
-
-/* Values of reached_by that are not edges. */
-#define UNREACHED PP_NONE
-#define CLOSED (PP_NONE - 1)
-
-struct searches *searches_new(void)
+/* A link costs the same both ways, so these are also the costs to the root. */
+static void find_root_costs(struct paths *paths)
 {
-    return pp_allocate(1, sizeof(struct searches));
+    const struct graph *graph = paths->graph;
+    uint64_t cost = 0;
+    search_begin(&paths->scratch, graph, graph->root, &nothing, NULL);
+    for (size_t node = 0; node < graph->nodes.count; node++)
+        paths->root_costs[node] = NO_COST;
+    for (uint32_t node = graph->root; node != PP_NONE; node = search_step(&paths->scratch, &cost))
+        paths->root_costs[node] = cost;
 }
 
-static void search_free(void *pointer)
+struct paths *paths_new(const struct graph *graph)
 {
-    struct search *search = pointer;
-    free(search->key.words);
-    free(search->reached_by);
-    free(search->frontier.items);
-    free(search);
+    struct paths *paths = pp_allocate(1, sizeof *paths);
+    paths->graph = graph;
+    paths->by_node = pp_allocate(graph->nodes.count, sizeof(struct answer *));
+    paths->root_costs = pp_allocate(graph->nodes.count, sizeof *paths->root_costs);
+    paths->cuts = cuts_find(graph);
+    if (graph->root != PP_NONE)
+        find_root_costs(paths);
+    return paths;
 }
 
-static void forget_all(struct searches *searches)
+static void forget_all(struct paths *paths)
 {
-    tdestroy(searches->by_key, search_free);
-    searches->by_key = NULL;
-    searches->bytes = 0;
-}
-
-void searches_free(struct searches *searches)
-{
-    forget_all(searches);
-    free(searches->words.items);
-    free(searches);
-}
-
-/* Edges are numbered by their nodes' addresses, which makes ties fall the same way each time. */
-static bool cheaper(struct candidate a, struct candidate b)
-{
-    return a.cost != b.cost ? a.cost < b.cost : a.edge < b.edge;
-}
-
-static void push(struct search *search, struct candidate candidate)
-{
-    pp_append(search->frontier, candidate);
-    struct candidate *heap = search->frontier.items;
-    size_t at = search->frontier.count - 1;
-    for (; at && cheaper(candidate, heap[(at - 1) / 2]); at = (at - 1) / 2)
-        heap[at] = heap[(at - 1) / 2];
-    heap[at] = candidate;
-}
-
-static struct candidate pop(struct search *search)
-{
-    struct candidate *heap = search->frontier.items;
-    struct candidate best = heap[0];
-    size_t count = --search->frontier.count;
-    size_t at = 0;
-    for (size_t child; (child = 2 * at + 1) < count; at = child) {
-        child += child + 1 < count && cheaper(heap[child + 1], heap[child]);
-        if (!cheaper(heap[child], heap[count]))
-            break;
-        heap[at] = heap[child];
+    for (size_t node = 0; node < paths->graph->nodes.count; node++) {
+        for (struct answer *answer; (answer = paths->by_node[node]); free(answer)) {
+            paths->by_node[node] = answer->next;
+            search_free(&answer->search);
+            free((void *)answer->path.edges);
+        }
     }
-    heap[at] = heap[count];
-    return best;
+    paths->searches_kept = 0;
 }
 
-static bool avoids_link(const struct key *key, pp_link_id link)
+void paths_free(struct paths *paths)
 {
-    for (size_t i = 1; i <= key->link_count; i++)
-        if (key->words[i] == link)
-            return true;
-    return false;
+    forget_all(paths);
+    search_free(&paths->scratch);
+    free(paths->by_node);
+    free(paths->root_costs);
+    free(paths->cuts);
+    free(paths);
 }
 
-static void expand(const struct graph *graph, struct search *search, uint32_t from, uint64_t cost)
+static bool same_words(const uint32_t *a, size_t a_count, const uint32_t *b, size_t b_count)
 {
-    const struct pp_node *node = &graph->nodes.items[from];
-    for (uint32_t i = node->first_edge; i < node->first_edge + node->edge_count; i++) {
-        const struct pp_edge *edge = &graph->edges.items[i];
-        if (search->reached_by[edge->to] == UNREACHED && !avoids_link(&search->key, edge->link))
-            push(search, (struct candidate){cost + edge->cost, i});
+    size_t same = 0;
+    while (a_count == b_count && same < a_count && a[same] == b[same])
+        same++;
+    return a_count == b_count && same == a_count;
+}
+
+static struct answer *recall(const struct paths *paths, uint32_t from, bool to_root,
+                             const struct pp_avoid *avoid)
+{
+    struct answer *answer = paths->by_node[from];
+    while (answer && !(answer->to_root == to_root &&
+                       same_words(answer->avoid.links, answer->avoid.link_count, avoid->links,
+                                  avoid->link_count) &&
+                       same_words(answer->avoid.nodes, answer->avoid.node_count, avoid->nodes,
+                                  avoid->node_count)))
+        answer = answer->next;
+    return answer;
+}
+
+static struct path trace(struct paths *paths, struct search *search, uint32_t to)
+{
+    struct path path = {search_reach(search, to), .edges = paths->edges};
+    for (uint32_t at = to; path.exists && at != search->from;
+         at = paths->graph->edges.items[search->reached_by[at]].from) {
+        if (path.length == MAX_SYMBOLS)
+            return (struct path){true, true};
+        paths->edges[path.length++] = search->reached_by[at];
     }
+    return path;
 }
 
-static int compare_keys(const void *first, const void *second)
-{
-    const struct key *a = first;
-    const struct key *b = second;
-    if (a->length != b->length || a->link_count != b->link_count)
-        return a->length != b->length ? PP_ORDER(a->length, b->length)
-                                      : PP_ORDER(a->link_count, b->link_count);
-    return memcmp(a->words, b->words, a->length * sizeof *a->words);
-}
-
-static struct search *begin(const struct graph *graph, struct key key)
-{
-    struct searches *searches = graph->searches;
-    size_t bytes = graph->nodes.count * sizeof(uint32_t);
-    if (searches->bytes > KEPT_BYTES)
-        forget_all(searches);
-    searches->bytes += bytes + sizeof(struct search);
-    struct search *search = pp_allocate(1, sizeof *search);
-    search->key = key;
-    search->key.words = pp_duplicate(key.words, key.length * sizeof *key.words);
-    search->reached_by = memset(pp_allocated(malloc(bytes)), 0xff, bytes);
-    search->reached_by[key.words[0]] = CLOSED;
-    for (size_t i = 1 + key.link_count; i < key.length; i++)
-        if (key.words[i] < graph->nodes.count)
-            search->reached_by[key.words[i]] = CLOSED;
-    expand(graph, search, key.words[0], 0);
-    pp_allocated(tsearch(search, &searches->by_key, compare_keys));
-    return search;
-}
-
-static struct search *find_or_begin(const struct graph *graph, uint32_t from,
+static struct answer *note_question(struct paths *paths, uint32_t from, bool to_root,
                                     const struct pp_avoid *avoid)
 {
-    struct searches *searches = graph->searches;
-    searches->words.count = 0;
-    pp_append(searches->words, from);
-    for (size_t i = 0; avoid && i < avoid->link_count; i++)
-        pp_append(searches->words, avoid->links[i]);
-    for (size_t i = 0; avoid && i < avoid->node_count; i++)
-        pp_append(searches->words, avoid->nodes[i]);
-    struct key key = {searches->words.count, avoid ? avoid->link_count : 0, searches->words.items};
-    struct search **found = tfind(&key, &searches->by_key, compare_keys);
-    return found ? *found : begin(graph, key);
+    size_t bytes =
+        sizeof(struct answer) + (avoid->link_count + avoid->node_count) * sizeof(uint32_t);
+    if (paths->searches_kept == KEPT_SEARCHES)
+        forget_all(paths);
+    struct answer *answer = pp_allocate(1, bytes);
+    *answer = (struct answer){paths->by_node[from],
+                              to_root,
+                              {sizeof *avoid, answer->words, avoid->link_count,
+                               answer->words + avoid->link_count, avoid->node_count}};
+    for (size_t i = 0; i < avoid->link_count + avoid->node_count; i++)
+        answer->words[i] =
+            i < avoid->link_count ? avoid->links[i] : avoid->nodes[i - avoid->link_count];
+    paths->by_node[from] = answer;
+    paths->searches_kept += !to_root;
+    return answer;
 }
 
-const uint32_t *search_path(const struct graph *graph, uint32_t from, uint32_t to,
-                            const struct pp_avoid *avoid)
+static struct answer *ask(struct paths *paths, uint32_t from, bool to_root,
+                          const struct pp_avoid *avoid)
 {
-    struct search *search = find_or_begin(graph, from, avoid);
-    while (search->reached_by[to] == UNREACHED && search->frontier.count) {
-        struct candidate best = pop(search);
-        uint32_t node = graph->edges.items[best.edge].to;
-        if (search->reached_by[node] != UNREACHED)
-            continue;
-        search->reached_by[node] = best.edge;
-        if (graph->nodes.items[node].transit)
-            expand(graph, search, node, best.cost);
+    struct answer *answer = note_question(paths, from, to_root, avoid);
+    if (!to_root) {
+        search_begin(&answer->search, paths->graph, from, &answer->avoid, NULL);
+        return answer;
     }
-    return search->reached_by[to] < CLOSED ? search->reached_by : NULL;
+    search_begin(&paths->scratch, paths->graph, from, avoid, paths->root_costs);
+    answer->path = trace(paths, &paths->scratch, paths->graph->root);
+    answer->path.edges = pp_duplicate(paths->edges, answer->path.length * sizeof(uint32_t));
+    return answer;
+}
+
+struct path paths_find(struct paths *paths, uint32_t from, uint32_t to,
+                       const struct pp_avoid *avoid)
+{
+    bool to_root = to == paths->graph->root;
+    avoid = avoid ? avoid : &nothing;
+    if (!to_root && cuts_separate(paths->cuts, paths->graph, from, to, avoid))
+        return (struct path){0};
+    struct answer *answer = recall(paths, from, to_root, avoid);
+    answer = answer ? answer : ask(paths, from, to_root, avoid);
+    return to_root ? answer->path : trace(paths, &answer->search, to);
+}
+
+uint32_t *paths_order(struct paths *paths)
+{
+    const struct graph *graph = paths->graph;
+    uint32_t *order = pp_allocate(graph->nodes.count, sizeof *order);
+    size_t count = 0;
+    PP_ARRAY(uint32_t) stack = {0};
+    if (graph->root != PP_NONE) {
+        find_root_costs(paths);
+        pp_append(stack, graph->root);
+    }
+    while (stack.count) {
+        const struct pp_node *node =
+            &graph->nodes.items[order[count++] = stack.items[--stack.count]];
+        for (uint32_t i = node->first_edge; i < node->first_edge + node->edge_count; i++)
+            if (paths->scratch.reached_by[graph->edges.items[i].to] == i)
+                pp_append(stack, graph->edges.items[i].to);
+    }
+    for (uint32_t node = 0; node < graph->nodes.count; node++)
+        if (graph->root == PP_NONE || paths->root_costs[node] == NO_COST)
+            order[count++] = node;
+    free(stack.items);
+    return order;
 }

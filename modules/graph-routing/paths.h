@@ -1,16 +1,27 @@
-/* Dijkstra's search. One search from a node, round the same obstacles, serves every destination,
- * so searches are kept, and each goes only as far as it has been asked to. */
+/* The cheapest paths across a graph, round obstacles. Many trees ask the same questions, so the
+ * answers are kept. */
 #ifndef GRAPH_ROUTING_PATHS_H
 #define GRAPH_ROUTING_PATHS_H
 
 #include "graph.h"
 
-struct searches *searches_new(void);
-void searches_free(struct searches *searches);
+/* Needs the graph complete. */
+struct paths *paths_new(const struct graph *graph);
+void paths_free(struct paths *paths);
 
-/* For each node on the cheapest path, the edge by which it is reached; NULL if there is no path.
- * The result lasts until the next search. `avoid` may be NULL. */
-const uint32_t *search_path(const struct graph *graph, uint32_t from, uint32_t to,
-                            const struct pp_avoid *avoid);
+/* Every node, in an order in which those that ask the same questions come together. The caller
+ * frees it. */
+uint32_t *paths_order(struct paths *paths);
+
+struct path {
+    bool exists;
+    bool too_long; /* for any headers, and so not listed */
+    size_t length;
+    const uint32_t *edges; /* the last one first */
+};
+
+/* The result lasts until the next call. `avoid` may be NULL. */
+struct path paths_find(struct paths *paths, uint32_t from, uint32_t to,
+                       const struct pp_avoid *avoid);
 
 #endif

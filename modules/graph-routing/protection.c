@@ -22,7 +22,7 @@ static bool has_way_round(const struct graph *graph, const struct step *step, bo
 {
     const uint32_t *node_of = graph->node_of.items;
     struct pp_avoid avoid = {sizeof avoid, &step->link, 1, &node_of[step->to], of_switch};
-    return search_path(graph, node_of[step->from], node_of[destination], &avoid);
+    return paths_find(graph->paths, node_of[step->from], node_of[destination], &avoid).exists;
 }
 
 static void assess_failure(const struct graph *graph, const struct tree *tree, uint32_t at,
@@ -31,14 +31,15 @@ static void assess_failure(const struct graph *graph, const struct tree *tree, u
     const struct step *step = &tree->steps.items[at];
     struct tally *tally = of_switch ? &protection->switches : &protection->links;
     bool survived = survives(tree, at, step->link, of_switch ? step->to : 0);
-    bool avoidable = survived || has_way_round(graph, step, of_switch, destination);
+    bool avoidable = survived || (step->trimmed && !of_switch) ||
+                     has_way_round(graph, step, of_switch, destination);
     tally->survived += survived;
     tally->avoidable += avoidable;
     tally->unavoidable += !avoidable;
     if (!survived && (!protection->exposure.to || avoidable > protection->exposure.avoidable))
         protection->exposure =
             (struct exposure){of_switch ? 0 : step->from, step->to, avoidable,
-                              step->fallback == PP_NONE ? tree->met_long_path : !step->fork};
+                              step->trimmed || (!step->fork && tree->met_long_path)};
 }
 
 void protection_assess(const struct graph *graph, const struct tree *tree,

@@ -11,11 +11,14 @@ enum {
 
 struct query {
     struct pp_query view; /* first, so that a pp_query leads back here */
+    struct pp_module *self;
     const struct graph *graph;
+    const uint16_t *slots;
     PP_ARRAY(struct pp_hop) hops;
     bool overflowed;
-    struct tree *tree;
-    uint32_t *visited; /* by node: the first step of the last path to pass it, plus one */
+    struct tree tree;
+    uint64_t paths_copied;
+    uint64_t *visited; /* by node: the last path to pass it */
 };
 
 static const struct pp_node *get_node(const struct pp_query *view, uint32_t node)
@@ -47,20 +50,13 @@ static uint32_t add_hop(struct pp_query *view, uint32_t edge, uint32_t next)
 static uint32_t add_path(struct pp_query *view, uint32_t from, const struct pp_avoid *avoid)
 {
     struct query *query = (struct query *)view;
-    const struct graph *graph = query->graph;
-    const uint32_t *reached_by =
-        from < view->node_count ? search_path(graph, from, view->destination, avoid) : NULL;
-    size_t before = query->hops.count;
+    if (from >= view->node_count)
+        return PP_NONE;
+    struct path path = paths_find(query->graph->paths, from, view->destination, avoid);
     uint32_t first = PP_NONE;
-    for (uint32_t at = view->destination; reached_by && at != from;
-         at = graph->edges.items[reached_by[at]].from) {
-        if (query->hops.count - before == MAX_SYMBOLS) {
-            query->hops.count = before;
-            query->tree->met_long_path = true;
-            return PP_NONE;
-        }
-        first = add_hop(view, reached_by[at], first);
-    }
+    query->tree.met_long_path |= path.too_long;
+    for (size_t i = 0; i < path.length; i++)
+        first = add_hop(view, path.edges[i], first);
     return first;
 }
 
@@ -75,7 +71,7 @@ static void set_fallback(struct pp_query *view, uint32_t hop, uint32_t fallback,
 
 static void set_budget(struct pp_query *view, uint32_t rank, uint32_t headers)
 {
-    struct tree *tree = ((struct query *)view)->tree;
+    struct tree *tree = &((struct query *)view)->tree;
     tree->budget_rank = rank;
     tree->budget_headers = headers < PP_MAX_HEADERS ? headers : PP_MAX_HEADERS;
 }
@@ -84,8 +80,8 @@ static void set_budget(struct pp_query *view, uint32_t rank, uint32_t headers)
 static const char *copy_path(struct query *query, uint32_t hop_number, uint32_t at)
 {
     const struct pp_query *view = &query->view;
-    struct tree *tree = query->tree;
-    uint32_t mark = (uint32_t)tree->steps.count + 1;
+    struct tree *tree = &query->tree;
+    uint64_t mark = ++query->paths_copied;
     for (query->visited[at] = mark; hop_number != PP_NONE;) {
         const struct pp_hop *hop = get_hop(view, hop_number);
         const struct pp_edge *edge = hop ? get_edge(view, hop->edge) : NULL;
@@ -105,6 +101,7 @@ static const char *copy_path(struct query *query, uint32_t hop_number, uint32_t 
                           .to = get_node(view, at)->sw,
                           .link = edge->link,
                           .port = edge->port,
+                          .slot = query->slots[hop->edge],
                           .next = hop_number == PP_NONE ? PP_NONE : (uint32_t)tree->steps.count + 1,
                           .fallback = hop->fallback,
                           .rank = hop->rank});
@@ -114,7 +111,7 @@ static const char *copy_path(struct query *query, uint32_t hop_number, uint32_t 
 
 static const char *copy_tree(struct query *query, uint32_t hop, uint32_t at, unsigned depth)
 {
-    struct tree *tree = query->tree;
+    struct tree *tree = &query->tree;
     size_t first = tree->steps.count;
     if (depth > MAX_NESTED_FORKS)
         return "its alternatives loop, or are nested too deeply";
@@ -132,10 +129,10 @@ static const char *copy_tree(struct query *query, uint32_t hop, uint32_t at, uns
     return fault;
 }
 
-static const char *ask_policy(struct pp_module *self, struct query *query)
+static const char *ask_policy(struct query *query)
 {
     struct pp_module *provider;
-    const struct pp_policy *policy = pp_service(self, PP_SERVICE_POLICY, &provider);
+    const struct pp_policy *policy = pp_service(query->self, PP_SERVICE_POLICY, &provider);
     /* Read first: the policy could write over them. */
     struct pp_query view = query->view;
     uint32_t first = policy && policy->build ? policy->build(provider, &query->view) : PP_NONE;
@@ -144,32 +141,50 @@ static const char *ask_policy(struct pp_module *self, struct query *query)
                             : copy_tree(query, first, view.source, 0);
 }
 
-const char *query_tree(struct pp_module *self, const struct graph *graph, pp_switch_id from,
-                       pp_switch_id to, struct tree *tree)
+struct query *query_new(struct pp_module *self, const struct graph *graph, const uint16_t *slots)
 {
     struct query query = {
-        .view = {sizeof query.view, graph->node_of.items[from], graph->node_of.items[to],
-                 pp_switch_get(self, to)->root, (uint32_t)graph->nodes.count,
-                 (uint32_t)graph->edges.count, get_node, get_edge, get_hop, add_path, add_hop,
-                 set_fallback, set_budget},
+        .view = {.size = sizeof query.view,
+                 .node_count = (uint32_t)graph->nodes.count,
+                 .edge_count = (uint32_t)graph->edges.count,
+                 get_node,
+                 get_edge,
+                 get_hop,
+                 add_path,
+                 add_hop,
+                 set_fallback,
+                 set_budget},
+        .self = self,
         .graph = graph,
-        .tree = tree,
+        .slots = slots,
+        .visited = pp_allocate(graph->nodes.count, sizeof *query.visited),
     };
-    *tree = (struct tree){.budget_headers = PP_MAX_HEADERS};
-    if (add_path(&query.view, query.view.source, NULL) == PP_NONE) {
-        free(query.hops.items);
-        return NULL;
-    }
-    query.hops.count = 0;
-    query.visited = pp_allocate(graph->nodes.count, sizeof *query.visited);
-    const char *fault = ask_policy(self, &query);
-    if (fault) {
-        query.hops.count = tree->steps.count = 0;
-        query.overflowed = false;
-        memset(query.visited, 0, graph->nodes.count * sizeof *query.visited);
-        copy_path(&query, add_path(&query.view, query.view.source, NULL), query.view.source);
-    }
-    free(query.visited);
-    free(query.hops.items);
-    return fault;
+    return pp_duplicate(&query, sizeof query);
+}
+
+void query_free(struct query *query)
+{
+    tree_free(&query->tree);
+    free(query->visited);
+    free(query->hops.items);
+    free(query);
+}
+
+static uint32_t begin_with_cheapest_path(struct query *query)
+{
+    query->tree = (struct tree){query->tree.steps, .budget_headers = PP_MAX_HEADERS};
+    query->hops.count = query->tree.steps.count = 0;
+    query->overflowed = false;
+    return add_path(&query->view, query->view.source, NULL);
+}
+
+struct tree *query_tree(struct query *query, pp_switch_id from, pp_switch_id to, const char **fault)
+{
+    query->view.source = query->graph->node_of.items[from];
+    query->view.destination = query->graph->node_of.items[to];
+    query->view.upward = query->view.destination == query->graph->root;
+    *fault = begin_with_cheapest_path(query) == PP_NONE ? NULL : ask_policy(query);
+    if (*fault)
+        copy_path(query, begin_with_cheapest_path(query), query->view.source);
+    return &query->tree;
 }

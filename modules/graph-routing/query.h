@@ -5,9 +5,13 @@
 #include "graph.h"
 #include "tree.h"
 
-/* Leaves slots and forks unset. Returns what was wrong with the policy's tree, if the cheapest path
- * had to take its place; otherwise NULL. */
-const char *query_tree(struct pp_module *self, const struct graph *graph, pp_switch_id from,
-                       pp_switch_id to, struct tree *tree);
+/* One serves all the trees of a graph. `slots` is by edge, and must last as long. */
+struct query *query_new(struct pp_module *self, const struct graph *graph, const uint16_t *slots);
+void query_free(struct query *query);
+
+/* The tree is not fitted, and lasts until the next call. If the cheapest path had to take the place
+ * of the policy's tree, `fault` says what was wrong with that; otherwise it is NULL. */
+struct tree *query_tree(struct query *query, pp_switch_id from, pp_switch_id to,
+                        const char **fault);
 
 #endif

@@ -1,6 +1,7 @@
 #include "routes.h"
 
 #include "encoding.h"
+#include "paths.h"
 #include "query.h"
 #include "source.h"
 
@@ -30,22 +31,34 @@ static void report_policy(struct pp_module *self, pp_switch_id from, pp_switch_i
 }
 
 /* Why there is no tree, or NULL. */
-static const char *make_tree(struct pp_module *self, const struct graph *graph, pp_switch_id from,
+static const char *make_tree(struct pp_module *self, struct query *query, pp_switch_id from,
                              pp_switch_id to, struct tree *tree)
 {
-    const char *fault = query_tree(self, graph, from, to, tree);
+    const char *fault;
+    struct tree *draft = query_tree(query, from, to, &fault);
     if (fault)
         report_policy(self, from, to, fault);
-    if (!tree->steps.count)
-        return tree->met_long_path ? TOO_LONG : "no path to it is known";
-    for (size_t i = 0; i < tree->steps.count; i++) {
-        struct step *step = &tree->steps.items[i];
-        step->slot =
-            slots_for_link(self, step->from, &member_of(self, step->from)->slots, step->link);
-        if (!step->slot)
+    if (!draft->steps.count)
+        return draft->met_long_path ? TOO_LONG : "no path to it is known";
+    for (size_t i = 0; i < draft->steps.count; i++)
+        if (!draft->steps.items[i].slot)
             return "a switch on its path has more ports and neighbours than there are slots";
+    if (!tree_fit(draft, 0))
+        return TOO_LONG;
+    *tree = tree_copy_fitted(draft);
+    return NULL;
+}
+
+/* By edge. The caller frees it. */
+static uint16_t *find_slots(struct pp_module *self, const struct graph *graph)
+{
+    uint16_t *slots = pp_allocate(graph->edges.count, sizeof *slots);
+    for (size_t i = 0; i < graph->edges.count; i++) {
+        pp_switch_id from = graph->nodes.items[graph->edges.items[i].from].sw;
+        slots[i] =
+            slots_for_link(self, from, &member_of(self, from)->slots, graph->edges.items[i].link);
     }
-    return tree_fit(tree, 0) ? NULL : TOO_LONG;
+    return slots;
 }
 
 static void describe(struct pp_module *self, const struct graph *graph, pp_switch_id sw)
@@ -72,13 +85,14 @@ static void install(struct pp_module *self, const struct pp_switch *sw)
     member->awaits_root = true;
 }
 
-static void reroute(struct pp_module *self, const struct graph *graph, const struct pp_switch *sw)
+static void reroute(struct pp_module *self, const struct graph *graph, struct query *query,
+                    const struct pp_switch *sw)
 {
     struct member *member = member_of(self, sw->id);
     struct tree down = {0};
     struct tree up = {0};
-    const char *why_not = make_tree(self, graph, sw->domain, sw->id, &down);
-    why_not = why_not ? why_not : make_tree(self, graph, sw->id, sw->domain, &up);
+    const char *why_not = make_tree(self, query, sw->domain, sw->id, &down);
+    why_not = why_not ? why_not : make_tree(self, query, sw->id, sw->domain, &up);
     if (why_not) {
         pp_switch_wait(self, sw->id, why_not);
         tree_free(&down);
@@ -99,13 +113,19 @@ void routes_recompute(struct pp_module *self)
     struct graph graph;
     const struct pp_link *link;
     graph_build(&graph, self, is_transit);
+    uint16_t *slots = find_slots(self, &graph);
+    struct query *query = query_new(self, &graph, slots);
     for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++)
         *pp_item(routing->left_out, link->id) = !graph_includes(link);
-    for (pp_switch_id id = 1; id <= pp_switch_count(self); id++) {
-        const struct pp_switch *sw = pp_switch_get(self, id);
+    uint32_t *order = paths_order(graph.paths);
+    for (size_t i = 0; i < graph.nodes.count; i++) {
+        const struct pp_switch *sw = pp_switch_get(self, graph.nodes.items[order[i]].sw);
         if (sw->state != PP_SWITCH_LOST && sw->domain && !sw->root)
-            reroute(self, &graph, sw);
+            reroute(self, &graph, query, sw);
     }
+    query_free(query);
+    free(slots);
+    free(order);
     graph_free(&graph);
     routes_follow_root(self);
 }

@@ -11,7 +11,8 @@ struct step {
     uint16_t port, slot;
     uint32_t next, fallback; /* steps, or PP_NONE */
     uint32_t rank;
-    bool fork; /* the fallback fits, and is encoded */
+    bool fork;    /* the fallback fits, and is encoded */
+    bool trimmed; /* it had a fallback that did not fit */
 };
 
 /* Step 0 is the first, and each step comes before its next and its fallback. No steps: no route. */

@@ -38,7 +38,8 @@ static inline void *pp_reserve(void *items, size_t *capacity, size_t needed, siz
 {
     if (needed <= *capacity && items)
         return items;
-    *capacity = needed > 2 * *capacity ? needed + 1 : 2 * *capacity + 1;
+    /* Each step of growth costs more than a few spare items do. */
+    *capacity = (needed > 2 * *capacity ? needed : 2 * *capacity) + 128 / size + 1;
     return pp_allocated(realloc(items, *capacity * size));
 }
 

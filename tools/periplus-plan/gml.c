@@ -5,8 +5,6 @@
 #include <libxml/HTMLparser.h>
 #include <libxml/parserInternals.h>
 
-#define SPACE " \t\r\n\f"
-
 struct token {
     char kind; /* '[', ']', 'w' for a word, '"' for a string, '?' for an unclosed one, or 0 at the
                   end */

@@ -42,14 +42,6 @@ static bool read_all(struct graphml *graphml, xmlNode *parent, element_reader *r
     return true;
 }
 
-static char *trimmed(char *text)
-{
-    text += strspn(text, " \t\r\n");
-    for (size_t length = strlen(text); length && strchr(" \t\r\n", text[length - 1]);)
-        text[--length] = '\0';
-    return text;
-}
-
 static bool read_node(struct graphml *graphml, xmlNode *node)
 {
     char *id = attribute(node, "id");
@@ -58,8 +50,7 @@ static bool read_node(struct graphml *graphml, xmlNode *node)
          data = xmlNextElementSibling(data))
         if (is(data, "data") && attribute_is(data, "key", (const char *)graphml->label_key))
             label = (char *)xmlNodeGetContent(data);
-    bool added = network_add_node(graphml->reading->network, id, label ? trimmed(label) : NULL,
-                                  graphml->reading->error);
+    bool added = network_add_node(graphml->reading->network, id, label, graphml->reading->error);
     xmlFree(id);
     xmlFree(label);
     return added;
@@ -135,7 +126,7 @@ static void on_error(void *context, xmlErrorPtr cause)
 
 bool read_graphml(struct reading *reading)
 {
-    const char *text = reading->text + strspn(reading->text, " \t\r\n");
+    const char *text = reading->text + strspn(reading->text, SPACE);
     int options =
         XML_PARSE_NONET | XML_PARSE_BIG_LINES | (reading->transcoded ? XML_PARSE_IGNORE_ENC : 0);
     error_set(reading->error, "the XML is malformed");

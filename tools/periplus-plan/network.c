@@ -21,6 +21,16 @@ uint32_t network_find(const struct network *network, const char *id)
     return found ? (*found)->index : NO_NODE;
 }
 
+/* The caller frees it. */
+static char *trimmed_or(const char *text, const char *if_blank)
+{
+    text += strspn(text, SPACE);
+    size_t length = strlen(text);
+    while (length && strchr(SPACE, text[length - 1]))
+        length--;
+    return length ? pp_allocated(strndup(text, length)) : pp_duplicate_text(if_blank);
+}
+
 bool network_add_node(struct network *network, const char *id, const char *label,
                       struct error *error)
 {
@@ -33,7 +43,7 @@ bool network_add_node(struct network *network, const char *id, const char *label
     if (network->nodes.count == MAX_NODES)
         return failure(error, "there are more than %d nodes, which is the limit; plan it in parts",
                        MAX_NODES);
-    struct node node = {pp_duplicate_text(id), pp_duplicate_text(label && *label ? label : id),
+    struct node node = {pp_duplicate_text(id), trimmed_or(label ? label : "", id),
                         (uint32_t)network->nodes.count};
     pp_append(network->nodes, pp_duplicate(&node, sizeof node));
     pp_allocated(tsearch(network->nodes.items[node.index], &network->by_id, compare_ids));

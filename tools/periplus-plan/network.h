@@ -16,6 +16,7 @@ enum {
 };
 
 #define NO_NODE UINT32_MAX
+#define SPACE " \t\r\n\f"
 
 struct node {
     char *id, *label; /* `id` first: the key of the tree. The label is the id if there is none. */
@@ -29,7 +30,7 @@ struct link {
 
 /* It starts zeroed. */
 struct network {
-    const char *format;
+
     PP_ARRAY(struct node *) nodes;
     PP_ARRAY(struct link) links;
     size_t self_loops;

@@ -4,7 +4,6 @@
 #include <iconv.h>
 
 #define BYTE_ORDER_MARK "\xef\xbb\xbf"
-#define SPACE " \t\r\n\f"
 
 static bool load(const char *path, struct buffer *bytes, struct error *error)
 {
@@ -93,10 +92,7 @@ static bool read_format(struct reading *reading)
     char first = first_character(reading->text);
     bool is_json = first == '{' || first == '[';
     bool is_gml = looks_like_gml(reading->text);
-    reading->network->format = first == '<' ? "graphml"
-                               : is_json    ? "node-link"
-                               : is_gml     ? "gml"
-                                            : "edge-list";
+
     return (first == '<' ? read_graphml
             : is_json    ? read_node_link
             : is_gml     ? read_gml
