@@ -1,12 +1,14 @@
-# make            the programs and modules, in build/bin and build/lib/periplus
-# make demo       a real network in the lab (root)
-# make test       every test, under ASan and UBSan (root)
+# make              the programs and modules, in build/bin and build/lib/periplus
+# make install      with the SDK and a configuration; takes PREFIX and DESTDIR
+# make demo         a real network in the lab (root); takes NETWORK
+# make test         every test (root); ONLY="unit module" picks groups
 # make test-kernel  just the tests of the kernel datapath, under QEMU if need be (root)
-# make lint       clang-format, clang-tidy, flake8 and mypy
+# make lint         clang-format, clang-tidy, flake8, mypy, and the module interface's baseline
+#
+# PROFILE=bfd-only, PROFILE=itd-only or MODULES="..." builds and installs just those modules.
 
 BUILD ?= build
 CFLAGS ?= -O2 -g
-SANITIZED := build/asan
 PARALLEL := -j$(shell nproc) --no-print-directory
 
 ifdef SANITIZE
@@ -15,33 +17,53 @@ endif
 
 WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes -Wmissing-prototypes \
 	-Wno-missing-field-initializers $(if $(WERROR),-Werror)
-LANGUAGE := -std=gnu11 -D_GNU_SOURCE -Iplugins-api
+LANGUAGE := -std=gnu11 -D_GNU_SOURCE
+PUBLIC := -Iplugins-api
 INTERNAL := -Iframework -isystem /usr/include/libnl3 -isystem /usr/include/libxml2
 NETLINK := -lnl-route-3 -lnl-3
 
+ALL_MODULES := $(notdir $(wildcard modules/*))
+PROFILE_FILE := $(if $(PROFILE),conf.d/profiles/$(PROFILE).conf)
+ifdef PROFILE
+ifeq ($(wildcard $(PROFILE_FILE)),)
+$(error There is no profile $(PROFILE); use one of $(basename $(notdir $(wildcard conf.d/profiles/*))))
+endif
+ifdef MODULES
+$(error Give PROFILE or MODULES, not both)
+endif
+MODULES := $(shell sed -n 's/^module \([^ ]*\).*/\1/p' $(PROFILE_FILE))
+endif
+MODULES ?= $(ALL_MODULES)
+ifneq ($(filter-out $(ALL_MODULES),$(MODULES)),)
+$(error There is no module $(filter-out $(ALL_MODULES),$(MODULES)); choose from $(ALL_MODULES))
+endif
+
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(addsuffix /*.c,$(1))))
 
-MODULE_NAMES := $(notdir $(wildcard modules/*))
-MODULE_FILES := $(MODULE_NAMES:%=$(BUILD)/lib/periplus/%.so)
+MODULE_FILES := $(MODULES:%=$(BUILD)/lib/periplus/%.so)
 PROGRAMS := $(addprefix $(BUILD)/bin/,periplusd periplusctl periplus-switch periplus-plan)
 CORE := $(BUILD)/obj/libcore.a
-HARNESS := $(BUILD)/lib/libperiplus-harness.so
-TEST_GROUPS := unit module daemon network
-FIXTURES := $(patsubst tests/fixtures/%.c,$(BUILD)/tests/modules/%.so,$(wildcard tests/fixtures/*.c))
+HARNESS := $(BUILD)/lib/libperiplus-harness.so.1
+SITE_CONFIG := $(BUILD)/etc/periplus.conf
 
-.PHONY: all test-programs sanitized demo test test-kernel lint format clean
+.PHONY: all demo clean
 .SECONDEXPANSION:
 .SECONDARY:
 
+# Modules that an earlier build left, and this one does not want, go.
 all: $(PROGRAMS) $(MODULE_FILES) $(HARNESS)
+	@rm -f $(filter-out $(MODULE_FILES),$(ALL_MODULES:%=$(BUILD)/lib/periplus/%.so))
+	@mkdir -p $(dir $(SITE_CONFIG))
+	@$(if $(PROFILE),cat $(PROFILE_FILE),scripts/site-config $(MODULES)) >$(SITE_CONFIG)
+	@$(BUILD)/bin/periplusd -c $(SITE_CONFIG) --check >/dev/null || \
+		echo "Add what is missing to MODULES, or to the installed configuration." >&2
 
 # Modules see the public headers and nothing else.
-$(BUILD)/obj/modules/%.o $(BUILD)/obj/tests/fixtures/%.o: INTERNAL :=
-$(BUILD)/obj/tests/%.o: TESTING := -Itests
+$(BUILD)/obj/modules/%.o: INTERNAL :=
 
 $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)
-	$(CC) $(LANGUAGE) $(INTERNAL) $(TESTING) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) \
+	$(CC) $(LANGUAGE) $(PUBLIC) $(INTERNAL) $(TESTING) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) \
 		-fPIC -fvisibility=hidden -MMD -MP -c -o $@ $<
 
 $(CORE): $(call objects,$(addprefix framework/,base config host openflow ovsdb))
@@ -50,7 +72,7 @@ $(CORE): $(call objects,$(addprefix framework/,base config host openflow ovsdb))
 
 define link
 @mkdir -p $(@D)
-$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(1)
+$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o %.a,$^) $(1)
 endef
 
 $(BUILD)/bin/periplusd: $(call objects,framework/daemon) $(CORE)
@@ -71,50 +93,13 @@ $(HARNESS): $(call objects,framework/harness) $(CORE)
 $(BUILD)/lib/periplus/%.so: $$(call objects,modules/$$*)
 	$(call link,-shared)
 
-$(BUILD)/tests/modules/%.so: $(BUILD)/obj/tests/fixtures/%.o
-	$(call link,-shared)
-
-$(BUILD)/tests/module: LDFLAGS += -Xlinker -rpath='$$ORIGIN/../lib'
-$(BUILD)/tests/module: $(HARNESS)
-
-$(TEST_GROUPS:%=$(BUILD)/tests/%): $(BUILD)/tests/%: $$(call objects,tests/$$* tests/support) $(CORE)
-	$(call link,$$(pkg-config --libs check) -lconfuse -ljansson -ldl $(NETLINK))
-
-test-programs: all $(FIXTURES) $(TEST_GROUPS:%=$(BUILD)/tests/%)
-
-sanitized:
-	@scripts/install-packages build test
-	@$(MAKE) $(PARALLEL) BUILD=$(SANITIZED) SANITIZE=1 test-programs
-
 demo:
 	@scripts/install-packages build lab
-	@$(MAKE) $(PARALLEL) all
+	@$(MAKE) $(PARALLEL) -s all
 	mininet/periplus-lab $(or $(NETWORK),simple)
-
-test: sanitized
-	@$(MAKE) $(PARALLEL) all build/tests/network
-	@tests/run $(SANITIZED) $(or $(ONLY),$(TEST_GROUPS) kernel)
-
-test-kernel:
-	@scripts/install-packages build test
-	@$(MAKE) $(PARALLEL) all build/tests/network
-	@tests/run build kernel
-
-C_SOURCES = $(shell find framework modules plugins-api tools tests -name '*.[ch]')
-PYTHON_SOURCES = mininet/periplus-lab $(shell find mininet tests -name '*.py')
-
-lint:
-	@scripts/install-packages build lint
-	@clang-format --dry-run --Werror $(C_SOURCES)
-	@printf '%s\n' $(filter %.c,$(C_SOURCES)) | \
-		xargs -P $$(nproc) -I{} clang-tidy --quiet {} -- $(LANGUAGE) $(INTERNAL) -Itests
-	/usr/bin/python3 -m flake8 $(PYTHON_SOURCES)
-	/usr/bin/python3 -m mypy $(filter mininet/%,$(PYTHON_SOURCES))
-
-format:
-	@clang-format -i $(C_SOURCES)
 
 clean:
 	rm -rf build
 
+include packaging/install.mk tests/tests.mk
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

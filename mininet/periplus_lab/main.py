@@ -43,10 +43,12 @@ def parse_arguments() -> argparse.Namespace:
         prog="periplus-lab",
         description="Boots a network of real Open vSwitches in-band, and offers a prompt.")
     parser.add_argument("network", nargs="?", default="simple",
-                        help=f"{', '.join(topology.NAMED)}, or an edge list (default: simple)")
-    parser.add_argument("--root", metavar="NODE", help="the node beside the controller")
+                        help=f"{', '.join(topology.NAMED)}, or any file that periplus-plan reads "
+                        "(default: simple)")
+    parser.add_argument("--root", metavar="NODE",
+                        help="the node beside the controller (default: 0, or else a centre)")
     parser.add_argument("-c", "--config", metavar="PATH", type=Path,
-                        default=programs.CHECKOUT / "conf.d", help="the controller's configuration")
+                        default=programs.default_config(), help="the controller's configuration")
     parser.add_argument("--no-agent", action="store_true", help="run nothing on the switches")
     parser.add_argument("--datapath", choices=("kernel", "userspace"))
     parser.add_argument("--timeout", metavar="S", type=float, default=600,

@@ -24,7 +24,7 @@ ENDING_SIGNALS = {signal.SIGINT, signal.SIGTERM, signal.SIGHUP}
 
 @dataclass
 class Settings:
-    config: Path = programs.CHECKOUT / "conf.d"
+    config: Path
     agent: bool = True
     datapath: str | None = None
 

@@ -20,6 +20,11 @@ def find(name: str) -> str:
     return found
 
 
+def default_config() -> Path:
+    """The one that matches the modules that were built."""
+    return CHECKOUT / "build/etc/periplus.conf"
+
+
 def check_tools() -> None:
     os.environ["PATH"] += ":/usr/sbin:/sbin"
     missing = [tool for tool in ("ovs-vswitchd", "ovsdb-server", "mnexec", "ip", "nft")

@@ -11,6 +11,7 @@ from mininet.link import Intf
 from mininet.node import Host
 
 from . import LabError, programs
+from .topology import FIRST_ADDRESS
 
 BRIDGE = "periplus0"
 CONTROLLER = "10.77.255.254"
@@ -25,13 +26,9 @@ def wait_until(condition: Callable[[], object], what: str, timeout_s: float = PA
         time.sleep(0.02)
 
 
-def address_of(number: int) -> str:
-    return f"10.77.{1 + number // 256}.{number % 256}"
-
-
 class Site(Host):
     def __init__(self, name: str, number: int, home: Path, **params: Any) -> None:
-        self.address = address_of(number)
+        self.address = str(FIRST_ADDRESS + number)
         self.home = home
         self.processes: dict[str, subprocess.Popen[bytes]] = {}
         self.bridge: Any = None

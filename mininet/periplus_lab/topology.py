@@ -1,11 +1,16 @@
-"""Networks to build: the paper's six by name, or a file."""
-import re
+"""Networks to build: the paper's six by name, or any file that periplus-plan reads."""
+import json
+import subprocess
 from dataclasses import dataclass
+from ipaddress import IPv4Address
 from pathlib import Path
+from typing import Any
 
-from . import LabError
+from . import LabError, programs
 
 MAX_SWITCHES = 1000
+FIRST_ADDRESS = IPv4Address("10.77.1.0")
+LAST_NUMBER = 9999  # so that the name of an interface fits
 
 # The networks of the Periplus paper's evaluation, and a ring. Node 0 is the root.
 NAMED = {
@@ -38,42 +43,31 @@ class Topology:
         return found
 
 
-def number_nodes(names: list[str]) -> dict[str, int]:
-    """Names that are small numbers already stay as they are."""
-    if all(re.fullmatch(r"0|[1-9][0-9]{0,3}", name) for name in names):
-        return {name: int(name) for name in names}
-    return {name: number for number, name in enumerate(names)}
+def ask_planner(name: str, root: str | None) -> Any:
+    pairs = NAMED.get(name.lower()) if not Path(name).is_file() else None
+    command = [programs.find("periplus-plan"), "--json", *(["--root", root] if root else []),
+               "--", "-" if pairs else name]
+    edges = (pairs or "").replace(" ", "\n").replace("-", " ")
+    answer = subprocess.run(command, input=edges.encode(), stdout=subprocess.PIPE)
+    if answer.returncode:
+        raise LabError(f"cannot use {name}; name a network file, or one of {', '.join(NAMED)}")
+    return json.loads(answer.stdout)
 
 
-def from_edges(edges: list[tuple[str, str]], root: str | None) -> Topology:
-    names = list(dict.fromkeys(name for edge in edges for name in edge))
-    if not 0 < len(names) <= MAX_SWITCHES:
-        raise LabError(f"the network has {len(names)} switches; the lab runs 1 to {MAX_SWITCHES}")
-    numbers = number_nodes(names)
-    if root is not None and root not in numbers:
-        raise LabError(f"there is no node {root!r} to be the root; the first is {names[0]!r}")
-    return Topology({number: name for name, number in numbers.items()},
-                    [(numbers[a], numbers[b]) for a, b in edges if a != b],
-                    min(numbers.values()) if root is None else numbers[root])
-
-
-def read_edges(path: Path) -> list[tuple[str, str]]:
-    try:
-        text = path.read_text(encoding="utf-8-sig")
-    except (OSError, UnicodeError) as error:
-        raise LabError(f"cannot read {path}: {error}; name a UTF-8 edge list, "
-                       f"or one of {', '.join(NAMED)}") from error
-    edges = []
-    for number, line in enumerate(text.splitlines(), 1):
-        names = line.partition("#")[0].replace(",", " ").split()
-        if len(names) == 1:
-            raise LabError(f"{path}:{number}: one name alone; write two on each line")
-        if names:
-            edges.append((names[0], names[1]))
-    return edges
+def number_nodes(switches: list[dict[str, Any]]) -> dict[str, int]:
+    """As the planner addresses them, so that one configuration suits both."""
+    numbers = [int(IPv4Address(row["address"])) - int(FIRST_ADDRESS) for row in switches]
+    if not all(0 <= number <= LAST_NUMBER for number in numbers):
+        numbers = list(range(len(switches)))
+    return {row["id"]: number for row, number in zip(switches, numbers)}
 
 
 def load(name: str, root: str | None = None) -> Topology:
-    if name.lower() in NAMED and not Path(name).is_file():
-        return from_edges(re.findall(r"(\d+)-(\d+)", NAMED[name.lower()]), root)
-    return from_edges(read_edges(Path(name)), root)
+    """The root is the one named, or else node 0, or else the planner's choice."""
+    plan = ask_planner(name, root)
+    if plan["nodes"] > MAX_SWITCHES:
+        raise LabError(f"the network has {plan['nodes']} switches; the lab runs {MAX_SWITCHES}")
+    numbers = number_nodes(plan["switches"])
+    return Topology({numbers[row["id"]]: row["label"] for row in plan["switches"]},
+                    [(numbers[edge["a"]], numbers[edge["b"]]) for edge in plan["edges"]],
+                    numbers["0" if root is None and "0" in numbers else plan["root"]])

@@ -78,7 +78,8 @@ static void install(struct pp_module *self, const struct pp_switch *sw)
     struct routing *routing = self->state;
     struct member *member = member_of(self, sw->id);
     member->down_ticket = source_declare_down(self, sw, &member->down);
-    if (sw->state == PP_SWITCH_JOINING)
+    member->up_declared = sw->state == PP_SWITCH_JOINING;
+    if (member->up_declared)
         source_declare_up(self, sw, &member->up);
     if (!member->awaits_root)
         pp_append(routing->awaiting_root, sw->id);
@@ -99,12 +100,17 @@ static void reroute(struct pp_module *self, const struct graph *graph, struct qu
         tree_free(&up);
         return;
     }
+    bool in_place = sw->state == PP_SWITCH_MANAGED && member->down_ticket &&
+                    trees_equal(&down, &member->down) && trees_equal(&up, &member->up);
     tree_free(&member->down);
     tree_free(&member->up);
     member->down = down;
     member->up = up;
     describe(self, graph, sw->id);
-    install(self, sw);
+    if (in_place)
+        pp_switch_wait(self, sw->id, NULL);
+    else
+        install(self, sw);
 }
 
 void routes_recompute(struct pp_module *self)
@@ -142,10 +148,11 @@ void routes_follow_root(struct pp_module *self)
             continue;
         }
         member->awaits_root = false;
-        if (member->down_ticket) {
+        if (!member->down_ticket)
+            continue;
+        if (!member->up_declared)
             source_declare_up(self, sw, &member->up);
-            pp_switch_wait(self, sw->id, NULL);
-        }
+        pp_switch_wait(self, sw->id, NULL);
     }
     routing->awaiting_root.count = kept;
 }

@@ -16,7 +16,8 @@ struct member {
     struct tree up, down;
     struct protection protection;
     pp_ticket down_ticket; /* in the root */
-    bool awaits_root;      /* has new trees, and the root has not confirmed the downward one */
+    bool up_declared;
+    bool awaits_root; /* has new trees, and the root has not confirmed the downward one */
 };
 
 struct join {

@@ -37,6 +37,19 @@ static inline uint32_t tree_hops(const struct tree *tree)
     return hops;
 }
 
+/* Whether two fitted trees give the same flows. */
+static inline bool trees_equal(const struct tree *a, const struct tree *b)
+{
+    for (size_t i = 0; a->steps.count == b->steps.count && i < a->steps.count; i++) {
+        const struct step *x = &a->steps.items[i];
+        const struct step *y = &b->steps.items[i];
+        if (x->from != y->from || x->slot != y->slot || x->next != y->next ||
+            x->fallback != y->fallback)
+            return false;
+    }
+    return a->steps.count == b->steps.count;
+}
+
 static inline void tree_free(struct tree *tree)
 {
     free(tree->steps.items);

@@ -41,12 +41,16 @@ END_TEST
 
 TEST(the_shipped_configuration_is_valid)
 {
-    struct outcome outcome = run(built("bin/periplusd"), "-c", source_path("conf.d"), "--check");
-    ck_assert_msg(!outcome.status, "%s", outcome.err);
+    const char *paths[] = {source_path("conf.d"), built("etc/periplus.conf")};
+    for (size_t i = 0; i < PP_COUNT(paths); i++) {
+        struct outcome outcome = run(built("bin/periplusd"), "-c", paths[i], "--check");
+        ck_assert_msg(!outcome.status, "%s", outcome.err);
+    }
 }
 END_TEST
 
-static const char *const programs[] = {"periplusd", "periplusctl", "periplus-switch"};
+static const char *const programs[] = {"periplusd", "periplusctl", "periplus-switch",
+                                       "periplus-plan"};
 
 TEST_EACH(each_program_explains_itself, PP_COUNT(programs))
 {

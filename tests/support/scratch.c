@@ -15,6 +15,7 @@
 static char parent[sizeof TEMPLATE];
 static char directory[sizeof TEMPLATE + sizeof "/XXXXXX"];
 static char top[PATH_MAX];
+static const char *other_tree;
 static PP_ARRAY(char *) kept;
 
 void scratch_create(void)
@@ -76,8 +77,15 @@ char *scratch_path(const char *name)
     return format("%s/%s", directory, name);
 }
 
+void use_programs_in(const char *tree)
+{
+    other_tree = tree;
+}
+
 char *built(const char *path)
 {
+    if (other_tree)
+        return format("%s/%s", other_tree, path);
     char *program = keep(realpath("/proc/self/exe", NULL));
     *strrchr(program, '/') = '\0';
     *strrchr(program, '/') = '\0';

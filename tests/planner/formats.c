@@ -1,0 +1,182 @@
+/* Files as people really save them. */
+#include "plan.h"
+
+#define BOM "\xef\xbb\xbf"
+#define CLEAN "1 2\n2 3\n3 1\n3 4\n3 4\n"
+#define GML_NODES "node [ id 1 ] node [ id 2 ] node [ id 3 graphics [ id 9 ] ] node [ id 4 ]\n"
+#define GML_EDGES                                                                        \
+    "edge [ source 1 target 2 ] edge [ source 2 target 3 ] edge [ source 3 target 1 ]\n" \
+    "edge [ source 3 target 4 id \"e]\" ] edge [ target 3 source 4 ]\n"
+#define XML_BODY                                                                              \
+    "<graphml xmlns='http://graphml.graphdrawing.org/xmlns'><graph edgedefault='undirected'>" \
+    "<edge source='1' target='2'/><node id='4'/><node id='2'/><node id='3'/><node id='1'/>"   \
+    "<edge source='2' target='3'/><edge source='3' target='1'/><edge source='3' target='4'/>" \
+    "<edge source='4' target='3'/></graph></graphml>"
+#define JSON_LINKS                                                                              \
+    "[{\"source\":1,\"target\":\"2\"},{\"source\":2,\"target\":3},{\"source\":3,\"target\":1}," \
+    "{\"source\":3,\"target\":4,\"cost\":1.5},{\"source\":3,\"target\":4}]"
+#define JSON_NODES "[{\"id\":1},{\"id\":\"2\"},{\"id\":3},{\"id\":4}]"
+
+static const char *const spellings[] = {
+    "4 3\n1 3\n3 4\n2 1\n3 2",
+    "\xef\xbb\xbf"
+    "1 2\r\n2 3\r\n3 1\r\n3 4\r\n3 4\r\n\r\n",
+    "1 2\r2 3\r3 1\r3 4\r3 4\r",
+    "1,2\n2, 3\n 3 ,1,\n,,\n\"3\",\"4\"\n3,4,10\n",
+    "1\t2\n2\t\t3\n3\t1\t\n3\t4\t0,5\n3\xc2\xa0"
+    "4\n",
+    "sep=;\nSource;Target\n1;2\n2;3\n3;1\n3;4\n3;4\n",
+    "Our backbone, as of May\n\nhere there\n" CLEAN,
+    "id,to,from\na,2,1\nb,3,2\nc,1,3\nd,4,3\ne,4,3\n",
+    "# a comment\n% another\n1 2 {'weight': 1, 'x': 2}\n2 -- 3 # why\n3 -> 1\n3 4 0.5\n3 4 {}\n",
+    "graph [\n" GML_NODES GML_EDGES "]",
+    BOM "# made by hand\r\nCreator \"a [tool]\"\r\ngraph\r\n[ multigraph 1\r\n" GML_EDGES GML_NODES
+        "]\r\n",
+    XML_BODY,
+    BOM "\r\n<?xml version='1.0' encoding='UTF-8'?>\r\n<!-- ours -->" XML_BODY,
+    "{\"nodes\":" JSON_NODES ",\"links\":" JSON_LINKS "}",
+    BOM "{\"type\":\"NetworkCollection\",\"collection\":[{\"nodes\":[1,2,3,4],\"edges\":" JSON_LINKS
+        "}]}",
+};
+
+static const char *clean_answer(void)
+{
+    write_file("clean", CLEAN);
+    struct outcome clean = plan("clean", "--json");
+    ck_assert_int_eq(number_at(verdict_of(clean), "links"), 5);
+    return clean.out;
+}
+
+static void assert_like_clean(const char *file)
+{
+    struct outcome outcome = plan(file, "--json");
+    ck_assert_str_eq(outcome.err, "");
+    ck_assert_str_eq(outcome.out, clean_answer());
+}
+
+TEST_EACH(each_spelling_gives_the_clean_files_answer, PP_COUNT(spellings))
+{
+    write_file("network", spellings[_i]);
+    assert_like_clean("network");
+}
+END_TEST
+
+static const char *const wide_encodings[] = {"UTF-16", "UTF-16LE", "UTF-16BE", "UTF-32"};
+
+TEST_EACH(wide_encodings_are_read, PP_COUNT(wide_encodings))
+{
+    for (int xml = 0; xml < 2; xml++) {
+        write_file("narrow", xml ? "<?xml version='1.0' encoding='UTF-16'?>" XML_BODY : CLEAN);
+        ck_assert_int_eq(
+            run("iconv", "-f", "UTF-8", "-t", wide_encodings[_i], "-o", "network", "narrow").status,
+            0);
+        assert_like_clean("network");
+    }
+}
+END_TEST
+
+static const char *const accented[] = {
+    "São Paulo,Zürich\n",
+    "\"São Paulo\" Zürich\n",
+    "S\xe3o Paulo\tZ\xfcrich\n",
+    "graph [ node [ id 0 label \"S&#227;o Paulo \" ] node [ id 1 label \"Z&uuml;rich\" ] edge [ "
+    "source 0 target 1 ] ]",
+    ("<?xml version='1.0' encoding='ISO-8859-1'?><graphml><key id='k' for='node' "
+     "attr.name='label'/><graph>"
+     "<node id='0'><data key='k'>S\xe3o Paulo</data></node><node id='1'/><edge source='0' "
+     "target='1'/></graph></graphml>"),
+    "{\"nodes\":[{\"name\":\"S\\u00e3o "
+    "Paulo\"},{\"name\":\"x\"}],\"links\":[{\"source\":0,\"target\":1}]}",
+};
+
+TEST_EACH(a_root_is_found_by_its_accented_label, PP_COUNT(accented))
+{
+    write_file("network", accented[_i]);
+    struct outcome outcome = plan("network", "--root", "São Paulo");
+    ck_assert_msg(!outcome.status, "%s", outcome.err);
+    assert_contains(outcome.out, "Switches: 2. Links: 1. Root: São Paulo");
+}
+END_TEST
+
+static const char *const mistakes[][2] = {
+    {"", "describes no node"},
+    {"a b\nlonely\n", "network:2: lonely stands alone"},
+    {"a b\nNew York Boston\n", "network:2: there are 3 words"},
+    {"a,b\n\"c,d\n", "network:2: a quote is not closed"},
+    {"graph [\nnode [ id 1 ]\nnode [ id 1 ]\n]", "network:3: two nodes have the id 1"},
+    {"graph [\nnode [ id 1 ]\nedge [ source 1 target 2 ]\n]", "network:3: a link ends at 2"},
+    {"graph [ node [ id 1 ", "a [ is not closed"},
+    {"graph [ node [ label \"x\" ] ]", "a node has no id"},
+    {"<graphml>\n<graph>\n<node id='1'>\n</graphml>", "network:4: the XML is malformed"},
+    {"<html></html>", "not GraphML"},
+    {"<!DOCTYPE g [<!ENTITY e 'x'>]><graphml><graph><node id='&e;'/></graph></graphml>",
+     "declares entities"},
+    {"<graphml><graph><node id='1'/><edge source='1'/></graph></graphml>", "a link has no target"},
+    {"{\"nodes\":[1],\n\"links\":[}", "network:2: the JSON is malformed"},
+    {"{\"switches\":[]}", "needs the arrays"},
+    {"{\"nodes\":[1],\"links\":[{\"source\":1,\"target\":7}]}", "links[0]: a link ends at 7"},
+};
+
+TEST_EACH(a_mistake_is_named, PP_COUNT(mistakes))
+{
+    write_file("network", mistakes[_i][0]);
+    struct outcome outcome = plan("network");
+    ck_assert_int_eq(outcome.status, 1);
+    assert_contains(outcome.err, mistakes[_i][1]);
+    ck_assert_str_eq(outcome.out, "");
+}
+END_TEST
+
+static const struct {
+    const char *head, *piece;
+    int count;
+    const char *complaint;
+} excesses[] = {
+    {"", "# %-1000s\n", 70000, "larger than 64 MB"},
+    {"", "a%1$s b%1$s\n", 25001, "more than 50000 nodes"},
+    {"", "a b # %s\n", 250001, "more than 250000 links"},
+    {"", "hub %s\n", 4097, "more than 4096 links"},
+    {"graph [", " a%s [", 100000, "nested more than 256"},
+    {"<graphml>", "<a%s>", 100000, "nested more than 256"},
+    {"{", "\"%s\":{", 100000, "nested more than 2048"},
+};
+
+TEST_EACH(a_file_past_a_limit_is_refused, PP_COUNT(excesses))
+{
+    FILE *file = fopen("network", "we");
+    ck_assert_ptr_nonnull(file);
+    fputs(excesses[_i].head, file);
+    for (int i = 0; i < excesses[_i].count; i++) {
+        char number[16];
+        snprintf(number, sizeof number, "%d", i);
+#pragma GCC diagnostic ignored "-Wformat-nonliteral"
+        fprintf(file, excesses[_i].piece, number);
+    }
+    ck_assert_int_eq(fclose(file), 0);
+    struct outcome outcome = plan("network");
+    ck_assert_int_eq(outcome.status, 1);
+    assert_contains(outcome.err, excesses[_i].complaint);
+}
+END_TEST
+
+TEST(labels_stay_text)
+{
+    write_file("network", "{\"nodes\":[{\"id\":1,\"label\":\"a\\\"]; x -- y "
+                          "[\\\\N<b>&amp;\\u001b[2J\\n\"},{\"id\":2}],"
+                          "\"links\":[{\"source\":1,\"target\":2}]}");
+    assert_contains(plan("network", "--dot").out,
+                    "n0 [label=\"a\\\"]; x -- y [\\\\N&#60;b&#62;&#38;amp;?[2J\" ");
+    assert_lacks(plan("network").out, "\033");
+}
+END_TEST
+
+TEST(a_repeated_label_cannot_name_the_root)
+{
+    write_file(
+        "network",
+        "graph [ node [ id 1 label \"x\" ] node [ id 2 label \"x\" ] node [ id 3 label \"1\" ] ]");
+    assert_contains(plan("network", "--root", "x").err,
+                    "2 nodes have the label x; use one of their ids: 1, 2");
+    ck_assert_str_eq(text_at(verdict_of(plan("network", "--root", "1", "--json")), "root"), "1");
+}
+END_TEST

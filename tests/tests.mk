@@ -1,0 +1,59 @@
+# Tests and linters.
+
+SANITIZED := build/asan
+TEST_GROUPS := unit module daemon planner network
+FIXTURES := $(patsubst tests/fixtures/%.c,$(BUILD)/tests/modules/%.so,$(wildcard tests/fixtures/*.c))
+STAGE := $(BUILD)/stage
+FROM_STAGE := PKG_CONFIG_PATH=$(abspath $(STAGE))/lib/pkgconfig pkg-config
+
+.PHONY: test-programs test test-kernel lint format interface-baseline
+
+$(BUILD)/obj/tests/%.o: TESTING := -Itests
+$(BUILD)/obj/tests/fixtures/%.o: INTERNAL :=
+
+$(BUILD)/tests/modules/%.so: $(BUILD)/obj/tests/fixtures/%.o
+	$(call link,-shared)
+
+# The module tests use the SDK as a third party does: installed, and through pkg-config.
+$(STAGE)/installed: $(PROGRAMS) $(MODULE_FILES) $(HARNESS) $(wildcard plugins-api/periplus/*.h)
+	@$(call install_tree,$(STAGE))
+	@touch $@
+
+$(call objects,tests/module): $(wildcard plugins-api/periplus/*.h) | $(STAGE)/installed
+$(call objects,tests/module): private PUBLIC := $$($(FROM_STAGE) --cflags periplus)
+$(BUILD)/tests/module: private SDK := $$($(FROM_STAGE) --libs periplus-harness)
+$(BUILD)/tests/module: $(STAGE)/installed
+
+$(TEST_GROUPS:%=$(BUILD)/tests/%): $(BUILD)/tests/%: $$(call objects,tests/$$* tests/support) $(CORE)
+	$(call link,$(SDK) $$(pkg-config --libs check) -lconfuse -ljansson -ldl $(NETLINK))
+
+test-programs: all $(FIXTURES) $(TEST_GROUPS:%=$(BUILD)/tests/%)
+
+test:
+	@scripts/install-packages build test
+	@$(MAKE) $(PARALLEL) -s BUILD=$(SANITIZED) SANITIZE=1 test-programs
+	@$(MAKE) $(PARALLEL) -s all build/tests/network
+	@tests/run $(SANITIZED) $(or $(ONLY),$(TEST_GROUPS) kernel)
+
+test-kernel:
+	@scripts/install-packages build test
+	@$(MAKE) $(PARALLEL) -s all build/tests/network
+	@tests/run build kernel
+
+C_SOURCES = $(shell find examples framework modules plugins-api tools tests -name '*.[ch]')
+PYTHON_SOURCES = mininet/periplus-lab $(shell find mininet -name '*.py')
+
+lint:
+	@scripts/install-packages build lint
+	@clang-format --dry-run --Werror $(C_SOURCES)
+	@/usr/bin/python3 -m flake8 $(PYTHON_SOURCES)
+	@/usr/bin/python3 -m mypy $(PYTHON_SOURCES)
+	@tests/abi/check
+	@printf '%s\n' $(filter %.c,$(C_SOURCES)) | xargs -P $$(nproc) -I{} \
+		clang-tidy --quiet {} -- $(LANGUAGE) $(PUBLIC) $(INTERNAL) -Itests -fno-caret-diagnostics
+
+format:
+	@clang-format -i $(C_SOURCES)
+
+interface-baseline:
+	@tests/abi/check --record
