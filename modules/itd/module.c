@@ -1,5 +1,5 @@
-/* itd: Input Traffic Detection. A port is dead when nothing has come in by it for a while.
- * The switch keeps that account itself, in learned flows that expire. */
+/* itd: Input Traffic Detection. A port is dead when no control traffic has come in by it for a
+ * while. The switch keeps that account itself, in learned flows that expire. */
 #include <periplus/detector.h>
 #include <periplus/module.h>
 #include <periplus/pipeline.h>
@@ -29,7 +29,10 @@ static void declare(struct pp_module *self, const struct pp_switch *sw)
         PP_DO(pp_set(PP_ADVERT_PREFIX_FIELD, PP_MAC_HEARTBEAT_PREFIX), pp_set(PP_ETH_SRC, sw->mac),
               pp_output(PP_PORT_ARRIVAL), pp_set(PP_ADVERT_PREFIX_FIELD, PP_MAC_ADVERT_PREFIX));
     struct pp_flows flows = pp_flows_begin(self, sw->id, "traffic");
-    pp_flow(flows, PP_STAGE_OBSERVE, LOW, PP_ANY, note_port);
+    /* Only our own frames count. A radio in between, or the host of a switch that has hung, goes on
+     * sending chatter of its own. */
+    pp_flow(flows, PP_STAGE_OBSERVE, LOW, PP_MATCH(pp_is(PP_MAC_PREFIX_FIELD, PP_MAC_PREFIX)),
+            note_port);
     pp_flow(flows, PP_STAGE_OBSERVE, HIGH, PP_MATCH(PP_IS_ADVERT),
             PP_DO(pp_each(note_port), pp_each(note_advert), pp_each(answer)));
     /* A cached packet renews a learned flow up to half a second late. The root hears only these. */

@@ -84,6 +84,8 @@ enum pp_priority {
 
 /* Locally administered unicast addresses that are never a frame's source. A bridge on the way
  * floods them, and the IP stack of a host that sees them takes them for another's. */
+#define PP_MAC_PREFIX UINT64_C(0x025050)
+#define PP_MAC_PREFIX_FIELD PP_BITS(PP_ETH_DST, 24, 24)
 #define PP_MAC_CONTROLLER UINT64_C(0x025050000001)
 #define PP_MAC_GRAPH UINT64_C(0x025050000002)
 /* A C-Adv goes to this prefix; the low 16 bits number the advert. */

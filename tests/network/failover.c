@@ -40,6 +40,11 @@ TEST_EACH(each_detector_routes_round_a_dead_switch_with_no_new_flows, PP_COUNT(d
     boot(SIMPLE, format(BASIC_MODULES "%s", detectors[_i]));
     long bundles = counter("core", "bundles");
     long sessions = all_sessions();
+    /* The dead switch's host lives on, and that must not pass for life. */
+    for (int far = 1; far <= 7; far += 6)
+        process_start((struct launch){ARGV("ping", "-6", "-i", "0.2", "-w", "120",
+                                           format("ff02::1%%%s", rig_link(6, far)->name)),
+                                      .out = "chatter", .netns = rig.nodes[6].netns});
     switch_set_dead(6, true);
     await(in_touch(7));
     assert_that(counter("core", "bundles") == bundles && all_sessions() == sessions);

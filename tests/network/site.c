@@ -53,7 +53,7 @@ END_TEST
 
 #define WITH_POLICY \
     ROUTING_MODULES \
-        "module cadv {}\nlink \"10.77.1.0 10.77.1.1\" { tags = {\"costly\"} }\nmodule %s {}\n"
+    "module cadv {}\nlink \"10.77.1.0 10.77.1.1\" { tags = {\"costly\"} }\nmodule %s {}\n"
 
 static const char *planned(const char *policy)
 {
