@@ -1,5 +1,6 @@
 # make              the programs and modules, in build/bin and build/lib/periplus
 # make install      with the SDK and a configuration; takes PREFIX and DESTDIR
+# make deb          Debian packages, in build/deb
 # make demo         a real network in the lab (root); takes NETWORK
 # make test         every test (root); ONLY="unit module" picks groups
 # make test-kernel  just the tests of the kernel datapath, under QEMU if need be (root)
@@ -79,7 +80,7 @@ $(BUILD)/bin/periplusd: $(call objects,framework/daemon) $(CORE)
 	$(call link,-lev -lconfuse -ljansson -ldl)
 
 $(BUILD)/bin/periplusctl: $(call objects,tools/periplusctl) $(CORE)
-	$(call link,-ljansson)
+	$(call link,-ljansson -lpcap)
 
 $(BUILD)/bin/periplus-switch: $(call objects,tools/periplus-switch) $(CORE)
 	$(call link,-ljansson -lnl-genl-3 $(NETLINK))
@@ -91,7 +92,11 @@ $(HARNESS): $(call objects,framework/harness) $(CORE)
 	$(call link,-shared -Xlinker -soname=$(@F) -lconfuse -ljansson -ldl)
 
 $(BUILD)/lib/periplus/%.so: $$(call objects,modules/$$*)
-	$(call link,-shared)
+	$(call link,-shared $(MODULE_LIBS))
+
+# libmicrohttpd's own libraries do not bear being unloaded.
+$(BUILD)/lib/periplus/web.so: MODULE_LIBS := -lmicrohttpd -ljansson -z nodelete
+$(BUILD)/obj/modules/web/server.o: $(filter-out %.c %.h,$(wildcard modules/web/*))
 
 demo:
 	@scripts/install-packages build lab

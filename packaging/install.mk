@@ -4,7 +4,7 @@ PREFIX ?= /usr/local
 SYSCONFDIR ?= $(if $(filter /usr,$(PREFIX)),,$(PREFIX))/etc
 VERSION := $(shell sed -n 's/.*PERIPLUS_VERSION "\(.*\)"/\1/p' framework/base/product.h)
 
-.PHONY: install
+.PHONY: install deb
 
 define install_tree
 install -D -t "$(1)/bin" $(PROGRAMS)
@@ -20,7 +20,24 @@ endef
 # A configuration that is there already is the site's own, and stays.
 install: all
 	$(call install_tree,$(DESTDIR)$(PREFIX))
+	install -D -m 644 packaging/completion.bash \
+		"$(DESTDIR)$(PREFIX)/share/bash-completion/completions/periplusctl"
+	for name in periplusd periplus-plan; do \
+		ln -sf periplusctl "$(DESTDIR)$(PREFIX)/share/bash-completion/completions/$$name"; done
+	install -m 644 packaging/completion.bash \
+		"$(DESTDIR)$(PREFIX)/share/bash-completion/completions/periplus-switch"
 	@target="$(DESTDIR)$(SYSCONFDIR)/periplus/periplus.conf"; \
 	if [ -e "$$target" ] && ! cmp -s $(SITE_CONFIG) "$$target"; then \
 		echo "Keeping $$target; this build's is beside it, ending in .new"; target="$$target.new"; fi; \
 	install -D -m 644 $(SITE_CONFIG) "$$target"
+
+# From a copy, since dpkg-buildpackage cleans its tree and writes beside it.
+DEB_TREE := $(BUILD)/deb/periplus-$(VERSION)
+
+deb:
+	@scripts/install-packages build deb
+	rm -rf $(BUILD)/deb && mkdir -p $(DEB_TREE)
+	cp -r LICENSE Makefile README.md conf.d debian docs examples framework modules packaging \
+		plugins-api scripts tests tools $(DEB_TREE)
+	cd $(DEB_TREE) && env -u MAKEFLAGS -u MAKELEVEL -u BUILD dpkg-buildpackage -b -us -uc
+	rm -rf $(DEB_TREE)

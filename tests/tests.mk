@@ -42,11 +42,12 @@ test-kernel:
 
 C_SOURCES = $(shell find examples framework modules plugins-api tools tests -name '*.[ch]')
 PYTHON_SOURCES = mininet/periplus-lab $(shell find mininet -name '*.py')
+PYTHON_TESTS = $(shell find tests -name '*.py')
 
 lint:
 	@scripts/install-packages build lint
 	@clang-format --dry-run --Werror $(C_SOURCES)
-	@/usr/bin/python3 -m flake8 $(PYTHON_SOURCES)
+	@/usr/bin/python3 -m flake8 $(PYTHON_SOURCES) $(PYTHON_TESTS)
 	@/usr/bin/python3 -m mypy $(PYTHON_SOURCES)
 	@tests/abi/check
 	@printf '%s\n' $(filter %.c,$(C_SOURCES)) | xargs -P $$(nproc) -I{} \

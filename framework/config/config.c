@@ -68,7 +68,8 @@ static struct config *interpret(struct config *config, bool parsed, struct error
 {
     config->top = (struct options){top_options, &config->document.top};
     if (parsed && options_check(config->top, error) && read_top(config, error) &&
-        link_rules_read(&config->links, &config->document, error))
+        link_rules_read(&config->links, &config->document, error) &&
+        names_read(&config->names, &config->document, error))
         return config;
     config_free(config);
     return NULL;
@@ -92,5 +93,6 @@ void config_free(struct config *config)
         return;
     document_free(&config->document);
     free(config->links.items);
+    free(config->names.items);
     free(config);
 }

@@ -3,11 +3,13 @@
 #define CONFIG_CONFIG_H
 
 #include "config/link_rules.h"
+#include "config/names.h"
 
 struct config {
     struct document document;
     struct options top;
     link_rules links;
+    switch_names names;
     struct pp_site site;
     uint16_t ovsdb_port;
     const char *control_socket;

@@ -6,7 +6,7 @@
 #include <dirent.h>
 #include <errno.h>
 
-static const char *const section_kinds[] = {"module", "link"};
+static const char *const section_kinds[] = {"module", "link", "switch"};
 
 /* libconfuse passes no context to its callbacks. */
 static struct parse {

@@ -46,6 +46,7 @@ static bool check_entry(struct options options, const struct assignment *entry, 
     const struct assignment *first = find_entry(options.section, entry->key, 0);
     int64_t number;
     uint32_t address;
+    uint16_t port;
     if (!option)
         return refuse_unknown(options, entry->key, error);
     if (!is_list(option) && first != entry)
@@ -55,6 +56,10 @@ static bool check_entry(struct options options, const struct assignment *entry, 
         !pp_parse_address(entry->value, &address))
         return failure(error, "%s holds %s; use IPv4 addresses such as \"10.77.0.5\"", entry->key,
                        entry->value);
+    if (option->type == PP_OPTION_ENDPOINT && !pp_parse_endpoint(entry->value, &address, &port))
+        return failure(error,
+                       "%s is %s; use an IPv4 address and a port, such as \"127.0.0.1:8653\"",
+                       entry->key, entry->value);
     if (option->type == PP_OPTION_INT &&
         !text_to_int(entry->value, option->min, option->max, &number))
         return failure(error, "%s is %s; use %" PRId64 " to %" PRId64, entry->key,

@@ -4,6 +4,7 @@
 #include "daemon/reload.h"
 #include "daemon/stream.h"
 #include "host/commands.h"
+#include "host/journal.h"
 #include "host/switches.h"
 
 enum {
@@ -15,9 +16,10 @@ enum {
 struct client {
     struct stream stream; /* first, so that a stream leads back here */
     uint32_t awaited_count;
+    json_int_t followed; /* the last journal entry that it was sent; -1 unless it follows */
 };
 
-static PP_ARRAY(struct client *) waiting;
+static PP_ARRAY(struct client *) waiting, following;
 
 static int append_text(const char *text, size_t length, void *out)
 {
@@ -64,8 +66,40 @@ static void begin_wait(struct client *client, const char *const *arguments, size
     pp_append(waiting, client);
 }
 
+static void begin_following(struct client *client)
+{
+    if (client->followed >= 0)
+        return;
+    client->followed = 0;
+    pp_append(following, client);
+}
+
+static void send_news(struct client *client)
+{
+    if (client->followed == journal_last())
+        return;
+    answer(client, journal_since(client->followed), NULL);
+    client->followed = journal_last();
+}
+
+static void run_reload(struct client *client, const char *const *arguments, size_t count)
+{
+    struct error error = {
+        "reload takes at most a number of seconds, 1 to 86400, within which to confirm"};
+    int64_t confirm_s = 0;
+    bool done = (!count || (count == 1 && text_to_int(arguments[0], 1, 86400, &confirm_s))) &&
+                reload((unsigned)confirm_s, &error);
+    answer(
+        client,
+        done ? json_pack("{s:b, s:I}", "reloaded", true, "confirm_within_s", (json_int_t)confirm_s)
+             : NULL,
+        error.text);
+}
+
 void control_answer_waiting(void)
 {
+    for (size_t i = 0; i < following.count; i++)
+        send_news(following.items[i]);
     for (size_t i = waiting.count; i-- > 0;) {
         struct client *client = waiting.items[i];
         if (switches_managed_count() < client->awaited_count)
@@ -82,7 +116,12 @@ static void run(struct client *client, const char *name, const char *const *argu
     if (!strcmp(name, "wait"))
         begin_wait(client, arguments, count);
     else if (!strcmp(name, "reload"))
-        answer(client, reload(&error) ? json_pack("{s:b}", "reloaded", true) : NULL, error.text);
+        run_reload(client, arguments, count);
+    else if (!strcmp(name, "confirm"))
+        answer(client, reload_confirm(&error) ? json_pack("{s:b}", "confirmed", true) : NULL,
+               error.text);
+    else if (!strcmp(name, "follow"))
+        begin_following(client);
     else
         run_command(client, name, arguments, count);
 }
@@ -134,6 +173,9 @@ static void release(struct stream *stream)
     for (size_t i = waiting.count; i-- > 0;)
         if (&waiting.items[i]->stream == stream)
             pp_remove_at(waiting, i);
+    for (size_t i = following.count; i-- > 0;)
+        if (&following.items[i]->stream == stream)
+            pp_remove_at(following, i);
     free(stream);
 }
 
@@ -142,5 +184,6 @@ void control_accept(int fd, struct peer peer)
     static const struct stream_owner owner = {on_input, on_failure, release};
     struct client *client = pp_allocate(1, sizeof *client);
     (void)peer;
+    client->followed = -1;
     stream_open(&client->stream, fd, &owner, ANSWER_LIMIT);
 }

@@ -14,6 +14,7 @@
 enum {
     MONITOR_ID = 1,
     TRANSACTION_ID = 2,
+    CANCEL_ID = 3,
     MESSAGE_LIMIT = 8 << 20,
 };
 
@@ -27,6 +28,7 @@ struct database {
     uint32_t address;
     pp_switch_id sw; /* 0 until the switch has an OpenFlow session */
     bool busy;
+    unsigned monitors_awaited; /* until they are answered, updates may lack columns */
     ev_timer silence, retry;
 };
 
@@ -100,11 +102,12 @@ static bool on_message(struct database *database, const json_t *message, struct 
         return true;
     }
     if (id == MONITOR_ID) {
+        database->monitors_awaited--;
         if (!rpc_check_reply(message, error))
             return false;
         tables = json_object_get(message, "result");
     }
-    if (tables)
+    if (tables && !database->monitors_awaited)
         settings_observe(database->sw, json_object_get(tables, "Interface"));
     return true;
 }
@@ -161,6 +164,37 @@ void database_accept(int fd, struct peer peer)
     pp_append(unpaired, database);
 }
 
+static json_t *monitored_columns;
+
+static void monitor(struct database *database)
+{
+    if (!monitored_columns)
+        monitored_columns = settings_columns();
+    database->monitors_awaited++;
+    rpc_put_request(
+        stream_output(&database->stream), "monitor",
+        json_pack("[s, n, {s:{s:O}}]", OVSDB_DATABASE, "Interface", "columns", monitored_columns),
+        MONITOR_ID);
+}
+
+void databases_follow_modules(void)
+{
+    json_t *columns = settings_columns();
+    bool same = json_equal(columns, monitored_columns);
+    json_decref(monitored_columns);
+    monitored_columns = columns;
+    for (pp_switch_id sw = 1; sw < by_switch.count; sw++) {
+        struct database *database = by_switch.items[sw];
+        if (database && !same) {
+            settings_disconnect(sw);
+            rpc_put_request(stream_output(&database->stream), "monitor_cancel", json_pack("[n]"),
+                            CANCEL_ID);
+            monitor(database);
+        }
+        database_run(sw);
+    }
+}
+
 static void pair(struct database *database, pp_switch_id sw)
 {
     struct database *earlier = *pp_item(by_switch, sw);
@@ -168,10 +202,7 @@ static void pair(struct database *database, pp_switch_id sw)
         end(earlier);
     by_switch.items[sw] = database;
     database->sw = sw;
-    rpc_put_request(
-        stream_output(&database->stream), "monitor",
-        json_pack("[s, n, {s:{s:o}}]", OVSDB_DATABASE, "Interface", "columns", settings_columns()),
-        MONITOR_ID);
+    monitor(database);
 }
 
 static pp_switch_id switch_at(uint32_t address)

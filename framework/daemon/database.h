@@ -10,4 +10,7 @@ void database_run(pp_switch_id sw);
 /* Pairs connections with their switches. Call it after anything has happened. */
 void databases_pair(void);
 
+/* After a reload: has each switch report the columns that the modules now watch. */
+void databases_follow_modules(void);
+
 #endif

@@ -121,7 +121,7 @@ static void on_signal(struct ev_loop *loop, ev_signal *watcher, int events)
     struct error logged;
     (void)events;
     if (watcher->signum == SIGHUP)
-        reload(&logged);
+        reload(0, &logged);
     else
         ev_break(loop, EVBREAK_ALL);
 }

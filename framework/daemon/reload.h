@@ -1,12 +1,13 @@
-/* Reading the configuration, at the start and again later. */
+/* Reading the configuration, at the start and again. */
 #ifndef DAEMON_RELOAD_H
 #define DAEMON_RELOAD_H
 
 #include "base/log.h"
 
-/* Loads the modules too, but does not start them. `path` must last. */
 bool load(const char *path, struct error *error);
-/* Logs the outcome. On failure nothing has changed. */
-bool reload(struct error *error);
+/* Logs the outcome. Unless `confirm_s` is 0, it is undone after that long without reload_confirm().
+ */
+bool reload(unsigned confirm_s, struct error *error);
+bool reload_confirm(struct error *error);
 
 #endif

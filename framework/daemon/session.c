@@ -181,6 +181,7 @@ static bool dispatch(struct session *session, struct of_message message)
 
 static void on_message(struct session *session, struct of_message message)
 {
+    counters_add(NULL, "messages-received");
     if (session->phase == SESSION_GREETING)
         handshake_on_hello(session, message);
     else if (message.version != OF_VERSION || !dispatch(session, message))

@@ -52,7 +52,10 @@ bool pp_harness_reload(const char *config)
 {
     struct error error;
     struct config *parsed = config_parse(CONFIG_NAME, config, &error);
-    bool reloaded = parsed && loader_reconfigure(parsed, &error);
+    bool reloaded = parsed && loader_reconfigure(&parsed, &error);
+    config_free(parsed);
+    for (pp_switch_id sw = 1; reloaded && sw <= pp_switch_count(&own.self); sw++)
+        tables_report(sw);
     if (!reloaded)
         log_error("%s", error.text);
     fabric_settle();

@@ -2,6 +2,7 @@
 
 #include "base/buffer.h"
 #include "host/counters.h"
+#include "host/journal.h"
 #include "host/notes.h"
 #include "host/reports.h"
 
@@ -22,10 +23,8 @@ static const struct report {
     const char *name;
     json_t *(*make)(void);
 } reports[] = {
-    {"switches", report_switches},
-    {"links", report_links},
-    {"modules", report_modules},
-    {"counters", counters_report},
+    {"switches", report_switches}, {"links", report_links},    {"modules", report_modules},
+    {"counters", counters_report}, {"events", journal_report},
 };
 
 static PP_ARRAY(struct command) commands;
@@ -67,7 +66,8 @@ static void explain_unknown(const char *name, struct error *error)
     for (size_t i = 0; i < commands.count; i++)
         buffer_printf(&known, "%s, ", commands.items[i].name);
     error_set(error,
-              "there is no command %.64s; with the modules now loaded there are %sreload and wait",
+              "there is no command %.64s; with the modules now loaded there are %sreload, confirm "
+              "and wait",
               name, buffer_text(&known));
     buffer_free(&known);
 }

@@ -1,5 +1,7 @@
 #include "host/events.h"
 
+#include "host/journal.h"
+
 #include <periplus/memory.h>
 
 struct subscription {
@@ -12,6 +14,7 @@ struct queued {
     struct pp_event event;
     char *topic;
     void *data;
+    struct pp_module *only_for;
 };
 
 static PP_ARRAY(struct subscription) subscriptions;
@@ -44,13 +47,21 @@ void events_publish(const struct pp_event *event)
     if (copy.event.data)
         copy.event.data = copy.data = pp_duplicate(copy.event.data, copy.event.length);
     pp_append(queue, copy);
+    journal_note(&copy.event);
 }
 
-static void deliver(struct pp_event event)
+void events_tell(struct pp_module *self, struct pp_event event)
+{
+    event.size = sizeof event;
+    pp_append(queue, (struct queued){event, .only_for = self});
+}
+
+static void deliver(struct pp_event event, const struct pp_module *only_for)
 {
     for (size_t i = 0; i < subscriptions.count; i++) {
         struct subscription to = subscriptions.items[i];
-        if (!strcmp(to.topic, event.topic) || !strcmp(to.topic, PP_EVENT_ANY))
+        if ((!only_for || only_for == to.self) &&
+            (!strcmp(to.topic, event.topic) || !strcmp(to.topic, PP_EVENT_ANY)))
             to.handler(to.self, &event);
     }
 }
@@ -63,7 +74,7 @@ bool events_pending(void)
 void events_deliver(void)
 {
     for (size_t i = 0; i < queue.count; i++) {
-        deliver(queue.items[i].event);
+        deliver(queue.items[i].event, queue.items[i].only_for);
         free(queue.items[i].topic);
         free(queue.items[i].data);
     }

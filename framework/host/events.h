@@ -14,6 +14,9 @@ void events_publish(const struct pp_event *event);
 /* Needs every module released. */
 void events_clear(void);
 
+/* For one module alone. */
+void events_tell(struct pp_module *self, struct pp_event event);
+
 bool events_pending(void);
 /* Delivers until the queue is empty. */
 void events_deliver(void);

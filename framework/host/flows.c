@@ -30,6 +30,7 @@ struct table {
     LIST_HEAD(, declaration) declarations;
     PP_ARRAY(struct declaration *) stale;
     PP_ARRAY(struct found_flow) found; /* installed, and claimed by no declaration */
+    PP_ARRAY(uint64_t) orphans;        /* installed by a module that has gone */
     PP_ARRAY(struct standing) standings;
     pp_ticket issued, confirmed;
     bool sweep, announced;
@@ -173,7 +174,6 @@ const struct pp_found_flow *flows_found(struct pp_module *self, pp_switch_id sw,
     return NULL;
 }
 
-/* The module's flows become found flows, which nobody has declared. */
 static void disown(struct table *table, const struct module *module)
 {
     for (size_t i = table->stale.count; i-- > 0;)
@@ -184,16 +184,20 @@ static void disown(struct table *table, const struct module *module)
         if (item->set->module != module)
             continue;
         for (size_t i = 0; i < item->installed.count; i++)
-            pp_append(table->found, (struct found_flow){item->installed.items[i],
-                                                        {.size = sizeof(struct pp_found_flow)}});
+            pp_append(table->orphans, item->installed.items[i]);
         drop_declaration(table, item);
     }
 }
 
 void flows_release(struct pp_module *self)
 {
-    for (pp_switch_id sw = 1; sw <= switches_count(); sw++)
+    for (pp_switch_id sw = 1; sw <= switches_count(); sw++) {
+        struct standing *standing = standing_of(table_of(sw), module_of(self)->cookie);
+        free(standing->refusal);
+        *standing = (struct standing){.module_cookie = module_of(self)->cookie};
         disown(table_of(sw), module_of(self));
+        flows_recheck(sw);
+    }
 }
 
 void flows_clear(void)
@@ -203,6 +207,7 @@ void flows_clear(void)
         flows_disconnect(sw);
         free(table->stale.items);
         free(table->found.items);
+        free(table->orphans.items);
         free(table->standings.items);
         free(table);
     }
@@ -215,7 +220,7 @@ void flows_observe(pp_switch_id sw, const struct found_flow *found, size_t count
     struct declaration *item;
     for (size_t i = 0; i < table->standings.count; i++)
         table->standings.items[i].tried = false;
-    table->found.count = 0;
+    table->found.count = table->orphans.count = 0;
     for (size_t i = 0; i < count; i++)
         pp_append(table->found, found[i]);
     LIST_FOREACH (item, &table->declarations, peers) {
@@ -268,6 +273,8 @@ bool flows_take_change(pp_switch_id sw, struct flow_change *change)
     size_t held = 0;
     *change = (struct flow_change){.ticket = table->issued};
     claim_found(table, change);
+    while (table->orphans.count)
+        pp_append(change->deletions, table->orphans.items[--table->orphans.count]);
     for (size_t i = 0; i < table->stale.count; i++) {
         struct declaration *item = table->stale.items[i];
         struct standing *standing = standing_of(table, item->set->module->cookie);

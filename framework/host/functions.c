@@ -148,6 +148,15 @@ static const char *setting_get(ANY_MODULE, pp_switch_id sw, const char *interfac
     return settings_get(sw, interface, column, key);
 }
 
+static char *ask(ANY_MODULE, const char *command, const char *const *arguments, size_t count)
+{
+    struct error unused;
+    json_t *result = commands_run(command, arguments, count, &unused);
+    char *text = json_dumps(result, JSON_ENCODE_ANY | JSON_COMPACT);
+    json_decref(result);
+    return text;
+}
+
 const struct pp_host host_functions = {
     .size = sizeof host_functions,
     .log = module_log,
@@ -199,4 +208,5 @@ const struct pp_host host_functions = {
     .reply_int = reply_int,
     .reply_bool = reply_bool,
     .reply_error = reply_error,
+    .ask = ask,
 };

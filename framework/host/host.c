@@ -4,6 +4,7 @@
 #include "host/counters.h"
 #include "host/events.h"
 #include "host/flows.h"
+#include "host/journal.h"
 #include "host/links.h"
 #include "host/loader.h"
 #include "host/settings.h"
@@ -24,9 +25,31 @@ void host_release(struct pp_module *self)
     links_release(self);
 }
 
+static void tell_of_switches(struct pp_module *self, const char *topic, bool managed_only)
+{
+    for (pp_switch_id sw = 1; sw <= switches_count(); sw++)
+        if (switches_connected(sw) &&
+            (!managed_only || switches_get(sw)->view.state == PP_SWITCH_MANAGED))
+            events_tell(self, (struct pp_event){.topic = topic, .sw = sw});
+}
+
+void host_catch_up(struct pp_module *self)
+{
+    const struct link_record *record;
+    tell_of_switches(self, PP_EVENT_SWITCH_CONNECTED, false);
+    for (size_t i = 0; (record = links_at(0, i)); i++) {
+        events_tell(self, (struct pp_event){.topic = PP_EVENT_LINK_ADDED, .link = record->view.id});
+        if (record->view.up)
+            events_tell(self,
+                        (struct pp_event){.topic = PP_EVENT_LINK_UP, .link = record->view.id});
+    }
+    tell_of_switches(self, PP_EVENT_SWITCH_MANAGED, true);
+}
+
 void host_clear(void)
 {
     events_clear();
+    journal_clear();
     counters_release(NULL);
     flows_clear();
     settings_clear();

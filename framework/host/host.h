@@ -9,6 +9,9 @@ extern const struct pp_host host_functions;
 /* Takes back everything that a module made. */
 void host_release(struct pp_module *self);
 
+/* Tells a module that has started late how the network stands. */
+void host_catch_up(struct pp_module *self);
+
 /* Forgets the network. Needs every module released. */
 void host_clear(void);
 

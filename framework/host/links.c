@@ -26,8 +26,8 @@ struct link_record *links_at(pp_switch_id sw, size_t index)
 static void log_link(const struct pp_link *link, const char *news, const char *why)
 {
     log_info("link %s port %u to %s port %u is %s%s%s",
-             pp_dotted(switches_get(link->a.sw)->view.address), link->a.port,
-             pp_dotted(switches_get(link->b.sw)->view.address), link->b.port, news, why ? ": " : "",
+             pp_switch_title(&switches_get(link->a.sw)->view), link->a.port,
+             pp_switch_title(&switches_get(link->b.sw)->view), link->b.port, news, why ? ": " : "",
              why ? why : "");
 }
 

@@ -1,8 +1,8 @@
-/* The set of modules that a configuration asks for: their services, order and lifetimes. */
+/* The running modules: starting, changing and stopping them. */
 #ifndef HOST_LOADER_H
 #define HOST_LOADER_H
 
-#include "host/library.h"
+#include "host/roster.h"
 
 /* Loads and checks every module, and runs none of their hooks. Takes over `config`, even on
  * failure. `bundled` is the directory of the shipped modules. */
@@ -10,8 +10,9 @@ bool loader_load(struct config *config, const char *bundled, struct error *error
 /* Before the start: drops all modules but a service's provider and those that it depends on. */
 void loader_keep_only(const char *service);
 bool loader_start(struct error *error);
-/* Applies new options to the running modules, or changes nothing. Takes over `config`. */
-bool loader_reconfigure(struct config *config, struct error *error);
+/* Loads, unloads and reconfigures modules, or changes nothing. It exchanges *config for the one
+ * that is not in use afterwards. */
+bool loader_reconfigure(struct config **config, struct error *error);
 void loader_unload(void);
 
 const struct config *loader_config(void);

@@ -28,6 +28,8 @@ static json_t *describe_switch(const struct switch_record *record)
         json_pack("{s:s, s:o, s:b, s:s, s:n, s:i, s:i}", "address", pp_dotted(sw->address), "dpid",
                   json_sprintf("%016" PRIx64, sw->dpid), "root", sw->root, "state",
                   states[sw->state], "hops", "ports", sw->port_count, "sessions", record->sessions);
+    if (*sw->name)
+        json_object_set_new(row, "name", json_string(sw->name));
     if (sw->state == PP_SWITCH_MANAGED)
         json_object_set_new(row, "managed_at", json_real(record->managed_at));
     if (sw->state == PP_SWITCH_JOINING)
@@ -66,8 +68,10 @@ json_t *report_switches(void)
 
 static json_t *describe_end(struct pp_endpoint end)
 {
-    return json_pack("{s:s, s:i, s:s}", "address", pp_dotted(address_of(end.sw)), "port", end.port,
-                     "name", switches_port(end.sw, end.port)->name);
+    const char *name = switches_get(end.sw)->view.name;
+    return json_pack("{s:s, s:i, s:s, s:s*}", "address", pp_dotted(address_of(end.sw)), "port",
+                     end.port, "name", switches_port(end.sw, end.port)->name, "switch",
+                     *name ? name : NULL);
 }
 
 static json_t *describe_link(const struct link_record *record)

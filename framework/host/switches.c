@@ -4,6 +4,7 @@
 #include "host/events.h"
 #include "host/flows.h"
 #include "host/links.h"
+#include "host/loader.h"
 
 #include <periplus/packet.h>
 
@@ -75,6 +76,19 @@ static void set_state(struct switch_record *record, enum pp_switch_state state)
     record->view.state = state;
 }
 
+static void give_name(struct pp_switch *sw)
+{
+    const char *name = names_find(&loader_config()->names, sw->address);
+    snprintf(sw->name, sizeof sw->name, "%s", name ? name : "");
+    snprintf(sw->dotted, sizeof sw->dotted, "%s", pp_dotted(sw->address));
+}
+
+void switches_reconfigure(void)
+{
+    for (size_t i = 0; i < records.count; i++)
+        give_name(&records.items[i]->view);
+}
+
 static struct switch_record *find_or_add(uint32_t address)
 {
     struct switch_record *record = switches_find(address);
@@ -84,6 +98,7 @@ static struct switch_record *find_or_add(uint32_t address)
     pp_append(records, record);
     record->view =
         (struct pp_switch){.size = sizeof record->view, .id = switches_count(), .address = address};
+    give_name(&record->view);
     pp_allocated(tsearch(record, &by_address, compare_addresses));
     return record;
 }
@@ -93,7 +108,7 @@ static void store_port(struct switch_record *record, const struct pp_port *port,
     struct pp_port *known = switches_port(record->view.id, port->number);
     if (port->number == PP_PORT_LOCAL)
         record->view.mac = port->mac;
-    if (port->number == 0 || port->number > PP_PORT_MAX)
+    if (!pp_port_is_link(port))
         return;
     if (known && removed) {
         pp_remove_at(record->ports, (size_t)(known - record->ports.items));
@@ -149,7 +164,7 @@ void switches_disconnect(pp_switch_id sw)
 void switches_update_port(pp_switch_id sw, const struct pp_port *port, bool removed)
 {
     store_port(switches_get(sw), port, removed);
-    if (port->number == 0 || port->number > PP_PORT_MAX)
+    if (!pp_port_is_link(port))
         return;
     publish(.topic = PP_EVENT_PORT_CHANGED, .sw = sw, .port = port->number);
     links_review(sw);
@@ -209,7 +224,7 @@ static void call_managed(struct switch_record *record)
     clock_gettime(CLOCK_REALTIME, &now);
     record->managed_at = (double)now.tv_sec + (double)now.tv_nsec / 1e9;
     set_state(record, PP_SWITCH_MANAGED);
-    log_info("%s is managed", pp_dotted(record->view.address));
+    log_info("%s is managed", pp_switch_title(&record->view));
     publish(.topic = PP_EVENT_SWITCH_MANAGED, .sw = record->view.id);
 }
 

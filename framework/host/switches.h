@@ -43,6 +43,8 @@ void switches_wait(struct pp_module *self, pp_switch_id sw, const char *reason);
 void switches_fact(struct pp_module *self, pp_switch_id sw, const char *key, json_t *value);
 void switches_release(struct pp_module *self);
 
+/* Gives each its name from the configuration. */
+void switches_reconfigure(void);
 void switches_clear(void);
 
 /* Something has happened that may change whether the switch is managed. */

@@ -43,6 +43,7 @@ static const struct family {
     {"arp_sha", PP_ARP_SHA, 1, BASIC, 24, 6, true},
     {"arp_tha", PP_ARP_THA, 1, BASIC, 25, 6, true},
     {"nsh_mdtype", PP_NSH_MD_TYPE, 1, EXPERIMENTER, 2, 1, false},
+    {"nsh_spi", PP_NSH_SPI, 1, EXPERIMENTER, 4, 4, false},
     {"nsh_c1", PP_NSH_C1, 1, EXPERIMENTER, 6, 4, true},
     {"nsh_c2", PP_NSH_C2, 1, EXPERIMENTER, 7, 4, true},
     {"nsh_c3", PP_NSH_C3, 1, EXPERIMENTER, 8, 4, true},

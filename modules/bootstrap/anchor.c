@@ -28,7 +28,7 @@ static void add_own_arp(struct pp_flows flows, const struct pp_site *site,
         pp_flow(flows, PP_STAGE_CLASSIFY, HIGH,
                 PP_MATCH(PP_IS_OWN, PP_IS_ARP(PP_ARP_REQUEST), pp_is(PP_ARP_TPA, site->address),
                          pp_is(PP_REG_UPSTREAM, 0)),
-                PP_DO(pp_output(PP_PORT_ALL), pp_each(answer)));
+                PP_DO(pp_run(PP_STAGE_ALL_LINKS), pp_each(answer)));
 }
 
 /* A switch that hears no C-Adv is cut off itself, and must not draw its neighbours in. */
@@ -61,7 +61,8 @@ static void add_relay(struct pp_flows flows, const struct pp_site *site, const s
  * second. So the controller gets a copy to send when the route is there. */
 static void add_answers(struct pp_flows flows, const struct pp_site *site)
 {
-#define IS_ANSWER PP_IS_OWN, PP_IS_TCP, pp_is(PP_TCP_SRC, site->openflow_port)
+#define IS_ANSWER \
+    PP_IS_OWN, PP_IS_TCP, pp_is(PP_IP_SRC, site->address), pp_is(PP_TCP_SRC, site->openflow_port)
     pp_flow(flows, PP_STAGE_CLASSIFY, HIGH, PP_MATCH(IS_ANSWER, pp_is(PP_TCP_SYN, 1)),
             PP_DO(pp_notify(0), pp_run(PP_STAGE_ROUTE)));
     pp_flow(flows, PP_STAGE_CLASSIFY, LOW, PP_MATCH(IS_ANSWER),

@@ -74,6 +74,17 @@ static void on_port_changed(struct pp_module *self, const struct pp_event *event
         send_greetings(self, event->sw, port->live ? 0 : FAILOVER_MS);
 }
 
+/* A new detector should not have to wait out a long period. */
+static void on_modules_changed(struct pp_module *self, const struct pp_event *event)
+{
+    struct cadv *cadv = self->state;
+    uint32_t before = cadv->period_ms;
+    (void)event;
+    follow_pace(self);
+    if (cadv->root && cadv->period_ms < before)
+        pp_timer_start(self, cadv->round_timer, 0);
+}
+
 static bool start(struct pp_module *self)
 {
     struct cadv *cadv = self->state;
@@ -87,6 +98,7 @@ static bool start(struct pp_module *self)
     pp_subscribe(self, PP_EVENT_PORT_CHANGED, on_port_changed);
     pp_subscribe(self, PP_EVENT_PACKET_IN, discovery_on_packet_in);
     pp_subscribe(self, PP_EVENT_LINK_UP, discovery_on_link_up);
+    pp_subscribe(self, PP_EVENT_MODULES_CHANGED, on_modules_changed);
     return true;
 }
 

@@ -21,6 +21,8 @@ static void put_path(struct pp_module *self, struct pp_reply *reply, const char 
         put_address(self, reply, "from", step->from);
         pp_reply_int(self, reply, "port", step->port);
         put_address(self, reply, "to", step->to);
+        pp_reply_text(self, reply, "from_name", pp_switch_title(pp_switch_get(self, step->from)));
+        pp_reply_text(self, reply, "to_name", pp_switch_title(pp_switch_get(self, step->to)));
         if (step->fork)
             put_path(self, reply, "alternative", tree, step->fallback);
         pp_reply_close(self, reply);
@@ -78,25 +80,24 @@ static void put_tally(struct pp_module *self, struct pp_reply *reply, const char
     pp_reply_close(self, reply);
 }
 
-static const struct pp_switch *named_switch(struct pp_module *self, const char *const *arguments,
-                                            size_t count, struct pp_reply *reply)
+pp_switch_id command_switch(struct pp_module *self, const char *word, struct pp_reply *reply)
 {
-    uint32_t address;
-    if (count != 1 || !pp_parse_address(arguments[0], &address)) {
-        pp_reply_error(self, reply, "route takes one switch's IPv4 address");
-        return NULL;
+    for (pp_switch_id id = 1; id <= pp_switch_count(self); id++) {
+        const struct pp_switch *sw = pp_switch_get(self, id);
+        if (!strcmp(word, sw->dotted) || !strcmp(word, pp_switch_title(sw)))
+            return id;
     }
-    const struct pp_switch *sw = pp_switch_find(self, address);
-    if (!sw)
-        pp_reply_error(self, reply, "there is no switch %s; `periplusctl switches` lists them",
-                       arguments[0]);
-    return sw;
+    pp_reply_error(self, reply, "there is no switch %s; `periplusctl switches` lists them", word);
+    return 0;
 }
 
 void command_route(struct pp_module *self, const char *const *arguments, size_t count,
                    struct pp_reply *reply)
 {
-    const struct pp_switch *sw = named_switch(self, arguments, count, reply);
+    if (count != 1)
+        pp_reply_error(self, reply, "route takes one switch's address or name");
+    const struct pp_switch *sw =
+        count == 1 ? pp_switch_get(self, command_switch(self, arguments[0], reply)) : NULL;
     if (!sw)
         return;
     const struct member *member = member_of(self, sw->id);

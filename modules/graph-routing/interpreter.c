@@ -24,8 +24,6 @@ static void add_fetch(struct pp_flows flows)
     pp_flow(flows, PP_STAGE_CLASSIFY, MIDDLE,
             PP_MATCH(pp_is(PP_ETH_DST, PP_MAC_GRAPH), pp_is(PP_ETH_TYPE, PP_ETH_NSH)),
             PP_DO(pp_decap(), pp_run(PP_STAGE_FETCH)));
-    /* On a shared segment, the graphs that are meant for another switch. */
-    pp_flow(flows, PP_STAGE_CLASSIFY, LOW, PP_MATCH(pp_is(PP_ETH_TYPE, PP_ETH_NSH)), PP_DROP);
 
     pp_flow(
         flows, PP_STAGE_FETCH, HIGH,

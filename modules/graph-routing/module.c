@@ -1,5 +1,6 @@
 /* graph-routing: every control packet carries its path and its alternatives. */
 #include "command.h"
+#include "drain.h"
 #include "interpreter.h"
 #include "joins.h"
 #include "routes.h"
@@ -71,6 +72,7 @@ static void on_link_changed(struct pp_module *self, const struct pp_event *event
     const struct pp_link *link = pp_link_get(self, event->link);
     if (!link)
         return;
+    drain_review(self, link);
     if (link->shared) {
         update_slots(self, link->a.sw);
         update_slots(self, link->b.sw);
@@ -86,6 +88,14 @@ static void on_link_up(struct pp_module *self, const struct pp_event *event)
         schedule(self, event);
 }
 
+/* The policy may be another. */
+static void on_modules_changed(struct pp_module *self, const struct pp_event *event)
+{
+    struct routing *routing = self->state;
+    routing->last_policy_fault = NULL;
+    schedule(self, event);
+}
+
 static bool start(struct pp_module *self)
 {
     struct routing *routing = self->state;
@@ -98,9 +108,12 @@ static bool start(struct pp_module *self)
     pp_subscribe(self, PP_EVENT_LINK_CHANGED, on_link_changed);
     pp_subscribe(self, PP_EVENT_LINK_REMOVED, schedule);
     pp_subscribe(self, PP_EVENT_ROUTES_STALE, schedule);
+    pp_subscribe(self, PP_EVENT_MODULES_CHANGED, on_modules_changed);
     pp_subscribe(self, PP_EVENT_JOIN_ROUTE_WANTED, joins_on_wanted);
     pp_subscribe(self, PP_EVENT_JOIN_ROUTE_DONE, joins_on_done);
     pp_command(self, "route", command_route);
+    pp_command(self, "drain", command_drain);
+    pp_command(self, "undrain", command_undrain);
     pp_command(self, "protection", command_protection);
     return true;
 }
@@ -120,6 +133,7 @@ static void stop(struct pp_module *self)
     free(routing->members.items);
     free(routing->awaiting_root.items);
     free(routing->joins.items);
+    free(routing->drains.items);
     free(routing->left_out.items);
 }
 

@@ -133,6 +133,7 @@ void routes_recompute(struct pp_module *self)
     free(slots);
     free(order);
     graph_free(&graph);
+    routing->renewing = true;
     routes_follow_root(self);
 }
 
@@ -155,4 +156,7 @@ void routes_follow_root(struct pp_module *self)
         pp_switch_wait(self, sw->id, NULL);
     }
     routing->awaiting_root.count = kept;
+    if (routing->renewing && !kept)
+        pp_publish(self, .topic = PP_EVENT_ROUTES_RENEWED);
+    routing->renewing = routing->renewing && kept;
 }

@@ -27,12 +27,19 @@ struct join {
     bool announced;
 };
 
+/* A switch; or with `b`, the links between two. */
+struct drain {
+    pp_switch_id a, b;
+};
+
 struct routing {
     PP_ARRAY(struct member *) members; /* by switch id */
     PP_ARRAY(pp_switch_id) awaiting_root;
     PP_ARRAY(struct join) joins;
     PP_ARRAY(bool) left_out; /* by link id: it was down when graphs were last computed */
+    PP_ARRAY(struct drain) drains;
     struct pp_timer *recompute;
+    bool renewing;
     const char *last_policy_fault;
 };
 

@@ -32,6 +32,10 @@ struct pp_event {
 /* sw: its database has connected, or a watched column has changed. */
 #define PP_EVENT_SETTINGS_CHANGED "switch.settings-changed"
 
+/* A reload has loaded or unloaded modules. Before this, each new one is sent the events that would
+ * have told it of the network as it is. */
+#define PP_EVENT_MODULES_CHANGED "modules.changed"
+
 /* sw, port: a port came, went or changed during a session. */
 #define PP_EVENT_PORT_CHANGED "port.changed"
 /* sw, port (of arrival), data (the Ethernet frame, which anyone on the link may have forged). */

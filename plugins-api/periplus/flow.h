@@ -40,6 +40,7 @@ enum {
     PP_NSH_C2,
     PP_NSH_C3,
     PP_NSH_C4,
+    PP_NSH_SPI,
     PP_REG0 = 32,   /* PP_REG(0..15), 32 bits each */
     PP_XREG0 = 48,  /* PP_XREG(0..7), 64 bits each, over the same storage */
     PP_XXREG0 = 56, /* PP_XXREG(0..3), 128 bits each, likewise */

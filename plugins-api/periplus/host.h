@@ -158,6 +158,10 @@ struct pp_host {
     void (*reply_bool)(struct pp_reply *reply, const char *key, bool value);
     void (*reply_error)(struct pp_reply *reply, const char *format, ...)
         __attribute__((format(printf, 2, 3)));
+
+    /* The JSON that periplusctl would get, for the caller to free(); NULL if the command fails. */
+    char *(*ask)(struct pp_module *self, const char *command, const char *const *arguments,
+                 size_t count);
 };
 
 #define PP_CALL(self, function, ...) ((self)->host->function((self), __VA_ARGS__))
@@ -224,6 +228,7 @@ struct pp_flows {
     PP_CALL(self, setting_get, sw, interface, column, key)
 
 #define pp_command(self, name, handler) PP_CALL(self, command, name, handler)
+#define pp_ask(self, command, arguments, count) PP_CALL(self, ask, command, arguments, count)
 #define pp_reply_object(self, reply, key) ((self)->host->reply_object(reply, key))
 #define pp_reply_array(self, reply, key) ((self)->host->reply_array(reply, key))
 #define pp_reply_close(self, reply) ((self)->host->reply_close(reply))

@@ -20,6 +20,7 @@ enum pp_option_type {
     PP_OPTION_TEXT,
     PP_OPTION_LIST,
     PP_OPTION_ADDRESSES, /* a list of IPv4 addresses */
+    PP_OPTION_ENDPOINT,  /* text such as "127.0.0.1:8653" */
 };
 
 /* One key of the module's configuration section. The host checks values before the module starts.

@@ -2,9 +2,12 @@
 #ifndef PERIPLUS_NETWORK_H
 #define PERIPLUS_NETWORK_H
 
+#include <periplus/flow.h>
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 /* Identifiers count from 1 and are never reused, so they are safe to keep. 0 means none. */
 typedef uint32_t pp_switch_id;
@@ -19,6 +22,8 @@ enum pp_switch_state {
     PP_SWITCH_LOST, /* has no session; its flows may well still be forwarding */
 };
 
+#define PP_SWITCH_NAME_SIZE 64
+
 struct pp_switch {
     size_t size;
     pp_switch_id id;
@@ -30,7 +35,15 @@ struct pp_switch {
     pp_switch_id domain;   /* the root through which it is controlled; 0 until one connects */
     uint16_t session_port; /* the switch's TCP port in the current session */
     uint32_t port_count;
+    char name[PP_SWITCH_NAME_SIZE]; /* from the configuration; or empty */
+    char dotted[16];                /* the address, as text */
 };
+
+/* What to call it. */
+static inline const char *pp_switch_title(const struct pp_switch *sw)
+{
+    return *sw->name ? sw->name : sw->dotted;
+}
 
 #define PP_PORT_NAME_SIZE 16
 
@@ -43,6 +56,12 @@ struct pp_port {
     bool live;                    /* carrier, and the switch's own detector (if any) agrees */
     char name[PP_PORT_NAME_SIZE]; /* valid UTF-8 with no control character */
 };
+
+/* Patch ports to a data bridge have a colon in their names, which no interface of Linux can. */
+static inline bool pp_port_is_link(const struct pp_port *port)
+{
+    return port->number && port->number <= PP_PORT_MAX && !strchr(port->name, ':');
+}
 
 struct pp_endpoint {
     pp_switch_id sw;

@@ -6,6 +6,7 @@
 
 #include <stdbool.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 /* A read past the end yields zeros and sets `failed`, so one check after several reads will do. */
 struct pp_cursor {
@@ -131,6 +132,19 @@ static inline bool pp_parse_address(const char *text, uint32_t *address)
         *address = *address << 8 | value;
     }
     return true;
+}
+
+/* ADDRESS:PORT. */
+static inline bool pp_parse_endpoint(const char *text, uint32_t *address, uint16_t *port)
+{
+    char dotted[16];
+    char digits[6];
+    int used = 0;
+    if (sscanf(text, "%15[0-9.]:%5[0-9]%n", dotted, digits, &used) != 2 || text[used])
+        return false;
+    long number = strtol(digits, NULL, 10);
+    *port = (uint16_t)number;
+    return number >= 1 && number <= UINT16_MAX && pp_parse_address(dotted, address);
 }
 
 #endif

@@ -12,12 +12,14 @@
     X(PP_STAGE_UPSTREAM, 1, "upstream")              \
     X(PP_STAGE_OBSERVE, 2, "observe")                \
     X(PP_STAGE_CLASSIFY, 3, "classify")              \
+    X(PP_STAGE_SHARE, 4, "share")                    \
     X(PP_STAGE_ADVERT_SEEN, 10, "advert-seen")       \
     X(PP_STAGE_ADVERT, 11, "advert")                 \
     X(PP_STAGE_ADVERT_FLOOD, 12, "advert-flood")     \
     X(PP_STAGE_LEARN_UPSTREAM, 13, "learn-upstream") \
     X(PP_STAGE_PROXY_ARP, 20, "proxy-arp")           \
     X(PP_STAGE_PLAIN_OUT, 21, "plain-out")           \
+    X(PP_STAGE_ALL_LINKS, 22, "all-links")           \
     X(PP_STAGE_ROUTE, 30, "route")                   \
     X(PP_STAGE_PUSH, 31, "push")                     \
     X(PP_STAGE_FETCH, 40, "fetch")                   \
@@ -44,6 +46,7 @@ enum pp_stage {
 /* Priorities in PP_STAGE_CLASSIFY, lowest first. Other stages use PP_PRIORITY_BOOT for boot flows
  * and PP_PRIORITY_MODULE upwards for the rest. */
 enum pp_priority {
+    PP_PRIORITY_NOT_OURS = 1, /* on to the data bridge, if there is one */
     PP_PRIORITY_BOOT = 100,
     PP_PRIORITY_MODULE = 200,
     /* The switch's own OpenFlow connections leave by the upstream port, whatever graph it holds, */
@@ -94,6 +97,8 @@ enum pp_priority {
 #define PP_MAC_HEARTBEAT_PREFIX UINT64_C(0x02505002)
 #define PP_ADVERT_PREFIX_FIELD PP_BITS(PP_ETH_DST, 16, 32)
 #define PP_ADVERT_NUMBER_FIELD PP_BITS(PP_ETH_DST, 0, 16)
+/* Where Open vSwitch sends the liveness checks of its own ports. */
+#define PP_MAC_LIVENESS UINT64_C(0x002320000001)
 
 enum {
     PP_ADVERT_UDP_SRC = 55555,

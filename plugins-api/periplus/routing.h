@@ -27,5 +27,8 @@ struct pp_join_route {
 
 /* Asks for fresh graphs over the links as they are now. */
 #define PP_EVENT_ROUTES_STALE "route.stale"
+/* Graphs were computed, the root has confirmed its own, and the other switches' are on their way.
+ */
+#define PP_EVENT_ROUTES_RENEWED "route.renewed"
 
 #endif

@@ -1,5 +1,6 @@
 /* What the programs say and return. */
 #include "peer.h"
+#include "support/networks.h"
 
 #include <periplus/memory.h>
 
@@ -24,6 +25,9 @@ static const struct {
      "site.conf:1: cadv: there is no key period; the keys are period-ms"},
     {"module policy-per-destination { switches = {\"s7\"} }",
      "switches holds s7; use IPv4 addresses"},
+    {"module web { listen = \"8653\" }", "web: listen is 8653; use an IPv4 address and a port"},
+    {"switch \"10.77.0.1\" { name = a }\nswitch \"10.77.0.2\" { name = a }",
+     "site.conf:2: switch 10.77.0.2: 10.77.0.1 is called a already"},
     {"link \"s1 s2\" { cost = 2 }", "site.conf:1: link \"s1 s2\" names no link; write"},
     {"link \"10.77.0.1\" { cost = 0 }", "cost is 0; use 1 to 65535"},
 };
@@ -120,5 +124,67 @@ TEST(the_control_socket_is_private_and_never_taken_from_a_live_controller)
     assert_contains(second.err, "another controller answers");
     controller_stop(SIGKILL);
     start_on_loopback("");
+}
+END_TEST
+
+TEST(a_confirmed_reload_stays)
+{
+    start_on_loopback("");
+    write_file(CONTROLLER_CONFIG, format("module probe {}\n%s", read_file(CONTROLLER_CONFIG)));
+    ck_assert_int_eq(ctl("confirm").status, 1);
+    ck_assert_int_eq(ctl("reload", "--confirm", "3600").status, 0);
+    assert_contains(ctl("reload").err, "awaits `periplusctl confirm`");
+    ck_assert_int_eq(ctl("confirm").status, 0);
+    assert_contains(ctl("modules").out, "probe");
+    ck_assert_int_eq(ctl("reload").status, 0);
+}
+END_TEST
+
+TEST(the_controller_needs_no_privilege)
+{
+    start_on_loopback("");
+    controller_stop(SIGTERM);
+    ck_assert(!run("cp", "-r", built("bin"), built("lib"), ".").status && !chmod(".", 0777) &&
+              !chmod("..", 0755));
+    write_file("site.conf", "address = 127.77.255.254\nnetwork = \"127.77.0.0/16\"\ncontrol-socket "
+                            "= control\nmodule web {}\n" BASIC_MODULES);
+    process_start(
+        (struct launch){ARGV("setpriv", "--reuid=65534", "--regid=65534", "--clear-groups",
+                             "--pdeathsig=KILL", "bin/periplusd", "-c", "site.conf"),
+                        .out = "log"});
+    eventually(PATIENCE_S, !ctl("modules").status, "%s", read_file("log"));
+    ck_assert(peer_answers(peer_join(1)));
+}
+END_TEST
+
+TEST(decode_reads_hexadecimal_and_tcpdumps_text)
+{
+    static const char hex[] =
+        "025050000002060000000001894f0fc60101000000ffd112221e00000d1f0000000000000000"
+        "4500002800000000400600000a4d01070a4dfffe9c4019fd";
+    static const char tree[] =
+        "1: TCP 10.77.1.7:40000 > 10.77.255.254:6653\n"
+        "   graph e122211df1d, from the switch that receives it:\n"
+        "   slot 1 > slot 13 > deliver\n"
+        "   - if hop 1 (slot 1) is dead: slot 2 > slot 2 > slot 2 > slot 1 > slot 1 > deliver\n";
+    ck_assert_str_eq(ctl("decode", hex).out, tree);
+    write_file("dump",
+               format("12:00:00.0 NSH, ver 0\r\n\t0x0000:  %.32s  ..text..\r\n\t0x0010:  %s\r\n",
+                      hex, hex + 32));
+    ck_assert_str_eq(ctl("decode", "dump").out, tree);
+    for (int length = 2; length < (int)strlen(hex); length += 6)
+        assert_contains(ctl("decode", format("%.*s", length, hex)).out, "cut short");
+    write_file("dump", "not a capture");
+    assert_contains(ctl("decode", "dump").err, "no capture file");
+}
+END_TEST
+
+TEST(decode_reads_a_capture_file)
+{
+    static const char capture[] = "\xa1\xb2\xc3\xd4\0\2\0\4\0\0\0\0\0\0\0\0\0\0\xff\xff\0\0\0\1"
+                                  "\0\0\0\0\0\0\0\0\0\0\0\x0e\0\0\0\x0e"
+                                  "ddddddssssss\x08\x06";
+    write_bytes("capture", capture, sizeof capture - 1);
+    ck_assert_str_eq(ctl("decode", "capture").out, "1: ARP\n");
 }
 END_TEST

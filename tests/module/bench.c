@@ -8,6 +8,14 @@ void begin(const char *config, const char *edges)
     pp_harness_network(edges);
 }
 
+bool reload(const char *config)
+{
+    bool reloaded =
+        pp_harness_reload(format("%s\nmodule-path = {\"%s\"}", config, built("tests/modules")));
+    pp_harness_advance(0);
+    return reloaded;
+}
+
 json_t *command_json(const char *words)
 {
     static PP_ARRAY(json_t *) kept;

@@ -15,6 +15,7 @@
 
 /* The harness stops when the test ends. The fixtures' directory is on the module path. */
 void begin(const char *config, const char *edges);
+bool reload(const char *config);
 /* It lasts as long as the test. */
 json_t *command_json(const char *words);
 json_t *route_of(unsigned number);

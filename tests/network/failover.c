@@ -24,15 +24,6 @@ static void freeze_controller(void)
     ck_assert_int_eq(kill(controller_pid(), SIGSTOP), 0);
 }
 
-static long all_sessions(void)
-{
-    const json_t *rows = ask("switches");
-    long count = 0;
-    for (size_t i = 0; i < json_array_size(rows); i++)
-        count += number_at(json_array_get(rows, i), "sessions");
-    return count;
-}
-
 static const char *const detectors[] = {BFD, ITD, BFD ITD};
 
 TEST_EACH(each_detector_routes_round_a_dead_switch_with_no_new_flows, PP_COUNT(detectors))

@@ -9,7 +9,7 @@
 
 struct rig rig;
 
-static pid_t start_on(int node, const char *log, const char *const *argv)
+pid_t rig_start(int node, const char *log, const char *const *argv)
 {
     const struct rig_node *at = &rig.nodes[node];
     return process_start((struct launch){argv, .out = format("%s/%s.log", at->home, log),
@@ -34,12 +34,12 @@ void rig_start_ovs(int node)
     struct rig_node *at = &rig.nodes[node];
     const char *socket = format("%s/db.sock", at->home);
     unlink(socket);
-    at->database = start_on(node, "ovsdb-server",
-                            ARGV("ovsdb-server", format("--remote=punix:%s", socket),
-                                 "--remote=db:Open_vSwitch,Open_vSwitch,manager_options"));
+    at->database = rig_start(node, "ovsdb-server",
+                             ARGV("ovsdb-server", format("--remote=punix:%s", socket),
+                                  "--remote=db:Open_vSwitch,Open_vSwitch,manager_options"));
     eventually(PATIENCE_S, !rig_run(node, ARGV("ovs-vsctl", "--no-wait", "init")).status,
                "no ovsdb-server");
-    at->vswitchd = start_on(node, "ovs-vswitchd", ARGV("ovs-vswitchd", "--pidfile"));
+    at->vswitchd = rig_start(node, "ovs-vswitchd", ARGV("ovs-vswitchd", "--pidfile"));
 }
 
 void rig_kill_ovs(int node)
@@ -112,10 +112,12 @@ void rig_wire(const char *edges)
 
 static pid_t start_preparing(int node, enum agent agent)
 {
-    const char *argv[MAX_LINKS + 12] = {built("bin/periplus-switch"), "--address",
+    const char *argv[MAX_LINKS + 20] = {built("bin/periplus-switch"), "--address",
                                         format("%s/16", rig.nodes[node].address), "--controller",
                                         ANYCAST};
     size_t count = 5;
+    for (const char **flag = rig.flags[node]; *flag; flag++)
+        argv[count++] = *flag;
     if (node == 0)
         argv[count++] = "--root";
     if (agent == WITH_AGENT)
@@ -125,7 +127,7 @@ static pid_t start_preparing(int node, enum agent agent)
     for (const struct rig_link *link = rig.links; link < rig.links + rig.link_count; link++)
         if ((link->a == node || link->b == node) && strcmp(argv[count - 1], link->name) != 0)
             argv[count++] = link->name;
-    return start_on(node, "switch", argv);
+    return rig_start(node, "switch", argv);
 }
 
 static void finish_preparing(int node, enum agent agent, pid_t pid)

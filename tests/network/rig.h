@@ -30,6 +30,7 @@ extern struct rig {
     struct rig_node nodes[MAX_NODES];
     struct rig_link links[MAX_LINKS];
     int node_count, link_count;
+    const char *flags[MAX_NODES][8]; /* more for periplus-switch */
 } rig;
 
 enum agent {
@@ -58,6 +59,8 @@ void switch_set_dead(int node, bool dead);
 struct outcome rig_run(int node, const char *const *argv);
 /* The output of a command that must succeed. */
 char *rig_output(int node, const char *const *argv);
+/* It runs until the test ends, and writes to a file of this name. */
+pid_t rig_start(int node, const char *log, const char *const *argv);
 #define on(node, ...) rig_output(node, ARGV(__VA_ARGS__))
 
 #endif

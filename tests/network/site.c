@@ -4,8 +4,6 @@
 
 #include <periplus/memory.h>
 
-#include <signal.h>
-
 static char *succeed(const char *const *argv)
 {
     struct outcome outcome = process_run((struct launch){argv});
@@ -14,12 +12,17 @@ static char *succeed(const char *const *argv)
     return outcome.out;
 }
 
-/* From nothing, into a staging directory. From then on the test runs the installed programs. */
-static char *install(const char *choice)
+static void forget_outer_make(void)
 {
     static const char *const inherited[] = {"MAKEFLAGS", "MFLAGS", "MAKELEVEL", "ONLY"};
     for (size_t i = 0; i < PP_COUNT(inherited); i++)
         unsetenv(inherited[i]);
+}
+
+/* From nothing, into a staging directory. From then on the test runs the installed programs. */
+static char *install(const char *choice)
+{
+    forget_outer_make();
     succeed(ARGV("make", "-s", "-j2", "-C", source_path(""), "install", choice, "CFLAGS=-O0",
                  "PREFIX=/opt/site", format("BUILD=%s", scratch_path("build")),
                  format("DESTDIR=%s", scratch_path("root"))));
@@ -85,10 +88,28 @@ TEST(the_example_builds_on_the_sdk_alone_and_changes_the_path)
 
     rig_boot("0-1 1-2 2-0", format(WITH_POLICY, "policy-uniform"), WITH_AGENT);
     await(traffic_crosses(0, 1));
-    controller_stop(SIGTERM);
-    rig_start_controller(format(WITH_POLICY, "policy-frugal"));
-    await(network_is_whole());
+    ck_assert_int_eq(controller_reload(format(WITH_POLICY, "policy-frugal")).status, 0);
     await_calm();
     assert_that(traffic_crosses(2, 1) && !traffic_crosses(0, 1));
+}
+END_TEST
+
+/* Unpacked rather than installed, so that this machine stays as it is. */
+TEST(the_packages_pass_lintian_and_bring_up_a_network)
+{
+    forget_outer_make();
+    succeed(ARGV("make", "-s", "-C", source_path(""), "deb",
+                 format("BUILD=%s", scratch_path("build"))));
+    succeed(ARGV("sh", "-ec",
+                 "lintian --allow-root --fail-on error build/deb/*.changes; "
+                 "for package in build/deb/*.deb; do dpkg-deb -x $package root; done"));
+    assert_lacks(succeed(ARGV("sh", "-c", "dpkg-deb -f build/deb/periplus-switch_*.deb Depends")),
+                 "libev");
+    assert_contains(read_file("root/lib/systemd/system/periplus-controller.service"),
+                    "User=periplus");
+    succeed(ARGV("rm", "-r", "build"));
+    use_programs_in(scratch_path("root/usr"));
+    rig_boot("0-1 1-2", without_socket(read_file("root/etc/periplus/periplus.conf")), WITH_AGENT);
+    await(in_touch(2));
 }
 END_TEST

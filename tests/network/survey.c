@@ -120,3 +120,12 @@ void await_calm(void)
 {
     await(calm_for_a_round());
 }
+
+long all_sessions(void)
+{
+    const json_t *rows = ask("switches");
+    long count = 0;
+    for (size_t i = 0; i < json_array_size(rows); i++)
+        count += number_at(json_array_get(rows, i), "sessions");
+    return count;
+}

@@ -6,6 +6,7 @@
 
 bool is_in_state(int node, const char *state);
 long sessions_of(int node);
+long all_sessions(void);
 bool all_are_managed(void);
 /* Every switch is managed, and `links` lists the rig's links, all up, and no others. */
 bool network_is_whole(void);

@@ -156,7 +156,12 @@ struct stream_tally stream_stop(struct stream stream)
 
 int capture_start(int node, const char *interface)
 {
-    int fd = namespace_socket(rig.nodes[node].netns, AF_PACKET, SOCK_RAW | SOCK_NONBLOCK, 0);
+    return capture_in(rig.nodes[node].netns, interface);
+}
+
+int capture_in(int netns, const char *interface)
+{
+    int fd = namespace_socket(netns, AF_PACKET, SOCK_RAW | SOCK_NONBLOCK, 0);
     int room = 8 << 20;
     struct ifreq request = {0};
     snprintf(request.ifr_name, sizeof request.ifr_name, "%s", interface);

@@ -33,6 +33,7 @@ struct stream_tally stream_stop(struct stream stream);
 
 /* Frames that a node's interface sends or receives. */
 int capture_start(int node, const char *interface);
+int capture_in(int netns, const char *interface);
 /* The length of the next frame, or 0 if none is waiting. */
 size_t capture_next(int capture, uint8_t *frame, size_t size);
 /* Whether a waiting frame holds a graph round one of reaches()'s datagrams. */

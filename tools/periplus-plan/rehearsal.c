@@ -11,14 +11,6 @@
 
 #include <time.h>
 
-static bool provides(const struct module *module, const char *name)
-{
-    const struct pp_service *service = module->descriptor->provides;
-    while (service && service->name && strcmp(service->name, name) != 0)
-        service++;
-    return service && service->name;
-}
-
 static void add_module(struct config *config, const char *name)
 {
     pp_append(
@@ -38,8 +30,8 @@ static bool add_missing_modules(struct config *config, const char *bundled, stru
         struct module *module = library_open(config, section, bundled, error);
         if (!module)
             return false;
-        has_routing |= provides(module, PP_SERVICE_ROUTING);
-        has_policy |= provides(module, PP_SERVICE_POLICY);
+        has_routing |= module_service(module, PP_SERVICE_ROUTING) != NULL;
+        has_policy |= module_service(module, PP_SERVICE_POLICY) != NULL;
         library_close(module);
     }
     if (!has_routing)

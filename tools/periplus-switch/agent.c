@@ -9,7 +9,9 @@
 
 #include <periplus/advert.h>
 
+#include <fcntl.h>
 #include <signal.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 enum {
@@ -142,6 +144,19 @@ static void stop(int signal)
     _exit(EXIT_SUCCESS);
 }
 
+/* With no run directory there is no Open vSwitch yet, and the next step says so. */
+bool agent_exclude(struct error *error)
+{
+    static int lock = -1;
+    char *path = ovs_path("periplus-agent.lock");
+    if (lock < 0)
+        lock = open(path, O_RDONLY | O_CREAT | O_CLOEXEC, 0600);
+    free(path);
+    return lock < 0 || !flock(lock, LOCK_EX | LOCK_NB) ||
+           failure(error, "an agent is looking after this switch; stop it first (systemctl stop "
+                          "periplus-switch)");
+}
+
 bool agent_run(const struct plan *plan, struct error *error)
 {
     struct error reported = {""};
@@ -149,7 +164,8 @@ bool agent_run(const struct plan *plan, struct error *error)
     signal(SIGINT, stop);
     for (bool has_run = false;; usleep(RETRY_MS * 1000)) {
         struct channel management;
-        enum preparation outcome = prepare(plan, &management, error);
+        enum preparation outcome =
+            agent_exclude(error) ? prepare(plan, &management, error) : IMPOSSIBLE;
         if (outcome == IMPOSSIBLE && !has_run)
             return false;
         if (outcome == PREPARED) {

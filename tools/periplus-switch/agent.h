@@ -7,5 +7,7 @@
 
 /* Returns only if the plan cannot be carried out at all. SIGTERM ends the process. */
 bool agent_run(const struct plan *plan, struct error *error);
+/* Fails if an agent is running. Otherwise none can start its work until this process ends. */
+bool agent_exclude(struct error *error);
 
 #endif

@@ -16,6 +16,7 @@ enum {
 
 struct boot {
     const struct plan *plan;
+    const patch_list *patches;
     PP_ARRAY(struct pp_port) ports;
     PP_ARRAY(uint64_t) installed;
     PP_ARRAY(struct of_flow) wanted;
@@ -38,7 +39,7 @@ static void add_finding(struct boot *boot)
     const struct plan *plan = boot->plan;
     add(boot, PP_STAGE_CLASSIFY, HIGH,
         PP_MATCH(PP_IS_OWN, PP_IS_ARP(PP_ARP_REQUEST), pp_is(PP_ARP_TPA, plan->controller)),
-        PP_DO(pp_output(PP_PORT_ALL)));
+        PP_DO(pp_run(PP_STAGE_ALL_LINKS)));
     add(boot, PP_STAGE_CLASSIFY, LOW,
         PP_MATCH(PP_IS_ARP(PP_ARP_REPLY), pp_is(PP_ARP_SPA, plan->controller),
                  pp_is(PP_ARP_TPA, plan->address)),
@@ -73,7 +74,8 @@ static void add_delivery(struct boot *boot)
         PP_DO(pp_encap(PP_PACKET_ETHERNET), pp_set(PP_ETH_DST, plan_bridge_mac(plan)),
               pp_set(PP_ETH_SRC, PP_MAC_CONTROLLER), pp_output(PP_PORT_LOCAL));
     add(boot, PP_STAGE_CLASSIFY, LOW,
-        PP_MATCH(pp_is(PP_ETH_TYPE, PP_ETH_NSH), pp_is(PP_NSH_MD_TYPE, 1)),
+        PP_MATCH(pp_is(PP_ETH_DST, PP_MAC_GRAPH), pp_is(PP_ETH_TYPE, PP_ETH_NSH),
+                 pp_is(PP_NSH_MD_TYPE, 1)),
         PP_DO(pp_uncached(PP_NSH_C1, 0), pp_decap(), pp_run(PP_STAGE_DELIVER)));
     add(boot, PP_STAGE_DELIVER, LOW, PP_MATCH(pp_is(PP_PACKET_TYPE, PP_PACKET_NSH)),
         PP_DO(pp_decap(), pp_run(PP_STAGE_DELIVER)));
@@ -93,12 +95,63 @@ static void add_delivery(struct boot *boot)
 #undef IS_BARE_IPV4
 }
 
+/* ALL takes in a port that is added by hand, but would take in the patch ports too. */
+static void add_broadcast(struct boot *boot)
+{
+    PP_ARRAY(struct pp_action) outputs = {0};
+    for (size_t i = 0; i < boot->ports.count; i++)
+        pp_append(outputs, pp_output(boot->ports.items[i].number));
+    pp_append(outputs, (struct pp_action){0});
+    add(boot, PP_STAGE_ALL_LINKS, LOW, PP_ANY,
+        boot->patches->count ? outputs.items : PP_DO(pp_output(PP_PORT_ALL)));
+    free(outputs.items);
+}
+
+/* What is ours crosses to or from the data bridge in neither direction. */
+static void add_fence(struct boot *boot)
+{
+    static const pp_field address_fields[] = {PP_IP_SRC, PP_IP_DST, PP_ARP_SPA, PP_ARP_TPA};
+    uint32_t length = boot->plan->prefix_length;
+    add(boot, PP_STAGE_SHARE, HIGH, PP_MATCH(pp_is(PP_MAC_PREFIX_FIELD, PP_MAC_PREFIX)), PP_DROP);
+    add(boot, PP_STAGE_SHARE, HIGH, PP_MATCH(pp_is(PP_ETH_DST, PP_MAC_LIVENESS)), PP_DROP);
+    /* Graphs to a port's own address. A user's NSH has a service path. */
+    add(boot, PP_STAGE_SHARE, HIGH, PP_MATCH(pp_is(PP_ETH_TYPE, PP_ETH_NSH), pp_is(PP_NSH_SPI, 0)),
+        PP_DROP);
+    for (size_t i = 0; i < PP_COUNT(address_fields); i++)
+        add(boot, PP_STAGE_SHARE, HIGH,
+            PP_MATCH(
+                pp_is(PP_ETH_TYPE, i < 2 ? PP_ETH_IPV4 : PP_ETH_ARP),
+                pp_is(PP_PREFIX(address_fields[i], length), boot->plan->address >> (32 - length))),
+            PP_DROP);
+}
+
+static void add_sharing(struct boot *boot)
+{
+    add_fence(boot);
+    add(boot, PP_STAGE_CLASSIFY, PP_PRIORITY_NOT_OURS, PP_ANY, PP_DO(pp_run(PP_STAGE_SHARE)));
+    for (size_t i = 0; i < boot->patches->count; i++) {
+        struct patch patch = boot->patches->items[i];
+        add(boot, PP_STAGE_ENTRY, HIGH, PP_MATCH(pp_is(PP_IN_PORT, patch.to_data)),
+            PP_DO(pp_run(PP_STAGE_SHARE)));
+        if (!patch.link)
+            continue;
+        add(boot, PP_STAGE_SHARE, LOW, PP_MATCH(pp_is(PP_IN_PORT, patch.to_data)),
+            PP_DO(pp_output(patch.link)));
+        add(boot, PP_STAGE_SHARE, LOW, PP_MATCH(pp_is(PP_IN_PORT, patch.link)),
+            PP_DO(pp_output(patch.to_data)));
+    }
+}
+
 static void add_all(struct boot *boot)
 {
     add(boot, PP_STAGE_ENTRY, LOW, PP_ANY,
         PP_DO(pp_run(PP_STAGE_UPSTREAM), pp_run(PP_STAGE_OBSERVE), pp_run(PP_STAGE_CLASSIFY)));
     if (!boot->plan->root)
         add_finding(boot);
+    if (boot->patches->count)
+        add_sharing(boot);
+    if (!boot->plan->root)
+        add_broadcast(boot);
     add_plain_output(boot);
     add_delivery(boot);
 }
@@ -114,7 +167,7 @@ static bool on_survey(struct of_message message, void *context, struct error *er
     if (message.type != OF_MULTIPART_REPLY || !of_read_multipart(&message.body, &what, &more))
         return true;
     while (what == OF_MULTIPART_PORTS && message.body.left && of_read_port(&message.body, &port))
-        if (port.number <= PP_PORT_MAX)
+        if (pp_port_is_link(&port))
             pp_append(boot->ports, port);
     while (what == OF_MULTIPART_FLOWS && message.body.left &&
            of_read_flow(&message.body, &cookie, &flow))
@@ -154,9 +207,10 @@ static bool send_difference(struct channel *management, struct boot *boot, struc
     return management_ask(management, &bundle, NULL, NULL, error);
 }
 
-bool boot_flows_install(struct channel *management, const struct plan *plan, struct error *error)
+bool boot_flows_install(struct channel *management, const struct plan *plan,
+                        const patch_list *patches, struct error *error)
 {
-    struct boot boot = {plan};
+    struct boot boot = {plan, patches};
     struct buffer survey = {0};
     of_put_request(&survey, OF_MULTIPART_PORTS, 0);
     of_put_flows_request(&survey, 0, COOKIE_BOOT, COOKIE_CLASS_MASK);

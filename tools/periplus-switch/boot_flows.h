@@ -3,10 +3,10 @@
 #ifndef SWITCH_BOOT_FLOWS_H
 #define SWITCH_BOOT_FLOWS_H
 
-#include "base/channel.h"
-#include "plan.h"
+#include "data_bridge.h"
 
 /* Leaves the bridge with exactly these boot flows. Other flows stay. */
-bool boot_flows_install(struct channel *management, const struct plan *plan, struct error *error);
+bool boot_flows_install(struct channel *management, const struct plan *plan,
+                        const patch_list *patches, struct error *error);
 
 #endif

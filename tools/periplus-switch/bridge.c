@@ -13,45 +13,13 @@ enum {
     MANAGER_BACKOFF_MS = 1000,
 };
 
-/* A transaction in the making. */
-struct change {
-    const struct plan *plan;
-    const json_t *tables, *bridge;
-    json_t *operations;
-};
-
-static json_t *find(const json_t *tables, const char *table, const char *column, json_t *value)
-{
-    return row_with(json_object_get(tables, table), column, value);
-}
-
-static json_t *named(const json_t *tables, const char *table, const char *name)
-{
-    return find(tables, table, "name", json_string(name));
-}
-
-json_t *bridge_read(struct database *database, struct error *error)
-{
-    static const char *const names[] = {OVSDB_DATABASE, "Bridge",     "Port",
-                                        "Interface",    "Controller", "Manager"};
-    json_t *operations = json_array();
-    for (size_t i = 0; i < PP_COUNT(names); i++)
-        json_array_append_new(operations, operation_select(names[i]));
-    json_t *results = database_transact(database, operations, error);
-    json_t *tables = results ? json_object() : NULL;
-    for (size_t i = 0; results && i < PP_COUNT(names); i++)
-        json_object_set(tables, names[i], json_object_get(json_array_get(results, i), "rows"));
-    json_decref(results);
-    return tables;
-}
-
 /* A port that the bridge has already may be absent: one dead card must not strand the switch. */
 static bool check_interface(const json_t *tables, const char *name, struct error *error)
 {
-    const json_t *port = named(tables, "Port", name);
+    const json_t *port = tables_named(tables, "Port", name);
     unsigned mtu = interface_mtu(name);
-    bool ours = row_refers_to(named(tables, "Bridge", BRIDGE), "ports", port);
-    if (!ours && (port || named(tables, "Interface", name)))
+    bool ours = row_refers_to(tables_named(tables, "Bridge", BRIDGE), "ports", port);
+    if (!ours && (port || tables_named(tables, "Interface", name)))
         return failure(error, "%s belongs to another bridge; remove it with ovs-vsctl del-port %s",
                        name, name);
     if (!ours && !mtu)
@@ -75,32 +43,9 @@ bool bridge_check(const struct plan *plan, const json_t *tables, struct error *e
     return true;
 }
 
-static void add(struct change *change, json_t *operation)
+static const json_t *our_bridge(const struct change *change)
 {
-    json_array_append_new(change->operations, operation);
-}
-
-static json_t *reference(const char *name)
-{
-    return json_pack("[s, s]", "named-uuid", name);
-}
-
-/* Takes over `columns`. */
-static void update(struct change *change, const char *table, const json_t *row, json_t *columns)
-{
-    for (void *at = json_object_iter(columns); at; at = json_object_iter_next(columns, at)) {
-        if (!json_equal(json_object_iter_value(at),
-                        json_object_get(row, json_object_iter_key(at)))) {
-            add(change, operation_update(table, row, columns));
-            return;
-        }
-    }
-    json_decref(columns);
-}
-
-static json_t *insertion(const char *column, json_t *member)
-{
-    return json_pack("[[s, s, o]]", column, "insert", member);
+    return tables_named(change->tables, "Bridge", BRIDGE);
 }
 
 /* The bridge's own interface leaves room for the largest graph on the narrowest link. */
@@ -114,37 +59,24 @@ static unsigned bridge_mtu(const struct plan *plan)
     return (least ? least : 1500) - PP_MAX_GRAPH_BYTES;
 }
 
-/* Takes over `columns`, which are the interface's. Returns a reference to the port. */
-static json_t *insert_port(struct change *change, json_t *columns)
-{
-    char interface[32];
-    char port[32];
-    snprintf(interface, sizeof interface, "interface%zu", json_array_size(change->operations));
-    snprintf(port, sizeof port, "port%zu", json_array_size(change->operations));
-    add(change, operation_insert("Interface", interface, columns));
-    add(change, operation_insert("Port", port,
-                                 json_pack("{s:s, s:o}", "name", row_text(columns, "name"),
-                                           "interfaces", reference(interface))));
-    return reference(port);
-}
-
 static json_t *missing_ports(struct change *change)
 {
     const struct plan *plan = change->plan;
-    const json_t *own = named(change->tables, "Interface", BRIDGE);
+    const json_t *own = tables_named(change->tables, "Interface", BRIDGE);
     json_t *columns = json_pack("{s:s, s:s, s:i}", "name", BRIDGE, "type", "internal",
                                 "mtu_request", bridge_mtu(plan));
     json_t *ports = json_array();
     if (own) {
         json_object_del(columns, "name");
-        update(change, "Interface", own, columns);
+        change_update(change, "Interface", own, columns);
     } else {
-        json_array_append_new(ports, insert_port(change, columns));
+        json_array_append_new(ports, change_insert_port(change, columns, json_object()));
     }
     for (size_t i = 0; i < plan->interface_count; i++)
-        if (!named(change->tables, "Port", plan->interfaces[i]))
+        if (!tables_named(change->tables, "Port", plan->interfaces[i]))
             json_array_append_new(
-                ports, insert_port(change, json_pack("{s:s}", "name", plan->interfaces[i])));
+                ports, change_insert_port(change, json_pack("{s:s}", "name", plan->interfaces[i]),
+                                          json_object()));
     return json_pack("[s, o]", "set", ports);
 }
 
@@ -158,8 +90,8 @@ static json_t *controller_target(const struct plan *plan, bool with_port)
 /* The bridge's one controller, if it has this target; otherwise NULL. */
 static const json_t *controller_row(const struct plan *plan, const json_t *tables, bool with_port)
 {
-    const json_t *reference = json_object_get(named(tables, "Bridge", BRIDGE), "controller");
-    const json_t *row = find(tables, "Controller", "_uuid", json_deep_copy(reference));
+    const json_t *reference = json_object_get(tables_named(tables, "Bridge", BRIDGE), "controller");
+    const json_t *row = tables_find(tables, "Controller", "_uuid", json_deep_copy(reference));
     json_t *target = controller_target(plan, with_port);
     bool right = json_equal(json_object_get(row, "target"), target);
     json_decref(target);
@@ -170,19 +102,17 @@ static json_t *controller_reference(struct change *change)
 {
     if (controller_row(change->plan, change->tables, true) ||
         controller_row(change->plan, change->tables, false))
-        return json_incref(json_object_get(change->bridge, "controller"));
-    add(change,
-        operation_insert("Controller", "controller",
+        return json_incref(json_object_get(our_bridge(change), "controller"));
+    return change_insert(change, "Controller",
                          json_pack("{s:o, s:i}", "target", controller_target(change->plan, true),
-                                   "max_backoff", CONTROLLER_BACKOFF_MS)));
-    return reference("controller");
+                                   "max_backoff", CONTROLLER_BACKOFF_MS));
 }
 
 static json_t *bridge_columns(struct change *change)
 {
     const char *datapath = change->plan->datapath;
-    if (!datapath && change->bridge)
-        datapath = row_text(change->bridge, "datapath_type");
+    if (!datapath && our_bridge(change))
+        datapath = row_text(our_bridge(change), "datapath_type");
     if (!change->plan->datapath && (!datapath || strcmp(datapath, "netdev") != 0))
         datapath = kernel_has_datapath() ? "system" : "netdev";
     return json_pack("{s:s, s:s, s:s, s:o}", "datapath_type", datapath, "fail_mode", "secure",
@@ -205,79 +135,65 @@ static void create_bridge(struct change *change)
     json_object_update_new(columns, json_pack("{s:s, s:o, s:[s, o]}", "name", BRIDGE, "ports",
                                               missing_ports(change), "other_config", "map",
                                               other_config(change->plan)));
-    add(change, operation_insert("Bridge", "bridge", columns));
-    add(change, operation_mutate(OVSDB_DATABASE, NULL, insertion("bridges", reference("bridge"))));
+    change_set(change, OVSDB_DATABASE, NULL, "bridges", "insert",
+               change_insert(change, "Bridge", columns));
 }
 
 static void mend_bridge(struct change *change)
 {
-    json_t *ports = missing_ports(change);
     json_t *pairs = other_config(change->plan);
-    json_t *mutations =
-        datum_set_size(ports) ? insertion("ports", json_incref(ports)) : json_array();
+    json_t *mutations = json_array();
+    change_set(change, "Bridge", our_bridge(change), "ports", "insert", missing_ports(change));
     for (size_t i = 0; i < json_array_size(pairs); i++) {
         const char *key = json_string_value(json_array_get(json_array_get(pairs, i), 0));
         const char *value = json_string_value(json_array_get(json_array_get(pairs, i), 1));
-        const char *present = datum_map_get(json_object_get(change->bridge, "other_config"), key);
+        const char *present =
+            datum_map_get(json_object_get(our_bridge(change), "other_config"), key);
         if (!present || strcmp(present, value) != 0)
             datum_mutate_key(mutations, "other_config", key, value);
     }
     if (json_array_size(mutations))
-        add(change, operation_mutate("Bridge", change->bridge, json_incref(mutations)));
-    update(change, "Bridge", change->bridge, bridge_columns(change));
+        change_add(change, operation_mutate("Bridge", our_bridge(change), json_incref(mutations)));
+    change_update(change, "Bridge", our_bridge(change), bridge_columns(change));
     json_decref(mutations);
     json_decref(pairs);
-    json_decref(ports);
 }
 
-/* The switch may have managers of its owner's too. Ours are tagged, so that an old one can go. */
+/* The switch may have managers of its owner's too. */
 static void set_manager(struct change *change)
 {
-    json_t *tag = json_pack("[s, [[s, s]]]", "map", "periplus", "manager");
     json_t *target = json_sprintf("tcp:%s:%d", pp_dotted(change->plan->controller), OVSDB_PORT);
-    const json_t *ours = find(change->tables, "Manager", "external_ids", json_incref(tag));
-    bool present = find(change->tables, "Manager", "target", json_incref(target));
-    if (!present && ours) {
-        update(change, "Manager", ours, json_pack("{s:O}", "target", target));
-    } else if (!present) {
-        add(change,
-            operation_insert("Manager", "manager",
-                             json_pack("{s:O, s:O, s:i, s:s}", "target", target, "external_ids",
-                                       tag, "max_backoff", MANAGER_BACKOFF_MS, "connection_mode",
-                                       "out-of-band")));
-        add(change, operation_mutate(OVSDB_DATABASE, NULL,
-                                     insertion("manager_options", reference("manager"))));
-    }
+    const json_t *ours = tables_tagged(change->tables, "Manager");
+    bool present = tables_find(change->tables, "Manager", "target", json_incref(target));
+    if (!present && ours)
+        change_update(change, "Manager", ours, json_pack("{s:O}", "target", target));
+    else if (!present)
+        change_set(change, OVSDB_DATABASE, NULL, "manager_options", "insert",
+                   change_insert(change, "Manager",
+                                 json_pack("{s:O, s:o, s:i, s:s}", "target", target, "external_ids",
+                                           our_tag(), "max_backoff", MANAGER_BACKOFF_MS,
+                                           "connection_mode", "out-of-band")));
     json_decref(target);
-    json_decref(tag);
 }
 
-static bool check_taken(struct database *database, const struct plan *plan, struct error *error)
+void bridge_change(struct change *change)
 {
-    json_t *tables = bridge_read(database, error);
-    bool taken = tables;
-    for (size_t i = 0; taken && i <= plan->interface_count; i++) {
-        const char *name = i < plan->interface_count ? plan->interfaces[i] : BRIDGE;
-        const char *why = row_text(named(tables, "Interface", name), "error");
-        if (*why && i < plan->interface_count)
-            log_warning("Open vSwitch cannot use %s: %s", name, why);
-        else if (*why)
-            taken = failure(error, "Open vSwitch cannot create %s: %s; see its log", name, why);
-    }
-    json_decref(tables);
-    return taken;
-}
-
-bool bridge_apply(struct database *database, const struct plan *plan, const json_t *tables,
-                  struct error *error)
-{
-    struct change change = {plan, tables, named(tables, "Bridge", BRIDGE), json_array()};
-    if (change.bridge)
-        mend_bridge(&change);
+    if (our_bridge(change))
+        mend_bridge(change);
     else
-        create_bridge(&change);
-    set_manager(&change);
-    return database_apply(database, change.operations, error) && check_taken(database, plan, error);
+        create_bridge(change);
+    set_manager(change);
+}
+
+bool bridge_check_taken(const struct plan *plan, const json_t *tables, struct error *error)
+{
+    for (size_t i = 0; i < plan->interface_count; i++) {
+        const char *why = row_text(tables_named(tables, "Interface", plan->interfaces[i]), "error");
+        if (*why)
+            log_warning("Open vSwitch cannot use %s: %s", plan->interfaces[i], why);
+    }
+    const char *why = row_text(tables_named(tables, "Interface", BRIDGE), "error");
+    return !*why || failure(error, "Open vSwitch cannot create " BRIDGE ": %s; see its log", why);
 }
 
 /* Open vSwitch has no command for this, but takes another spelling for another controller. */
@@ -286,7 +202,7 @@ bool bridge_reconnect(const struct plan *plan, struct error *error)
     struct database database;
     if (!database_open(&database, error))
         return false;
-    json_t *tables = bridge_read(&database, error);
+    json_t *tables = tables_read(&database, error);
     bool has_port = controller_row(plan, tables, true);
     const json_t *row = controller_row(plan, tables, has_port);
     json_t *results = NULL;

@@ -8,17 +8,23 @@ enum {
     POLL_US = 4000
 };
 
-bool ovs_connect(struct channel *channel, const char *name, const char *peer, struct error *error)
+char *ovs_path(const char *name)
 {
     const char *directory = getenv("OVS_RUNDIR");
     struct buffer path = {0};
     buffer_printf(&path, "%s/%s", directory && *directory ? directory : "/var/run/openvswitch",
                   name);
-    bool open = channel_open(channel, buffer_text(&path), peer, error);
+    return buffer_text(&path);
+}
+
+bool ovs_connect(struct channel *channel, const char *name, const char *peer, struct error *error)
+{
+    char *path = ovs_path(name);
+    bool open = channel_open(channel, path, peer, error);
     if (!open)
         error_set(error, "%s; %s", error->text,
                   errno == EACCES ? "run this as root" : "start Open vSwitch, or set OVS_RUNDIR");
-    buffer_free(&path);
+    free(path);
     return open;
 }
 
@@ -119,6 +125,11 @@ json_t *operation_update(const char *table, const json_t *row, json_t *columns)
 {
     return json_pack("{s:s, s:s, s:o, s:o}", "op", "update", "table", table, "where",
                      where_row(row), "row", columns);
+}
+
+json_t *operation_delete(const char *table, const json_t *row)
+{
+    return json_pack("{s:s, s:s, s:o}", "op", "delete", "table", table, "where", where_row(row));
 }
 
 json_t *operation_mutate(const char *table, const json_t *row, json_t *mutations)

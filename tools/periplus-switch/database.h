@@ -14,7 +14,9 @@ struct database {
     struct rpc_reader reader;
 };
 
-/* Opens a socket in Open vSwitch's run directory. */
+/* A path in Open vSwitch's run directory. The caller frees it. */
+char *ovs_path(const char *name);
+/* Opens a socket there. */
 bool ovs_connect(struct channel *channel, const char *name, const char *peer, struct error *error);
 
 bool database_open(struct database *database, struct error *error);
@@ -28,6 +30,7 @@ bool database_apply(struct database *database, json_t *operations, struct error 
 json_t *operation_select(const char *table);
 json_t *operation_insert(const char *table, const char *name, json_t *columns);
 json_t *operation_update(const char *table, const json_t *row, json_t *columns);
+json_t *operation_delete(const char *table, const json_t *row);
 json_t *operation_mutate(const char *table, const json_t *row, json_t *mutations);
 
 /* The first row that has this value in a column, or NULL. Takes over `value`. */

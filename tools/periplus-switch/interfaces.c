@@ -11,10 +11,7 @@
 #include <netlink/route/link/inet.h>
 #include <netlink/route/neighbour.h>
 
-/* Steps return libnl's error codes. */
-typedef int link_step(struct nl_sock *socket, struct rtnl_link *link, void *context);
-
-static int with_link(const char *name, link_step *step, void *context)
+int with_link(const char *name, link_step *step, void *context)
 {
     struct nl_sock *socket = nl_socket_alloc();
     struct rtnl_link *link = NULL;
@@ -70,19 +67,58 @@ static int bring_up(struct nl_sock *socket, struct rtnl_link *link, void *contex
     return status;
 }
 
+/* Changes an IPv4 setting, if it has the value `from`. */
+static int change_setting(struct nl_sock *socket, struct rtnl_link *link, unsigned setting,
+                          uint32_t from, uint32_t to)
+{
+    uint32_t present = 0;
+    if (rtnl_link_inet_get_conf(link, setting, &present) || present != from)
+        return 0;
+    struct rtnl_link *change = rtnl_link_alloc();
+    int status = rtnl_link_inet_set_conf(change, setting, to);
+    status = status ? status : rtnl_link_change(socket, link, change, 0);
+    rtnl_link_put(change);
+    return status;
+}
+
 /* With the userspace datapath the host's own stack sees every frame on a port as well, and would
  * answer ARP there for the bridge's addresses. */
 static int prepare_link(struct nl_sock *socket, struct rtnl_link *link, void *context)
 {
-    uint32_t ignoring = 0;
-    int status = 0;
-    if (!rtnl_link_inet_get_conf(link, IPV4_DEVCONF_ARP_IGNORE, &ignoring) && !ignoring) {
-        struct rtnl_link *change = rtnl_link_alloc();
-        status = rtnl_link_inet_set_conf(change, IPV4_DEVCONF_ARP_IGNORE, 1);
-        status = status ? status : rtnl_link_change(socket, link, change, 0);
-        rtnl_link_put(change);
-    }
+    int status = change_setting(socket, link, IPV4_DEVCONF_ARP_IGNORE, 0, 1);
     return status ? status : bring_up(socket, link, context);
+}
+
+static int restore_link(struct nl_sock *socket, struct rtnl_link *link, void *context)
+{
+    (void)context;
+    return change_setting(socket, link, IPV4_DEVCONF_ARP_IGNORE, 1, 0);
+}
+
+void interface_restore(const char *name)
+{
+    (void)with_link(name, restore_link, NULL);
+}
+
+/* Its controller could otherwise hand the host packets that seem to come from ours. */
+static int fence_data_bridge(struct nl_sock *socket, struct rtnl_link *link, void *context)
+{
+    (void)context;
+    int status = change_setting(socket, link, IPV4_DEVCONF_RP_FILTER, 0, 1);
+    return status ? status : change_setting(socket, link, IPV4_DEVCONF_ARP_IGNORE, 0, 1);
+}
+
+static int read_received(struct nl_sock *socket, struct rtnl_link *link, void *count)
+{
+    (void)socket;
+    *(uint64_t *)count = rtnl_link_get_stat(link, RTNL_LINK_RX_PACKETS);
+    return 0;
+}
+
+uint64_t interface_received(const char *name)
+{
+    uint64_t count = 0;
+    return with_link(name, read_received, &count) ? 0 : count;
 }
 
 bool interfaces_prepare_links(const struct plan *plan, struct error *error)
@@ -154,6 +190,8 @@ static int prepare_bridge(struct nl_sock *socket, struct rtnl_link *link, void *
 bool interfaces_prepare_bridge(const struct plan *plan, struct error *error)
 {
     return report(with_link(BRIDGE, prepare_bridge, (void *)plan), BRIDGE, error) &&
+           (!plan->data_bridge || report(with_link(plan->data_bridge, fence_data_bridge, NULL),
+                                         plan->data_bridge, error)) &&
            (!plan->root || report(with_link("lo", bring_up, NULL), "lo", error));
 }
 

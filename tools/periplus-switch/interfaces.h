@@ -4,9 +4,20 @@
 
 #include "plan.h"
 
+struct nl_sock;
+struct rtnl_link;
+
+/* Steps return libnl's error codes. */
+typedef int link_step(struct nl_sock *socket, struct rtnl_link *link, void *context);
+int with_link(const char *name, link_step *step, void *context);
+
 bool kernel_has_datapath(void);
 /* 0 if there is no such interface. */
 unsigned interface_mtu(const char *name);
+
+uint64_t interface_received(const char *name);
+/* Lets the host answer ARP on a link again. */
+void interface_restore(const char *name);
 
 bool interfaces_prepare_links(const struct plan *plan, struct error *error);
 /* The bridge's own interface is left with the planned IPv4 addresses and no others. */

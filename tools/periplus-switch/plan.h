@@ -4,15 +4,29 @@
 
 #include "base/log.h"
 
+#include <periplus/memory.h>
+
 #define BRIDGE "periplus0"
 
+struct link_rate {
+    char interface[PP_PORT_NAME_SIZE];
+    uint32_t bytes_per_s;
+};
+
 struct plan {
+    enum {
+        COMMAND_PREPARE,
+        COMMAND_STATUS,
+        COMMAND_REMOVE
+    } command;
     uint32_t address, prefix_length, controller;
     bool root, agent;
     const char *datapath; /* "system", "netdev", or NULL for the best that there is */
     uint16_t upstream_timeout_s;
     char **interfaces;
     size_t interface_count;
+    const char *data_bridge, *data_controller; /* each may be NULL */
+    PP_ARRAY(struct link_rate) rates;
 };
 
 /* Exits on wrong usage. */

@@ -1,6 +1,7 @@
 /* periplusctl: asks a running controller. */
 #include "base/product.h"
 #include "base/usage.h"
+#include "capture.h"
 #include "print.h"
 #include "request.h"
 
@@ -13,12 +14,18 @@ static const char usage[] =
     "Asks a running Periplus controller.\n\n"
     "  switches                  every switch: its state, distance and protection\n"
     "  links                     every link, and whether it is up\n"
-    "  route ADDRESS             a switch's paths and alternatives, both ways\n"
+    "  route SWITCH              a switch's paths and alternatives, both ways\n"
     "  modules                   the loaded modules and their options\n"
     "  counters                  how often things have happened\n"
-    "  reload                    read the configuration again\n"
+    "  protection                the size of each switch's graphs, and what they survive\n"
+    "  events [--follow]         what has happened lately; and then, as it happens\n"
+    "  drain [SWITCH [SWITCH]]   move traffic off a switch or a link; or list what is drained\n"
+    "  undrain SWITCH [SWITCH]   let it back\n"
+    "  decode [FILE | HEX]       draw the graphs in a capture; this needs no controller\n"
+    "  reload [--confirm S]      read the configuration again; undo that after S seconds, unless\n"
+    "  confirm                   this command follows\n"
     "  wait COUNT [--timeout S]  return once COUNT switches, the root among them, are managed\n\n"
-    "Modules may add commands of their own.\n\n"
+    "A SWITCH is an address or a name. Modules may add commands of their own.\n\n"
     "  -s, --socket SOCKET  the control socket (default: $PERIPLUS_SOCKET, or\n"
     "                       " DEFAULT_CONTROL_SOCKET ")\n"
     "      --json           print JSON\n"
@@ -44,13 +51,16 @@ static struct request read_arguments(int count, char **words, bool *json)
     static const struct option options[] = {
         {"socket", required_argument, NULL, 's'},  {"json", no_argument, NULL, 'j'},
         {"timeout", required_argument, NULL, 't'}, {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},       {0},
+        {"version", no_argument, NULL, 'V'},       {"follow", no_argument, NULL, 'f'},
+        {"confirm", required_argument, NULL, 'c'}, {0},
     };
     struct request request = {.socket = getenv("PERIPLUS_SOCKET"), .timeout_ms = -1};
     for (int option; (option = getopt_long(count, words, "s:h", options, NULL)) != -1;) {
         exit_for_common_option(option, usage);
         request.socket = option == 's' ? optarg : request.socket;
         request.timeout_ms = option == 't' ? read_timeout(optarg) : request.timeout_ms;
+        request.confirm_s = option == 'c' ? optarg : request.confirm_s;
+        request.follow |= option == 'f';
         *json |= option == 'j';
     }
     if (optind == count)
@@ -71,7 +81,13 @@ int main(int count, char **words)
     log_setup("periplusctl", PP_LOG_INFO);
     struct request request = read_arguments(count, words, &json);
     request_check_usage(&request);
-    json_t *result = request_send(&request, &error);
+    json_t *result = NULL;
+    if (request.follow)
+        request_follow(&request, json ? print_json_lines : print_events, &error);
+    else if (!strcmp(request.command, "decode"))
+        result = capture_decode(request.arguments, request.argument_count, &error);
+    else
+        result = request_send(&request, &error);
     if (!result) {
         log_error("%s", error.text);
         return EXIT_FAILURE;

@@ -1,26 +1,36 @@
 #include "print.h"
 
+#include "frame.h"
 #include "route.h"
 #include "table.h"
 
 #include <periplus/memory.h>
 
+#include <time.h>
+
 #define COLUMNS(...) ((const struct column[]){__VA_ARGS__, {0}})
+
+#define DRAIN_COLUMNS                                        \
+    COLUMNS({"DRAINED", "a"}, {"TO", "b", .optional = true}, \
+            {"STILL THE ONLY WAY FOR", "dependants"})
 
 static const struct layout {
     const char *command;
     const struct column *columns;
 } layouts[] = {
     {"switches",
-     COLUMNS({"ADDRESS", "address"}, {"DPID", "dpid"}, {"ROOT", "root"}, {"STATE", "state"},
-             {"HOPS", "hops"}, {"PROTECTION", "protection", .optional = true},
-             {"WHY", "exposure", .optional = true},
+     COLUMNS({"ADDRESS", "address"}, {"NAME", "name", .optional = true}, {"DPID", "dpid"},
+             {"ROOT", "root"}, {"STATE", "state"}, {"HOPS", "hops"},
+             {"PROTECTION", "protection", .optional = true}, {"WHY", "exposure", .optional = true},
              {"WAITING BECAUSE", "waiting", .optional = true})},
-    {"links", COLUMNS({"A", "a", "address"}, {"PORT", "a", "port"}, {"NAME", "a", "name"},
-                      {"B", "b", "address"}, {"PORT", "b", "port"}, {"NAME", "b", "name"},
-                      {"STATE", "state"}, {"COST", "cost"}, {"WHY", "why", .optional = true},
-                      {"HELD", "held", .optional = true})},
+    {"links", COLUMNS({"A", "a", "address"}, {"SWITCH", "a", "switch", .optional = true},
+                      {"PORT", "a", "port"}, {"NAME", "a", "name"}, {"B", "b", "address"},
+                      {"SWITCH", "b", "switch", .optional = true}, {"PORT", "b", "port"},
+                      {"NAME", "b", "name"}, {"STATE", "state"}, {"COST", "cost"},
+                      {"WHY", "why", .optional = true}, {"HELD", "held", .optional = true})},
     {"modules", COLUMNS({"NAME", "name"}, {"SUMMARY", "summary"}, {"OPTIONS", "options"})},
+    {"drain", DRAIN_COLUMNS},
+    {"undrain", DRAIN_COLUMNS},
     {"counters", COLUMNS({"MODULE", "module"}, {"COUNTER", "counter"}, {"VALUE", "value"})},
 };
 
@@ -28,6 +38,37 @@ void print_json(const json_t *result)
 {
     json_dumpf(result, stdout, JSON_INDENT(2) | JSON_ENCODE_ANY | JSON_REAL_PRECISION(16));
     putchar('\n');
+}
+
+void print_json_lines(const json_t *items)
+{
+    for (size_t i = 0; i < json_array_size(items); i++) {
+        json_dumpf(json_array_get(items, i), stdout, JSON_REAL_PRECISION(16));
+        putchar('\n');
+    }
+}
+
+void print_events(const json_t *events)
+{
+    size_t index;
+    json_t *event;
+    json_array_foreach (events, index, event) {
+        const char *subject = json_string_value(json_object_get(event, "subject"));
+        const char *why = json_string_value(json_object_get(event, "why"));
+        long long ms = (long long)(json_real_value(json_object_get(event, "time")) * 1000);
+        char when[32];
+        strftime(when, sizeof when, "%F %T", localtime(&(time_t){ms / 1000}));
+        printf("%s.%03lld  %-16s  %s%s%s\n", when, ms % 1000,
+               json_string_value(json_object_get(event, "event")), subject ? subject : "",
+               why ? ": " : "", why ? why : "");
+    }
+}
+
+static void print_reload(const json_t *result)
+{
+    int seconds = (int)json_integer_value(json_object_get(result, "confirm_within_s"));
+    if (seconds)
+        printf("Reloaded. Run `periplusctl confirm` within %d s, or it is undone.\n", seconds);
 }
 
 /* For a module's own command: a column for each key of the first row. */
@@ -52,11 +93,17 @@ void print_for_people(const char *command, const json_t *result)
     }
     if (!strcmp(command, "route"))
         route_print(result);
+    else if (!strcmp(command, "events"))
+        print_events(result);
+    else if (!strcmp(command, "decode"))
+        frames_print(result);
+    else if (!strcmp(command, "reload"))
+        print_reload(result);
     else if (json_is_object(json_array_get(result, 0)))
         print_rows(result);
     else if (json_is_string(result))
         puts(json_string_value(result));
     else if (!json_is_null(result) && strcmp(command, "wait") != 0 &&
-             strcmp(command, "reload") != 0)
+             strcmp(command, "confirm") != 0)
         print_json(result);
 }

@@ -5,7 +5,6 @@
 #include "base/usage.h"
 
 #include <periplus/memory.h>
-#include <periplus/packet.h>
 
 #include <errno.h>
 #include <unistd.h>
@@ -24,15 +23,20 @@ static bool is(const struct request *request, const char *command)
 
 void request_check_usage(const struct request *request)
 {
-    static const char *const bare[] = {"switches", "links", "modules", "counters", "reload"};
+    static const char *const bare[] = {"switches", "links",   "modules", "counters",
+                                       "reload",   "confirm", "events"};
     const char *only = request->argument_count == 1 ? request->arguments[0] : "";
-    uint32_t address;
     int64_t count;
     for (size_t i = 0; i < PP_COUNT(bare); i++)
         if (is(request, bare[i]) && request->argument_count)
             exit_for_usage("%s takes no arguments", bare[i]);
-    if (is(request, "route") && !pp_parse_address(only, &address))
-        exit_for_usage("route takes one switch's IPv4 address");
+    if (is(request, "route") && !*only)
+        exit_for_usage("route takes one switch's address or name");
+    if (request->follow && !is(request, "events"))
+        exit_for_usage("--follow goes with events");
+    if (request->confirm_s &&
+        !(is(request, "reload") && text_to_int(request->confirm_s, 1, 86400, &count)))
+        exit_for_usage("--confirm goes with reload, and takes 1 to 86400 seconds");
     if (is(request, "wait") && !text_to_int(only, 0, UINT32_MAX, &count))
         exit_for_usage("wait takes the number of switches to wait for");
 }
@@ -44,6 +48,8 @@ static bool write_request(struct channel *channel, const struct request *request
     bool valid = true;
     for (size_t i = 0; i < request->argument_count; i++)
         valid = valid && !json_array_append_new(arguments, json_string(request->arguments[i]));
+    if (request->confirm_s)
+        json_array_append_new(arguments, json_string(request->confirm_s));
     json_t *message = json_pack("{s:s, s:o}", "command", request->command, "arguments", arguments);
     if (!message || !valid)
         exit_for_usage("the command is not valid UTF-8");
@@ -57,10 +63,16 @@ static bool write_request(struct channel *channel, const struct request *request
 
 static json_t *read_answer(struct channel *channel, int timeout_ms, struct error *error)
 {
-    while (!channel->input.length || channel->input.data[channel->input.length - 1] != '\n')
+    struct buffer *input = &channel->input;
+    const uint8_t *end = NULL;
+    for (size_t scanned = 0; !(input->length && (end = memchr(input->data + scanned, '\n',
+                                                              input->length - scanned)));) {
+        scanned = input->length;
         if (!channel_receive(channel, timeout_ms, error))
             return NULL;
-    json_t *answer = json_loadb((const char *)channel->input.data, channel->input.length, 0, NULL);
+    }
+    json_t *answer = json_loadb((const char *)input->data, (size_t)(end - input->data), 0, NULL);
+    buffer_drop_front(input, (size_t)(end - input->data) + 1);
     if (!answer)
         error_set(error, "the answer is not JSON; check that the socket is periplusd's");
     return answer;
@@ -132,4 +144,18 @@ json_t *request_send(const struct request *request, struct error *error)
     if (unknown)
         exit_for_usage("%s", error->text);
     return result;
+}
+
+void request_follow(const struct request *request, void (*print)(const json_t *events),
+                    struct error *error)
+{
+    struct channel channel;
+    if (!channel_open(&channel, request->socket, "the controller", error))
+        return;
+    bool sent = write_request(&channel, &(struct request){.command = "follow"}, error);
+    for (json_t *answer; sent && (answer = read_answer(&channel, -1, error)); json_decref(answer)) {
+        print(json_object_get(answer, "result"));
+        fflush(stdout);
+    }
+    channel_close(&channel);
 }

@@ -10,6 +10,8 @@ struct request {
     const char *socket, *command;
     char **arguments;
     size_t argument_count;
+    char *confirm_s; /* NULL unless --confirm was given */
+    bool follow;
     int timeout_ms; /* negative for no limit */
 };
 
@@ -17,5 +19,8 @@ struct request {
 void request_check_usage(const struct request *request);
 /* The result, which the caller owns, or NULL. Exits if the controller knows no such command. */
 json_t *request_send(const struct request *request, struct error *error);
+/* Hands over each batch of events as it comes. It returns only on failure. */
+void request_follow(const struct request *request, void (*print)(const json_t *events),
+                    struct error *error);
 
 #endif

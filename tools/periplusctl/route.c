@@ -29,14 +29,14 @@ static void print_path(const json_t *path, struct buffer *margin)
     size_t index;
     json_t *hop;
     json_array_foreach (path, index, hop)
-        printf("%s:%d > ", text_of(hop, "from"), number_of(hop, "port"));
-    puts(text_of(json_array_get(path, json_array_size(path) - 1), "to"));
+        printf("%s:%d > ", text_of(hop, "from_name"), number_of(hop, "port"));
+    puts(text_of(json_array_get(path, json_array_size(path) - 1), "to_name"));
     json_array_foreach (path, index, hop) {
         const json_t *alternative = json_object_get(hop, "alternative");
         if (!alternative)
             continue;
         printf("%s%s if %s:%d is dead: ", buffer_text(margin), --forks ? "|-" : "`-",
-               text_of(hop, "from"), number_of(hop, "port"));
+               text_of(hop, "from_name"), number_of(hop, "port"));
         buffer_printf(margin, "%s  ", forks ? "|" : " ");
         print_path(alternative, margin);
         margin->length = margin_length;

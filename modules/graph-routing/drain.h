@@ -1,0 +1,13 @@
+/* `periplusctl drain` and `undrain`: moving control traffic off a link or a switch before work on
+ * it. */
+#ifndef GRAPH_ROUTING_DRAIN_H
+#define GRAPH_ROUTING_DRAIN_H
+
+#include "state.h"
+
+pp_command_handler command_drain;
+pp_command_handler command_undrain;
+/* Holds the link if it is drained, and lets it go if not. */
+void drain_review(struct pp_module *self, const struct pp_link *link);
+
+#endif

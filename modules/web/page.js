@@ -1,0 +1,187 @@
+// Names come from switches and files, so they reach the page through textContent only.
+import { layOut } from "./layout.js";
+
+const REFRESH_MS = 500;
+const EVENTS_SHOWN = 40;
+const MARGIN = 60;
+const DISC = "M-9 0a9 9 0 1 0 18 0a9 9 0 1 0-18 0";
+const SHAPES = {
+  managed: DISC,
+  limited: DISC,
+  root: "M-11-11h22v22h-22z",
+  joining: "M0-12L12 9H-12z",
+  partial: "M0-13L13 0L0 13L-13 0z",
+  lost: "M-7-12L0-5L7-12L12-7L5 0L12 7L7 12L0 5L-7 12L-12 7L-5 0L-12-7L-7-12z",
+};
+
+const byId = (id) => document.getElementById(id);
+const map = byId("map");
+const view = { switches: [], links: [], events: [], places: new Map(), chosen: null, route: null };
+const drawn = new Map();
+
+function element(tag, attributes = {}, ...children) {
+  const made = ["g", "path", "circle", "text", "title"].includes(tag)
+    ? document.createElementNS(map.namespaceURI, tag) : document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children);
+  return made;
+}
+
+// Drawing only what has changed keeps focus, selections and tooltips alive.
+function whenChanged(part, data, draw) {
+  const text = JSON.stringify(data);
+  if (drawn.get(part) !== text) draw();
+  drawn.set(part, text);
+}
+
+const switchAt = (address) => view.switches.find((row) => row.address === address);
+const titleOf = (address) => switchAt(address)?.name ?? address;
+const linksAt = (address) => view.links.filter(({ a, b }) => a.address === address || b.address === address);
+
+// A dead switch keeps its session for some seconds, though all its links are down.
+function lookOf(row) {
+  const links = linksAt(row.address);
+  if (row.root) return row.state === "managed" ? "root" : row.state;
+  if (row.state !== "managed") return row.state;
+  if (links.length && links.every((link) => link.state === "down")) return "lost";
+  return row.protection in SHAPES ? row.protection : "managed";
+}
+
+function placeSwitches() {
+  const numbers = new Map(view.switches.map((row, number) => [row.address, number]));
+  const points = layOut(numbers.size, view.links.map(({ a, b }) => [numbers.get(a.address), numbers.get(b.address)]));
+  view.places = new Map(view.switches.map((row, number) => [row.address, points[number]]));
+  const [xs, ys] = [points.map(({ x }) => x), points.map(({ y }) => y)];
+  const [left, right, top, bottom] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
+  const [width, height] = [Math.max(right - left + 2 * MARGIN, 600), Math.max(bottom - top + 2 * MARGIN, 400)];
+  if (points.length) map.setAttribute("viewBox", `${(left + right - width) / 2} ${(top + bottom - height) / 2} ${width} ${height}`);
+}
+
+// Parallel links bow apart.
+function curveOf(link) {
+  const [a, b] = [view.places.get(link.a.address), view.places.get(link.b.address)];
+  const twins = linksAt(link.a.address).filter((other) => other.b.address === link.b.address);
+  const bow = 0.3 * (twins.indexOf(link) - (twins.length - 1) / 2) / Math.max(1, twins.length / 4);
+  return `M${a.x} ${a.y}Q${(a.x + b.x) / 2 + bow * (a.y - b.y)} ${(a.y + b.y) / 2 + bow * (b.x - a.x)} ${b.x} ${b.y}`;
+}
+
+function drawLink(link) {
+  const ends = [link.a, link.b].map((end) => `${titleOf(end.address)}:${end.name}`).join(" – ");
+  return element("path", { d: curveOf(link), class: `${link.state} ${link.held ? "held" : ""}` },
+    element("title", {}, [ends, link.state, link.why, link.held].filter(Boolean).join("\n")));
+}
+
+function choose(address) {
+  view.chosen = address;
+  view.route = null;
+  refresh();
+}
+
+function drawSwitch(row) {
+  const { x, y } = view.places.get(row.address);
+  const label = row.name ?? row.address.split(".").slice(view.switches.length > 30 ? 2 : 0).join(".");
+  const group = element("g", {
+    transform: `translate(${x} ${y})`, class: `${lookOf(row)} ${row.address === view.chosen ? "chosen" : ""}`,
+    tabindex: 0, role: "button", "data-address": row.address,
+  }, element("title", {}, `${row.address}: ${row.state}`), element("circle", { r: 17 }),
+  element("path", { d: SHAPES[lookOf(row)] }), element("text", { y: 30 }, label.length > 16 ? `${label.slice(0, 15)}…` : label));
+  group.addEventListener("click", () => choose(row.address));
+  group.addEventListener("keydown", (event) => event.key === "Enter" && choose(row.address));
+  return group;
+}
+
+function curvesOf(hops) {
+  const leavesBy = (end, hop) => end.address === hop.from && end.port === hop.port;
+  const used = view.links.filter(({ a, b }) => hops.some((hop) =>
+    (leavesBy(a, hop) && b.address === hop.to) || (leavesBy(b, hop) && a.address === hop.to)));
+  return used.map((link) => element("path", { d: curveOf(link) }));
+}
+
+const alternativesOf = (path) => path.flatMap(({ alternative = [] }) => [...alternative, ...alternativesOf(alternative)]);
+
+function describePath(path, condition = "") {
+  const stops = [path[0].from, ...path.map((hop) => hop.to)].map(titleOf).join(" → ");
+  const forks = path.filter((hop) => hop.alternative)
+    .map((hop) => describePath(hop.alternative, `if ${titleOf(hop.from)} – ${titleOf(hop.to)} fails: `));
+  return element("li", {}, element("span", { class: "condition" }, condition), stops, element("ul", {}, ...forks));
+}
+
+function drawChoice(row, path) {
+  byId("chosen").textContent = row.name ? `${row.name} (${row.address})` : row.address;
+  byId("facts").textContent = [row.root ? "the root" : null, row.state, row.waiting,
+    row.protection && `protection: ${row.protection}`, row.exposure].filter(Boolean).join("; ");
+  byId("directions").hidden = !path.length;
+  byId("route").replaceChildren(element("ul", {}, ...(path.length ? [describePath(path)] : [])));
+  byId("primary").replaceChildren(...curvesOf(path));
+  byId("alternatives").replaceChildren(...curvesOf(alternativesOf(path)));
+}
+
+function drawEvent(entry) {
+  const time = new Date(entry.time * 1000).toLocaleTimeString([], { hour12: false });
+  const text = `${entry.event.replace(".", " ")} ${entry.subject ?? ""}${entry.why ? `: ${entry.why}` : ""}`;
+  return element("li", { class: /down|lost/.test(entry.event) ? "trouble" : "" }, element("time", {}, time), text);
+}
+
+function summarize() {
+  const managed = view.switches.filter((row) => row.state === "managed").length;
+  const up = view.links.filter((link) => link.state === "up").length;
+  return `${managed} of ${view.switches.length} switches managed, ${up} of ${view.links.length} links up`;
+}
+
+function draw() {
+  const shape = [view.switches.map((row) => row.address), view.links.map(({ a, b }) => [a.address, b.address])];
+  const path = view.route?.[document.querySelector("[name=direction]:checked").value].path ?? [];
+  const row = switchAt(view.chosen);
+  const events = view.events.slice(-EVENTS_SHOWN).reverse();
+  whenChanged("places", shape, placeSwitches);
+  whenChanged("map", [view.switches, view.links, view.chosen], () => {
+    byId("links").replaceChildren(...view.links.map(drawLink));
+    byId("switches").replaceChildren(...view.switches.map(drawSwitch));
+  });
+  if (row) whenChanged("choice", [shape, row, path], () => drawChoice(row, path));
+  whenChanged("events", events, () => byId("events").replaceChildren(...events.map(drawEvent)));
+}
+
+async function ask(command) {
+  const response = await fetch(`api/${command}`, { signal: AbortSignal.timeout(5000) });
+  return response.ok ? response.json() : null;
+}
+
+// Links first: switches are never forgotten, so every end is then a known one.
+async function refresh() {
+  const chosen = view.chosen;
+  try {
+    const links = await ask("links");
+    const [switches, events, route] = await Promise.all([ask("switches"), ask("events"), chosen && ask(`route?switch=${chosen}`)]);
+    Object.assign(view, { links, switches, events }, chosen === view.chosen ? { route } : {});
+  } catch {
+    document.body.className = "stale";
+    byId("summary").textContent = "The controller does not answer. This is what it last said.";
+    return;
+  }
+  document.body.className = "";
+  whenChanged("summary", [summarize(), byId("summary").textContent], () => (byId("summary").textContent = summarize()));
+  draw();
+}
+
+function moveView(factor, centre, dx, dy) {
+  const { x, y, width, height } = map.viewBox.baseVal;
+  map.setAttribute("viewBox", [centre.x + (x - centre.x) * factor - dx, centre.y + (y - centre.y) * factor - dy,
+    width * factor, height * factor].join(" "));
+}
+
+map.addEventListener("wheel", (event) => {
+  event.preventDefault();
+  const centre = new DOMPoint(event.clientX, event.clientY).matrixTransform(map.getScreenCTM().inverse());
+  moveView(event.deltaY > 0 ? 1.15 : 1 / 1.15, centre, 0, 0);
+}, { passive: false });
+map.addEventListener("pointermove", (event) => {
+  const scale = map.getScreenCTM().a;
+  if (event.buttons === 1) moveView(1, { x: 0, y: 0 }, event.movementX / scale, event.movementY / scale);
+});
+byId("directions").addEventListener("change", draw);
+
+for (;;) {
+  await refresh();
+  await new Promise((resolve) => setTimeout(resolve, REFRESH_MS));
+}

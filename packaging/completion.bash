@@ -1,0 +1,25 @@
+# Completion for the Periplus programs. Flags and commands come from each program's own --help.
+
+_periplus_words() {
+    "$1" --help 2>/dev/null | grep -o -- '--[a-z][a-z-]*'
+    case ${1##*/} in
+    periplusctl) "$1" --help 2>/dev/null | sed -n 's/^  \([a-z][a-z]*\) .*/\1/p' ;;
+    periplus-switch) echo status remove && ls /sys/class/net ;;
+    esac
+}
+
+_periplus() {
+    local word words
+    case $3 in
+    --datapath) words="kernel userspace" ;;
+    route | drain | undrain) words=$("$1" switches 2>/dev/null | grep -o '^[0-9.]*') ;;
+    -c | -s | --config | --socket | --control-socket | decode) return ;;
+    *) words=$(_periplus_words "$1") ;;
+    esac
+    # Not through compgen -W, which would expand what an interface is called.
+    while read -r word; do
+        [[ -n $word && $word == "$2"* ]] && COMPREPLY+=("$word")
+    done <<<"${words// /$'\n'}"
+}
+
+complete -o default -F _periplus periplusctl periplusd periplus-plan periplus-switch

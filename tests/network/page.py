@@ -1,0 +1,63 @@
+"""page.py URL PID SCREENSHOT: drives the live map of Simple while s6, which is PID, stops."""
+import os
+import shutil
+import signal
+import sys
+
+from selenium import webdriver
+from selenium.common.exceptions import StaleElementReferenceException
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.common.by import By
+from selenium.webdriver.support.ui import WebDriverWait
+
+
+def open_browser():
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    for flag in ("--headless", "--disable-gpu", "--no-first-run", "--no-proxy-server",
+                 "--disable-background-networking", "--disable-component-update",
+                 "--disable-dev-shm-usage", "--window-size=1280,800",
+                 f"--user-data-dir={os.getcwd()}/browser", *["--no-sandbox"] * (os.geteuid() == 0)):
+        options.add_argument(flag)
+    options.ignore_local_proxy_environment_variables()
+    return webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+
+
+def drive(browser, victim):
+    def find(selector):
+        return browser.find_elements(By.CSS_SELECTOR, selector)
+
+    def until(what, condition):
+        WebDriverWait(browser, 60, ignored_exceptions=[StaleElementReferenceException]).until(
+            lambda _: condition(), what)
+
+    def click(selector):
+        until(selector, lambda: find(selector)[0].click() or True)
+
+    until("the network", lambda: len(find("#switches g")) == 9 and len(find("#links .up")) == 10)
+    click('[data-address="10.77.1.7"] path')
+    until("the path", lambda: "10.77.1.6 → <i>x</i>" in find("#route")[0].text)
+    assert len(find("#primary path")) == 3 and find("#alternatives path")
+    assert not find("i"), "a name became markup"
+
+    os.kill(victim, signal.SIGSTOP)
+    until("the failure", lambda: len(find("#links .down")) == 2)
+    until("the dead switch", lambda: find('.lost[data-address="10.77.1.6"]'))
+    until("the event", lambda: "BFD is down" in find("#events")[0].text)
+    until("the new path", lambda: len(find("#primary path")) == 4)
+    click("[value=up]")
+    until("the way up", lambda: find("#route")[0].text.startswith("<i>x</i> → 10.77.1.4"))
+    assert not find("i"), "a name became markup"
+
+
+def main(url, victim, screenshot):
+    with open_browser() as browser:
+        browser.get(url)
+        try:
+            drive(browser, int(victim))
+        finally:
+            browser.save_screenshot(screenshot)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

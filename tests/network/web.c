@@ -1,0 +1,47 @@
+/* The live map and the metrics. */
+#include "survey.h"
+#include "wiring.h"
+
+#define URL "http://127.0.0.1:8653"
+#define SERVING \
+    PROTECTING_MODULES "module bfd { interval-ms = 300 }\nmodule restoration {}\nmodule web {}\n"
+#define ODD_NAME "<b>\\\"a\\\\</b>"
+
+static char *fetch(const char *path)
+{
+    return on(0, "/usr/bin/python3", "-c",
+              "import sys, urllib.request as r; "
+              "print(r.build_opener(r.ProxyHandler({})).open(sys.argv[1]).read().decode(), end='')",
+              format(URL "%s", path));
+}
+
+TEST(the_metrics_pass_promtool_and_count_a_failure)
+{
+    rig_wire("0-1 1-2 2-0");
+    veth_create(rig.nodes[1].netns, "a\"b\\c", rig.nodes[2].netns, "a\"b\\c");
+    rig.links[rig.link_count++] = (struct rig_link){1, 2, "a\"b\\c"};
+    rig_boot("", SERVING "switch \"10.77.1.1\" { name = \"" ODD_NAME "\" }", WITH_AGENT);
+    link_set_carrier(rig_link(0, 1), false);
+    await(!strstr(fetch("/metrics"), "periplus_restoration_seconds_count 0"));
+    const char *metrics = fetch("/metrics");
+    write_file("metrics", metrics);
+    struct outcome promtool =
+        process_run((struct launch){ARGV("promtool", "check", "metrics"), .input = "metrics"});
+    ck_assert_msg(!promtool.status, "%s%s", promtool.out, promtool.err);
+    assert_contains(metrics, "periplus_switches{state=\"managed\"} 3\n");
+    assert_contains(metrics, "name=\"" ODD_NAME "\"} 1\n");
+    assert_contains(metrics, "a_interface=\"a\\\"b\\\\c\"");
+    assert_contains(metrics, "periplus_link_flaps_total{a=\"10.77.1.0\",a_interface=\"cable0\"");
+    assert_contains(metrics, "periplus_messages_total{module=\"core\",kind=\"packet-ins\"}");
+    assert_lacks(metrics, "periplus_join_seconds_count 0");
+}
+END_TEST
+
+TEST(a_browser_shows_a_failure_and_the_way_round)
+{
+    rig_boot(SIMPLE, SERVING "switch \"10.77.1.7\" { name = \"<i>x</i>\" }", WITH_AGENT);
+    await(bfd_is_up());
+    on(0, "/usr/bin/python3", source_path("tests/network/page.py"), URL,
+       format("%d", rig.nodes[6].vswitchd), scratch_path("page.png"));
+}
+END_TEST
