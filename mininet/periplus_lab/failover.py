@@ -10,7 +10,7 @@ from . import LabError
 from .figures import summarize
 from .network import Lab
 from .site import Site
-from .stream import Outcome, Stream
+from .stream import Stream
 
 LEAD_S = 0.3
 
@@ -42,19 +42,31 @@ class Benchmark:
         for victim in self.experiment.victims:
             self.lab.set_failed(victim, failed)
 
-    def run_once(self, direction: str) -> Outcome:
+    def false_alarms(self, since: float, failed_at: float) -> int:
+        """Links that went down with no cause, as they do when this machine stalls."""
+        victims = [{site.address for site in victim} for victim in self.experiment.victims]
+        return sum(event["time"] < failed_at
+                   or not any(victim <= {event["a"], event["b"]} for victim in victims)
+                   for event in self.lab.ask("events")
+                   if event["event"] == "link.down" and event["time"] > since)
+
+    def run_once(self, direction: str) -> dict[str, Any]:
         if self.frozen:
             self.lab.await_bfd()
         else:
             self.lab.await_whole()
             self.check_on_path(direction)
         ends = [self.experiment.switch, self.lab.root][::1 if direction == "up" else -1]
+        since = time.time()
         # At random, so that the failure falls anywhere in the detectors' cycles.
         time.sleep(random.random())
         stream = Stream(ends[0], ends[1], self.experiment.mbit, LEAD_S + self.experiment.seconds)
         time.sleep(LEAD_S)
+        failed_at = time.time()
         self.set_failed(True)
-        outcome = stream.finish()
+        outcome = asdict(stream.finish())
+        if not self.frozen:
+            outcome["false_alarms"] = self.false_alarms(since, failed_at)
         self.set_failed(False)
         return outcome
 
@@ -62,9 +74,9 @@ class Benchmark:
         outcomes = []
         for run in range(1, self.experiment.runs + 1):
             outcomes.append(self.run_once(direction))
-            print(f"{direction} {run}/{self.experiment.runs}: {outcomes[-1].ms} ms",
+            print(f"{direction} {run}/{self.experiment.runs}: {outcomes[-1]['ms']} ms",
                   file=sys.stderr, flush=True)
-        return summarize([asdict(outcome) for outcome in outcomes])
+        return summarize(outcomes)
 
     def run(self, directions: list[str], freeze_s: float) -> dict[str, Any]:
         if freeze_s:

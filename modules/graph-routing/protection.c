@@ -2,8 +2,6 @@
 
 #include "paths.h"
 
-#include <periplus/packet.h>
-
 /* `link` or `sw` is dead, and `at` is the first step to meet it. */
 static bool survives(const struct tree *tree, uint32_t at, pp_link_id link, pp_switch_id sw)
 {
@@ -72,11 +70,11 @@ struct exposure_text protection_exposure(struct pp_module *self,
     struct exposure_text out = {""};
     if (exposure->from)
         snprintf(out.text, sizeof out.text, "%s link %s-%s", why,
-                 pp_dotted(pp_switch_get(self, exposure->from)->address),
-                 pp_dotted(pp_switch_get(self, exposure->to)->address));
+                 pp_switch_title(pp_switch_get(self, exposure->from)),
+                 pp_switch_title(pp_switch_get(self, exposure->to)));
     else if (exposure->to)
         snprintf(out.text, sizeof out.text, "%s switch %s", why,
-                 pp_dotted(pp_switch_get(self, exposure->to)->address));
+                 pp_switch_title(pp_switch_get(self, exposure->to)));
     return out;
 }
 

@@ -28,7 +28,7 @@ void protection_assess(const struct graph *graph, const struct tree *tree,
 const char *protection_level(const struct protection *protection);
 
 struct exposure_text {
-    char text[128]; /* empty if there is no exposure */
+    char text[64 + 2 * PP_SWITCH_NAME_SIZE]; /* empty if there is no exposure */
 };
 
 struct exposure_text protection_exposure(struct pp_module *self,

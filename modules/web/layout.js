@@ -2,6 +2,8 @@
 // stochastic gradient descent on the stress. The same network always gives the same picture.
 
 const HOP = 80;
+const CROWDED_HOP = 46;
+const MOST_STRETCH = 1.6;
 const WORK = 3e7; // pairs moved in all, which bounds the time that a large network takes
 
 function hopsFrom(start, neighbours) {
@@ -32,6 +34,13 @@ function pull(a, b, wanted, strength) {
   b.y += share * dy;
 }
 
+function stretched(points, aspect) {
+  const extent = (key) => 1 + Math.max(...points.map((p) => p[key])) - Math.min(...points.map((p) => p[key]));
+  const hop = points.length > 40 ? CROWDED_HOP : HOP;
+  const stretch = Math.min(MOST_STRETCH, Math.max(1, (aspect * extent("y")) / extent("x")));
+  return points.map(({ x, y }) => ({ x: x * hop * stretch, y: y * hop }));
+}
+
 // Turns the picture so that its longest extent lies across the screen.
 function levelled(points) {
   const mean = (value) => points.reduce((sum, point) => sum + value(point), 0) / points.length;
@@ -39,10 +48,10 @@ function levelled(points) {
   const angle = Math.atan2(2 * mean((p) => (p.x - cx) * (p.y - cy)),
     mean((p) => (p.x - cx) ** 2 - (p.y - cy) ** 2)) / 2;
   const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-  return points.map(({ x, y }) => ({ x: HOP * (x * cos + y * sin), y: HOP * (y * cos - x * sin) }));
+  return points.map(({ x, y }) => ({ x: x * cos + y * sin, y: y * cos - x * sin }));
 }
 
-export function layOut(count, pairs) {
+export function layOut(count, pairs, aspect) {
   const random = repeatableRandom();
   const neighbours = Array.from({ length: count }, () => []);
   for (const [a, b] of pairs) {
@@ -59,5 +68,5 @@ export function layOut(count, pairs) {
     const step = span * span * (0.02 / span / span) ** (move / moves);
     if (a !== b) pull(points[a], points[b], wanted, step / wanted / wanted);
   }
-  return levelled(points);
+  return stretched(levelled(points), aspect);
 }

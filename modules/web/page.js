@@ -3,7 +3,7 @@ import { layOut } from "./layout.js";
 
 const REFRESH_MS = 500;
 const EVENTS_SHOWN = 40;
-const MARGIN = 60;
+const MARGIN = 45;
 const DISC = "M-9 0a9 9 0 1 0 18 0a9 9 0 1 0-18 0";
 const SHAPES = {
   managed: DISC,
@@ -49,7 +49,8 @@ function lookOf(row) {
 
 function placeSwitches() {
   const numbers = new Map(view.switches.map((row, number) => [row.address, number]));
-  const points = layOut(numbers.size, view.links.map(({ a, b }) => [numbers.get(a.address), numbers.get(b.address)]));
+  const pairs = view.links.map(({ a, b }) => [numbers.get(a.address), numbers.get(b.address)]);
+  const points = layOut(numbers.size, pairs, map.clientWidth / map.clientHeight);
   view.places = new Map(view.switches.map((row, number) => [row.address, points[number]]));
   const [xs, ys] = [points.map(({ x }) => x), points.map(({ y }) => y)];
   const [left, right, top, bottom] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
@@ -84,7 +85,7 @@ function drawSwitch(row) {
     transform: `translate(${x} ${y})`, class: `${lookOf(row)} ${row.address === view.chosen ? "chosen" : ""}`,
     tabindex: 0, role: "button", "data-address": row.address,
   }, element("title", {}, `${row.address}: ${row.state}`), element("circle", { r: 17 }),
-  element("path", { d: SHAPES[lookOf(row)] }), element("text", { y: 30 }, label.length > 16 ? `${label.slice(0, 15)}…` : label));
+  element("path", { d: SHAPES[lookOf(row)] }), element("text", { y: 25 }, label.length > 16 ? `${label.slice(0, 15)}…` : label));
   group.addEventListener("click", () => choose(row.address));
   group.addEventListener("keydown", (event) => event.key === "Enter" && choose(row.address));
   return group;
@@ -103,7 +104,9 @@ function describePath(path, condition = "") {
   const stops = [path[0].from, ...path.map((hop) => hop.to)].map(titleOf).join(" → ");
   const forks = path.filter((hop) => hop.alternative)
     .map((hop) => describePath(hop.alternative, `if ${titleOf(hop.from)} – ${titleOf(hop.to)} fails: `));
-  return element("li", {}, element("span", { class: "condition" }, condition), stops, element("ul", {}, ...forks));
+  const list = element("ul", {}, ...forks);
+  const more = condition && forks.length ? element("details", {}, element("summary", {}, "and if another fails"), list) : list;
+  return element("li", {}, element("span", { class: "condition" }, condition), stops, more);
 }
 
 function drawChoice(row, path) {
