@@ -31,12 +31,13 @@ test-programs: all $(FIXTURES) $(TEST_GROUPS:%=$(BUILD)/tests/%)
 
 test:
 	@scripts/install-packages build test
+	@scripts/fetch-promtool
 	@$(MAKE) $(PARALLEL) -s BUILD=$(SANITIZED) SANITIZE=1 test-programs
 	@$(MAKE) $(PARALLEL) -s all build/tests/network
 	@tests/run $(SANITIZED) $(or $(ONLY),$(TEST_GROUPS) kernel)
 
 test-kernel:
-	@scripts/install-packages build test
+	@scripts/install-packages build lab check
 	@$(MAKE) $(PARALLEL) -s all build/tests/network
 	@tests/run build kernel
 

@@ -27,6 +27,8 @@ static const char *const spellings[] = {
     "4\n",
     "sep=;\nSource;Target\n1;2\n2;3\n3;1\n3;4\n3;4\n",
     "Our backbone, as of May\n\nhere there\n" CLEAN,
+    ",source,target\n0,1,2\n1,2,3\n2,3,1\n3,3,4\n4,3,4\n",
+    "\tsource\tnote\ttarget\n0\t1\t\t2\n1\t2\tx\t3\n2\t3\t\t1\n3\t3\t\t4\n4\t3\t\t4\n",
     "id,to,from\na,2,1\nb,3,2\nc,1,3\nd,4,3\ne,4,3\n",
     "# a comment\n% another\n1 2 {'weight': 1, 'x': 2}\n2 -- 3 # why\n3 -> 1\n3 4 0.5\n3 4 {}\n",
     "graph [\n" GML_NODES GML_EDGES "]",
@@ -178,5 +180,17 @@ TEST(a_repeated_label_cannot_name_the_root)
     assert_contains(plan("network", "--root", "x").err,
                     "2 nodes have the label x; use one of their ids: 1, 2");
     ck_assert_str_eq(text_at(verdict_of(plan("network", "--root", "1", "--json")), "root"), "1");
+}
+END_TEST
+
+static const char *const lookalikes[] = {"bogotá", "Bogota", "Bogota\xcc\x81", "Bogotá."};
+
+TEST_EACH(names_that_look_alike_draw_a_warning, PP_COUNT(lookalikes))
+{
+    write_file("network", format("Lima,Bogotá\nLima,%s\nLima,東京\nLima,京都\n", lookalikes[_i]));
+    struct outcome outcome = plan("network", "--json");
+    ck_assert_int_eq(number_at(verdict_of(outcome), "nodes"), 5);
+    assert_contains(outcome.err, "are taken for two switches");
+    assert_lacks(outcome.err, "京");
 }
 END_TEST

@@ -1,4 +1,5 @@
 /* Two names to a line, as people type them and spreadsheets save them. */
+#include "lookalikes.h"
 #include "read.h"
 
 #include <ctype.h>
@@ -11,7 +12,8 @@ enum {
 struct row {
     long line;
     size_t count;
-    char *fields[MAX_FIELDS];
+    char *fields[MAX_FIELDS]; /* those that are not empty */
+    uint8_t columns[MAX_FIELDS];
     bool by_spaces, unclosed;
 };
 
@@ -19,6 +21,7 @@ struct table {
     PP_ARRAY(struct row) rows;
     size_t first_row, columns[2];
     bool has_header;
+    bool in_order; /* the first two fields count, in whatever columns: tabs may be there to align */
 };
 
 /* No-break and zero-width spaces come along when text is pasted. */
@@ -83,24 +86,24 @@ static char *take_field(char **rest, char separator, bool *unclosed)
     return field + strspn(field, " ");
 }
 
-static bool is_arrow(const char *field)
+static bool is_blank_or_arrow(const char *field)
 {
     return !field[strspn(field, "-<>")];
 }
 
 static struct row split(char *line, long number)
 {
-    line += strspn(line, " \t\f");
-    char separator = survey_line(line);
+    char separator = survey_line(line + strspn(line, SPACE));
+    if (separator != '\t')
+        line += strspn(line, SPACE);
     struct row row = {number, .by_spaces = separator == ' '};
-    while (*line && row.count < MAX_FIELDS) {
+    for (uint8_t column = 0; *line && row.count < MAX_FIELDS; column++) {
         char *field = take_field(&line, separator, &row.unclosed);
-        /* An empty cell between others keeps its column; tabs may just be there to align. */
-        if (!is_arrow(field) || (!*field && row.count && separator != '\t'))
-            row.fields[row.count++] = field;
+        if (is_blank_or_arrow(field))
+            continue;
+        row.columns[row.count] = column;
+        row.fields[row.count++] = field;
     }
-    while (row.count && !*row.fields[row.count - 1])
-        row.count--;
     return row;
 }
 
@@ -158,11 +161,16 @@ static bool take_header(struct table *table, size_t at)
     size_t to =
         column_headed(row, " target dst dest destination to end node2 nodeb site2 siteb switch2 "
                            "switchb endb bend zend targetid targetnode tonode tonodeid ");
-    if (from == MAX_FIELDS || to == MAX_FIELDS || at + 1 == table->rows.count ||
+    if (from == MAX_FIELDS || to == MAX_FIELDS ||
+        (at + 1 == table->rows.count && strpbrk(row->fields[from], "1")) ||
         is_mentioned_after(table, at, row->fields[from]) ||
         is_mentioned_after(table, at, row->fields[to]))
         return false;
-    *table = (struct table){table->rows, at + 1, {from, to}, true};
+    *table = (struct table){table->rows,
+                            at + 1,
+                            {row->columns[from], row->columns[to]},
+                            true,
+                            row->count == 2 && from == 0 && !row->columns[0]};
     return true;
 }
 
@@ -198,6 +206,14 @@ static void find_start(struct table *table)
     skip_words_above_numbers(table);
 }
 
+static const char *name_in(const struct table *table, const struct row *row, size_t end)
+{
+    for (size_t i = 0; i < row->count; i++)
+        if (table->in_order ? i == end : row->columns[i] == table->columns[end])
+            return row->fields[i];
+    return "";
+}
+
 static bool add_row(struct reading *reading, const struct table *table, const struct row *row)
 {
     const char *names[2];
@@ -212,7 +228,7 @@ static bool add_row(struct reading *reading, const struct table *table, const st
             "hold spaces, and # before a title",
             row->count);
     for (size_t i = 0; i < 2; i++) {
-        names[i] = table->columns[i] < row->count ? row->fields[table->columns[i]] : "";
+        names[i] = name_in(table, row, i);
         if (!*names[i])
             return failure(
                 reading->error,
@@ -238,14 +254,16 @@ static void warn_of_unknown_header(const struct table *table)
 
 bool read_edge_list(struct reading *reading)
 {
-    struct table table = {.columns = {0, 1}};
+    struct table table = {.in_order = true};
     bool read = split_all(reading, &table);
     if (read)
         find_start(&table);
     for (size_t i = table.first_row; read && i < table.rows.count; i++)
         read = add_row(reading, &table, &table.rows.items[i]);
-    if (read)
+    if (read) {
         warn_of_unknown_header(&table);
+        warn_of_lookalikes(reading->network);
+    }
     free(table.rows.items);
     return read;
 }
