@@ -62,11 +62,14 @@ void search_begin(struct search *search, const struct graph *graph, uint32_t fro
                   const struct pp_avoid *avoid, const uint64_t *remaining)
 {
     size_t bytes = graph->nodes.count * sizeof *search->reached_by;
-    uint32_t *reached_by = search->reached_by ? search->reached_by : pp_allocated(malloc(bytes));
-    *search = (struct search){graph,           from,
-                              avoid->links,    avoid->link_count,
-                              remaining,       memset(reached_by, 0xff, bytes),
-                              search->frontier};
+    if (!search->reached_by)
+        search->reached_by = pp_allocated(malloc(bytes));
+    uint32_t *reached_by = memset(search->reached_by, 0xff, bytes);
+    search->graph = graph;
+    search->from = from;
+    search->avoided_links = avoid->links;
+    search->avoided_link_count = avoid->link_count;
+    search->remaining = remaining;
     search->frontier.count = 0;
     reached_by[from] = CLOSED;
     for (size_t i = 0; i < avoid->node_count; i++)

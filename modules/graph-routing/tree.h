@@ -28,11 +28,11 @@ static inline uint32_t tree_alternative(const struct tree *tree, uint32_t step)
     return tree->steps.items[step].fork ? tree->steps.items[step].fallback : PP_NONE;
 }
 
-/* Of the primary path, in a tree that has one. */
+/* Of the primary path. */
 static inline uint32_t tree_hops(const struct tree *tree)
 {
     uint32_t hops = 0;
-    for (uint32_t at = 0; at != PP_NONE; at = tree->steps.items[at].next)
+    for (uint32_t at = 0; at < tree->steps.count; at = tree->steps.items[at].next)
         hops++;
     return hops;
 }

@@ -212,7 +212,10 @@ struct pp_flows {
     ((struct pp_flows){(self)->host, PP_CALL(self, flows_begin, sw, name)})
 #define pp_flow(flows, stage, priority, match, actions) \
     ((flows).host->flows_add((flows).set, PP_FLOW(stage, priority, match, actions)))
-#define pp_flows_end(flows) ((flows).host->flows_end((flows).set))
+static inline pp_ticket pp_flows_end(struct pp_flows flows)
+{
+    return flows.host->flows_end(flows.set);
+}
 #define pp_flows_withdraw(self, sw, name) \
     ((self)->host->flows_end(PP_CALL(self, flows_begin, sw, name)))
 #define pp_flows_confirmed(self, sw, ticket) PP_CALL(self, flows_confirmed, sw, ticket)

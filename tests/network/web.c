@@ -9,10 +9,10 @@
 
 static char *fetch(const char *path)
 {
-    return on(0, "/usr/bin/python3", "-c",
-              "import sys, urllib.request as r; "
-              "print(r.build_opener(r.ProxyHandler({})).open(sys.argv[1]).read().decode(), end='')",
-              format(URL "%s", path));
+    static const char script[] =
+        "import sys, urllib.request as r; opener = r.build_opener(r.ProxyHandler({})); "
+        "sys.stdout.buffer.write(opener.open(sys.argv[1]).read())";
+    return on(0, "/usr/bin/python3", "-c", script, format(URL "%s", path));
 }
 
 TEST(the_metrics_pass_promtool_and_count_a_failure)
