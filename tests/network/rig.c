@@ -39,7 +39,9 @@ void rig_start_ovs(int node)
                                   "--remote=db:Open_vSwitch,Open_vSwitch,manager_options"));
     eventually(PATIENCE_S, !rig_run(node, ARGV("ovs-vsctl", "--no-wait", "init")).status,
                "no ovsdb-server");
-    at->vswitchd = rig_start(node, "ovs-vswitchd", ARGV("ovs-vswitchd", "--pidfile"));
+    /* As ovs-ctl starts it. The tests' own busy moments then do not hold up its BFD. */
+    at->vswitchd =
+        rig_start(node, "ovs-vswitchd", ARGV("nice", "-n", "-10", "ovs-vswitchd", "--pidfile"));
 }
 
 void rig_kill_ovs(int node)

@@ -53,8 +53,9 @@ int process_wait(pid_t pid)
 int process_stop(pid_t pid, int signal)
 {
     ck_assert_int_gt(pid, 0);
-    kill(pid, signal);
+    /* In this order: a SIGCONT that comes during LeakSanitizer's check at exit hangs it. */
     kill(pid, SIGCONT);
+    kill(pid, signal);
     return process_wait(pid);
 }
 
