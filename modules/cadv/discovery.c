@@ -122,7 +122,8 @@ void discovery_on_link_up(struct pp_module *self, const struct pp_event *event)
     note_heard(self, event->link);
 }
 
-/* A missed round may be the fault of a link upstream, so the link is asked directly first. */
+/* A missed round may be the fault of a link upstream, so the link is asked directly first. Floods
+ * may never cross between two neighbours on a shared segment, so those are asked even when down. */
 void discovery_review(struct pp_module *self)
 {
     struct cadv *cadv = self->state;
@@ -131,7 +132,7 @@ void discovery_review(struct pp_module *self)
         uint64_t missed = cadv->round - *pp_item(cadv->heard, link->id);
         if (link->up && missed >= SILENT_ROUNDS) {
             pp_link_silent(self, link->id);
-        } else if (link->up && missed) {
+        } else if (link->up ? missed > 0 : link->shared) {
             send_probe(self, link->a);
             send_probe(self, link->b);
         }

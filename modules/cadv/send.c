@@ -37,11 +37,13 @@ void send_probe(struct pp_module *self, struct pp_endpoint from)
     pp_count(self, "local-adverts");
 }
 
-static bool has_working_link(struct pp_module *self, struct pp_endpoint end)
+/* On a shared segment there may be more neighbours, and no flood goes back out by its port of
+ * arrival to show them. */
+static bool neighbour_is_known(struct pp_module *self, struct pp_endpoint end)
 {
     const struct pp_link *link;
     for (size_t i = 0; (link = pp_link_at(self, end.sw, i)); i++)
-        if (link->up && pp_near_end(link, end.sw).port == end.port)
+        if (link->up && !link->shared && pp_near_end(link, end.sw).port == end.port)
             return true;
     return false;
 }
@@ -50,7 +52,7 @@ static void greet(struct pp_module *self, pp_switch_id sw)
 {
     const struct pp_port *port;
     for (size_t i = 0; (port = pp_port_at(self, sw, i)); i++)
-        if (port->carrier && !has_working_link(self, (struct pp_endpoint){sw, port->number}))
+        if (port->carrier && !neighbour_is_known(self, (struct pp_endpoint){sw, port->number}))
             send_probe(self, (struct pp_endpoint){sw, port->number});
 }
 

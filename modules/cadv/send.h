@@ -6,8 +6,8 @@
 
 void send_flood(struct pp_module *self, pp_switch_id root);
 void send_probe(struct pp_module *self, struct pp_endpoint from);
-/* Calls out of each port that has carrier and no working link, after the delay and a few times
- * more. */
+/* Calls out of each port that has carrier and no working link of its own, after the delay and a few
+ * times more. */
 void send_greetings(struct pp_module *self, pp_switch_id sw, uint64_t delay_ms);
 pp_timer_handler send_due_greetings;
 

@@ -109,3 +109,18 @@ TEST_EACH(adverts_suit_the_detectors, PP_COUNT(paces))
     ck_assert_uint_eq(last_advert().patience_ms, paces[_i].patience_ms);
 }
 END_TEST
+
+TEST(a_newcomer_on_a_shared_segment_calls_to_the_others)
+{
+    begin(UNIFORM "module cadv {}", "0-1");
+    pp_harness_advance(500);
+    struct pp_endpoint third = pp_harness_add_port(pp_harness_connect("10.77.1.2", false, 1), NULL);
+    pp_link_seen(test_module, end_of(0, 1), third);
+    pp_harness_advance(0);
+    const struct pp_sent_packet *greeting = last_packet();
+    ck_assert_uint_eq(greeting->sw, third.sw);
+    cross(greeting, third, end_of(1, 0));
+    cross(last_packet(), end_of(1, 0), third);
+    ck_assert(link_of(1, 2)->up && link_of(1, 2)->shared);
+}
+END_TEST
