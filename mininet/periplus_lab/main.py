@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .network import Lab
 
 INTERRUPTED = 130
+BFD_START_S = 10
 
 
 def add_benchmark_arguments(parser: argparse.ArgumentParser) -> None:
@@ -84,6 +85,11 @@ def show_boot(lab: "Lab", timeout_s: float) -> None:
               f"hop {join.hops}{labels.get(join.site, '')}", flush=True)
     print(f"All {len(network.reachable())} switches are managed, {seconds:.3f} s after the links "
           "came up.", flush=True)
+    # So that the first failure at the prompt meets a network that is protected.
+    try:
+        lab.await_bfd(BFD_START_S)
+    except LabError:
+        print("BFD is not up on every link yet; `periplusctl bfd` shows where.", flush=True)
 
 
 def report_boot(lab: "Lab", timeout_s: float) -> None:

@@ -143,7 +143,7 @@ class Lab:
         links = [row for row in self.ask("links") if row["state"] == "up" and "held" not in row]
         return len(links) == len(self.cables) and len(self.managed()) == len(self.sites)
 
-    def await_bfd(self) -> None:
+    def await_bfd(self, timeout_s: float = PATIENCE_S) -> None:
         """For up to a second after a session is up, one end may still send at its slow rate."""
         def is_up(site: Site) -> bool:
             shown = site.run("ovs-appctl", "bfd/show")
@@ -151,7 +151,8 @@ class Lab:
                      f"Remote Minimum TX Interval: {self.modules['bfd']['interval-ms']}ms")
             return all(shown.count(sign) == len(self.cables_at(site)) for sign in signs)
         if "bfd" in self.modules:
-            wait_until(lambda: all(map(is_up, self.sites.values())), "BFD on every link")
+            wait_until(lambda: all(map(is_up, self.sites.values())), "BFD on every link",
+                       timeout_s)
 
     def await_whole(self) -> None:
         """A busy machine raises false alarms, so the network must also stay whole a while."""
