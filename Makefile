@@ -4,6 +4,7 @@
 # make demo         a real network in the lab (root); takes NETWORK
 # make test         every test (root); ONLY="unit module" picks groups
 # make test-kernel  just the tests of the kernel datapath, under QEMU if need be (root)
+# make fuzz         each parser under libFuzzer; takes FUZZ_SECONDS (600) and ONLY
 # make lint         clang-format, clang-tidy, flake8, mypy, and the module interface's baseline
 #
 # PROFILE=bfd-only, PROFILE=itd-only or MODULES="..." builds and installs just those modules.
@@ -22,6 +23,8 @@ LANGUAGE := -std=gnu11 -D_GNU_SOURCE
 PUBLIC := -Iplugins-api
 INTERNAL := -Iframework -isystem /usr/include/libnl3 -isystem /usr/include/libxml2
 NETLINK := -lnl-route-3 -lnl-3
+OPENSSL := -lssl -lcrypto
+DAEMON_LIBS := -lev -lconfuse -ljansson -ldl $(OPENSSL)
 
 ALL_MODULES := $(notdir $(wildcard modules/*))
 PROFILE_FILE := $(if $(PROFILE),conf.d/profiles/$(PROFILE).conf)
@@ -42,7 +45,7 @@ endif
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(addsuffix /*.c,$(1))))
 
 MODULE_FILES := $(MODULES:%=$(BUILD)/lib/periplus/%.so)
-PROGRAMS := $(addprefix $(BUILD)/bin/,periplusd periplusctl periplus-switch periplus-plan)
+PROGRAMS := $(addprefix $(BUILD)/bin/,periplusd periplusctl periplus-switch periplus-plan periplus-pki)
 CORE := $(BUILD)/obj/libcore.a
 HARNESS := $(BUILD)/lib/libperiplus-harness.so.1
 SITE_CONFIG := $(BUILD)/etc/periplus.conf
@@ -67,7 +70,7 @@ $(BUILD)/obj/%.o: %.c
 	$(CC) $(LANGUAGE) $(PUBLIC) $(INTERNAL) $(TESTING) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) \
 		-fPIC -fvisibility=hidden -MMD -MP -c -o $@ $<
 
-$(CORE): $(call objects,$(addprefix framework/,base config host openflow ovsdb))
+$(CORE): $(call objects,$(addprefix framework/,base config host openflow ovsdb tls))
 	@rm -f $@
 	$(AR) rcs $@ $^
 
@@ -77,13 +80,16 @@ $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o %.a,$^) $(1)
 endef
 
 $(BUILD)/bin/periplusd: $(call objects,framework/daemon) $(CORE)
-	$(call link,-lev -lconfuse -ljansson -ldl)
+	$(call link,$(DAEMON_LIBS))
 
 $(BUILD)/bin/periplusctl: $(call objects,tools/periplusctl) $(CORE)
 	$(call link,-ljansson -lpcap)
 
 $(BUILD)/bin/periplus-switch: $(call objects,tools/periplus-switch) $(CORE)
-	$(call link,-ljansson -lnl-genl-3 $(NETLINK))
+	$(call link,-ljansson -lnl-genl-3 $(NETLINK) $(OPENSSL))
+
+$(BUILD)/bin/periplus-pki: $(call objects,tools/periplus-pki) $(CORE)
+	$(call link,$(OPENSSL))
 
 $(BUILD)/bin/periplus-plan: $(call objects,tools/periplus-plan framework/harness) $(CORE)
 	$(call link,-lconfuse -ljansson -lxml2 -ldl)

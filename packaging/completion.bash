@@ -3,7 +3,7 @@
 _periplus_words() {
     "$1" --help 2>/dev/null | grep -o -- '--[a-z][a-z-]*'
     case ${1##*/} in
-    periplusctl) "$1" --help 2>/dev/null | sed -n 's/^  \([a-z][a-z]*\) .*/\1/p' ;;
+    periplusctl | periplus-pki) "$1" --help 2>/dev/null | sed -n 's/^  \([a-z][a-z]*\) .*/\1/p' ;;
     periplus-switch) echo status remove && ls /sys/class/net ;;
     esac
 }
@@ -12,8 +12,8 @@ _periplus() {
     local word words
     case $3 in
     --datapath) words="kernel userspace" ;;
-    route | drain | undrain) words=$("$1" switches 2>/dev/null | grep -o '^[0-9.]*') ;;
-    -c | -s | --config | --socket | --control-socket | decode) return ;;
+    route | flows | drain | undrain) words=$("$1" switches 2>/dev/null | grep -o '^[0-9.]*') ;;
+    -c | -s | --config | --socket | --control-socket | --ca | --certificate | --key | decode) return ;;
     *) words=$(_periplus_words "$1") ;;
     esac
     # Not through compgen -W, which would expand what an interface is called.
@@ -22,4 +22,4 @@ _periplus() {
     done <<<"${words// /$'\n'}"
 }
 
-complete -o default -F _periplus periplusctl periplusd periplus-plan periplus-switch
+complete -o default -F _periplus periplusctl periplusd periplus-plan periplus-pki periplus-switch

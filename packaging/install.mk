@@ -22,7 +22,7 @@ install: all
 	$(call install_tree,$(DESTDIR)$(PREFIX))
 	install -D -m 644 packaging/completion.bash \
 		"$(DESTDIR)$(PREFIX)/share/bash-completion/completions/periplusctl"
-	for name in periplusd periplus-plan; do \
+	for name in periplusd periplus-plan periplus-pki; do \
 		ln -sf periplusctl "$(DESTDIR)$(PREFIX)/share/bash-completion/completions/$$name"; done
 	install -m 644 packaging/completion.bash \
 		"$(DESTDIR)$(PREFIX)/share/bash-completion/completions/periplus-switch"

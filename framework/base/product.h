@@ -9,6 +9,9 @@
  * this text, then the address. */
 #define DESCRIPTION_PREFIX "periplus "
 
+/* An authority's list of revoked certificates, beside its own certificate. */
+#define REVOCATIONS_FILE "crl.pem"
+
 enum {
     OPENFLOW_PORT = 6653,
     OVSDB_PORT = 6640,

@@ -11,6 +11,7 @@ static const struct pp_option top_options[] = {
     {"network", PP_OPTION_TEXT, .default_text = "10.77.0.0/16"},
     {"control-socket", PP_OPTION_TEXT, .default_text = DEFAULT_CONTROL_SOCKET},
     {"module-path", PP_OPTION_LIST, .default_text = NULL},
+    {"allow", PP_OPTION_LIST, .default_text = NULL},
     {"openflow-port", PP_OPTION_INT, .min = 1, .max = UINT16_MAX, .default_int = OPENFLOW_PORT},
     {"ovsdb-port", PP_OPTION_INT, .min = 1, .max = UINT16_MAX, .default_int = OVSDB_PORT},
     {"session-timeout-s", PP_OPTION_INT, .min = 2, .max = 3600, .default_int = 10},
@@ -69,7 +70,8 @@ static struct config *interpret(struct config *config, bool parsed, struct error
     config->top = (struct options){top_options, &config->document.top};
     if (parsed && options_check(config->top, error) && read_top(config, error) &&
         link_rules_read(&config->links, &config->document, error) &&
-        names_read(&config->names, &config->document, error))
+        names_read(&config->names, &config->document, error) &&
+        guards_read(&config->guards, &config->document, config->top, error))
         return config;
     config_free(config);
     return NULL;
@@ -94,5 +96,6 @@ void config_free(struct config *config)
     document_free(&config->document);
     free(config->links.items);
     free(config->names.items);
+    guards_free(&config->guards);
     free(config);
 }

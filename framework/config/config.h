@@ -2,6 +2,7 @@
 #ifndef CONFIG_CONFIG_H
 #define CONFIG_CONFIG_H
 
+#include "config/guards.h"
 #include "config/link_rules.h"
 #include "config/names.h"
 
@@ -10,6 +11,7 @@ struct config {
     struct options top;
     link_rules links;
     switch_names names;
+    struct guards guards;
     struct pp_site site;
     uint16_t ovsdb_port;
     const char *control_socket;

@@ -6,7 +6,11 @@
 #include <dirent.h>
 #include <errno.h>
 
-static const char *const section_kinds[] = {"module", "link", "switch"};
+static const struct {
+    const char *name;
+    int flags;
+} section_kinds[] = {
+    {"module", CFGF_TITLE}, {"link", CFGF_TITLE}, {"switch", CFGF_TITLE}, {"tls"}, {"limits"}};
 
 /* libconfuse passes no context to its callbacks. */
 static struct parse {
@@ -46,7 +50,7 @@ __attribute__((format(printf, 2, 0))) static void on_error(cfg_t *cfg, const cha
 
 static int on_value(cfg_t *cfg, cfg_opt_t *option, const char *value, void *result)
 {
-    struct section *section = cfg_title(cfg) ? &parse.open : &parse.document->top;
+    struct section *section = strcmp(cfg_name(cfg), "root") ? &parse.open : &parse.document->top;
     pp_append(section->entries, (struct assignment){pp_duplicate_text(option->name),
                                                     pp_duplicate_text(value),
                                                     {parse.source->path, cfg->line}});
@@ -54,14 +58,15 @@ static int on_value(cfg_t *cfg, cfg_opt_t *option, const char *value, void *resu
     return 0;
 }
 
-static bool check_unique(const struct section *section)
+static bool check_unique(const struct section *section, bool titled)
 {
     for (size_t i = 0; i < parse.document->sections.count; i++) {
         const struct section *first = &parse.document->sections.items[i];
         if (!strcmp(first->kind, section->kind) && !strcmp(first->title, section->title))
             return failure_at(parse.error, section->place,
-                              "%s %s already has a section, at %s:%d; keep one of them",
-                              section->kind, section->title, first->place.file, first->place.line);
+                              "%s%s%s already has a section, at %s:%d; keep one of them",
+                              section->kind, titled ? " " : "", titled ? section->title : "",
+                              first->place.file, first->place.line);
     }
     return true;
 }
@@ -70,11 +75,13 @@ static int on_section_closed(cfg_t *cfg, cfg_opt_t *option)
 {
     size_t index = parse.sections_closed++;
     bool noted = index < parse.source->section_lines.count;
+    const char *title = cfg_title(cfg_opt_getnsec(option, 0));
+
     parse.open.kind = pp_duplicate_text(option->name);
-    parse.open.title = pp_duplicate_text(cfg_title(cfg_opt_getnsec(option, 0)));
+    parse.open.title = pp_duplicate_text(title ? title : option->name);
     parse.open.place = (struct place){parse.source->path,
                                       noted ? parse.source->section_lines.items[index] : cfg->line};
-    if (!check_unique(&parse.open))
+    if (!check_unique(&parse.open, title))
         return -1;
     pp_append(parse.document->sections, parse.open);
     parse.open = (struct section){0};
@@ -85,7 +92,7 @@ static int on_section_closed(cfg_t *cfg, cfg_opt_t *option)
 static bool is_section_kind(const char *word)
 {
     for (size_t i = 0; i < PP_COUNT(section_kinds); i++)
-        if (!strcmp(section_kinds[i], word))
+        if (!strcmp(section_kinds[i].name, word))
             return true;
     return false;
 }
@@ -109,7 +116,8 @@ static bool parse_source(struct document *document, struct source *source, struc
     cfg_opt_t *inner = options_for(source, 0);
     cfg_opt_t *outer = options_for(source, PP_COUNT(section_kinds));
     for (size_t i = 0; i < PP_COUNT(section_kinds); i++) {
-        outer[i] = (cfg_opt_t)CFG_SEC(section_kinds[i], inner, CFGF_MULTI | CFGF_TITLE);
+        outer[i] =
+            (cfg_opt_t)CFG_SEC(section_kinds[i].name, inner, CFGF_MULTI | section_kinds[i].flags);
         outer[i].validcb = on_section_closed;
     }
     parse = (struct parse){.document = document, .source = source, .error = error};
@@ -186,4 +194,15 @@ void document_free(struct document *document)
         free(document->files.items[i]);
     free(document->files.items);
     *document = (struct document){0};
+}
+
+char *path_beside(const char *file, const char *path)
+{
+    struct buffer whole = {0};
+    const char *slash = strrchr(file, '/');
+
+    if (*path != '/' && slash)
+        buffer_bytes(&whole, file, (size_t)(slash + 1 - file));
+    buffer_printf(&whole, "%s", path);
+    return buffer_text(&whole);
 }

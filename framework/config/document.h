@@ -22,7 +22,7 @@ struct assignment {
 };
 
 struct section {
-    char *kind, *title; /* NULL at the top level */
+    char *kind, *title; /* NULL at the top level; the kind serves a section that takes no title */
     struct place place;
     PP_ARRAY(struct assignment) entries;
 };
@@ -40,5 +40,9 @@ bool document_read(struct document *document, const char *path, struct error *er
 bool document_parse(struct document *document, const char *name, const char *text,
                     struct error *error);
 void document_free(struct document *document);
+
+/* A relative path is taken from the file that names it, not from where the program runs. The
+ * caller frees the result. */
+char *path_beside(const char *file, const char *path);
 
 #endif

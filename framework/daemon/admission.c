@@ -1,7 +1,9 @@
 #include "daemon/admission.h"
 
 #include "base/channel.h"
+#include "daemon/gate.h"
 #include "daemon/loop.h"
+#include "host/loader.h"
 
 #include <inttypes.h>
 #include <search.h>
@@ -9,8 +11,9 @@
 enum {
     MIN_ANSWER_MS = 500,
     CONTEST_STEP_MS = 20,
+    SWITCH_LIMIT = 4 << 20,
     /* The root's flows for ten thousand switches come to a few megabytes. */
-    SWITCH_LIMIT = 32 << 20,
+    ROOT_LIMIT = 32 << 20,
 };
 
 static PP_ARRAY(struct session *) by_switch;
@@ -54,7 +57,8 @@ static void admit(struct session *session)
 {
     log_info("%s is connected", session_name(session));
     session->phase = SESSION_ADMITTED;
-    session->stream.limit = SWITCH_LIMIT;
+    session->stream.limit = session->identity.root ? ROOT_LIMIT : SWITCH_LIMIT;
+    gate_leave(&session->stream);
     session->sw = switches_connect(session->identity, session->ports.items, session->ports.count);
     *pp_item(by_switch, session->sw) = session;
     pp_allocated(tsearch(&session->identity, &by_dpid, compare_dpids));
@@ -70,11 +74,36 @@ static bool is_dead(const struct session *rival)
     return rival->echo_ms && now - rival->echo_ms >= patience && now - rival->heard_ms >= patience;
 }
 
+/* Ends the session if not. */
+static bool is_welcome(struct session *session)
+{
+    uint32_t address = session->identity.address;
+    uint32_t most = loader_config()->guards.limits.switches;
+    struct error why;
+
+    /* The root is never kept out, since the rest are reached through it. */
+    if (!session->identity.root && !switches_find(address) && switches_count() >= most)
+        error_set(&why, "there are %u switches already; see the limit switches", most);
+    else if (gate_vouches_for(&session->stream, address, &why))
+        return true;
+    session_end(session, "sessions-refused", "%s", why.text);
+    return false;
+}
+
+void admission_review(void)
+{
+    for (pp_switch_id sw = 1; sw < by_switch.count; sw++)
+        if (by_switch.items[sw])
+            is_welcome(by_switch.items[sw]);
+}
+
 /* A switch that reconnects leaves a half-open session behind; a clone meets one that answers. */
 void admission_request(struct session *session)
 {
     const char *claim;
     struct session *rival;
+    if (!is_welcome(session))
+        return;
     while ((rival = find_rival(&session->identity, &claim)) && is_dead(rival))
         session_end(rival, "sessions-replaced",
                     "it does not answer, and a new session takes its place");

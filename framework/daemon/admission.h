@@ -7,6 +7,9 @@
 /* Admits the session, refuses it, or leaves it contesting, to be called again by its timer. */
 void admission_request(struct session *session);
 void admission_withdraw(struct session *session);
+
+/* After a reload: ends the sessions that would not be admitted now. */
+void admission_review(void);
 /* Tells the host of the flows that the session has read from its switch. */
 void admission_hand_over_flows(struct session *session);
 

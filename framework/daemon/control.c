@@ -1,11 +1,16 @@
 #include "daemon/control.h"
 
+#include "base/budget.h"
+#include "base/channel.h"
 #include "base/text.h"
 #include "daemon/reload.h"
 #include "daemon/stream.h"
 #include "host/commands.h"
+#include "host/complaint.h"
 #include "host/journal.h"
+#include "host/loader.h"
 #include "host/switches.h"
+#include "ovsdb/rpc.h"
 
 enum {
     MAX_REQUEST = 1 << 16,
@@ -13,26 +18,23 @@ enum {
     ANSWER_LIMIT = 64 << 20,
 };
 
+#define TOO_LONG "the request is longer than 64 KB"
+
 struct client {
     struct stream stream; /* first, so that a stream leads back here */
+    struct budget requests;
     uint32_t awaited_count;
     json_int_t followed; /* the last journal entry that it was sent; -1 unless it follows */
 };
 
 static PP_ARRAY(struct client *) waiting, following;
-
-static int append_text(const char *text, size_t length, void *out)
-{
-    buffer_bytes(out, text, length);
-    return 0;
-}
+static uint32_t client_count;
 
 /* Takes over `message`. */
 static void send_line(struct client *client, json_t *message)
 {
-    json_dump_callback(message, append_text, stream_output(&client->stream), JSON_COMPACT);
+    rpc_put_message(stream_output(&client->stream), message);
     buffer_bytes(stream_output(&client->stream), "\n", 1);
-    json_decref(message);
 }
 
 /* Takes over `result`. If it is NULL, the answer is the error. */
@@ -40,6 +42,13 @@ static void answer(struct client *client, json_t *result, const char *error)
 {
     send_line(client, result ? json_pack("{s:o}", "result", result)
                              : json_pack("{s:o}", "error", json_safe_text(error)));
+}
+
+static void refuse(struct client *client, const char *why)
+{
+    complain(NULL, "requests-refused", "a client of the control socket is refused: %s", why);
+    answer(client, NULL, why);
+    stream_close(&client->stream);
 }
 
 static void run_command(struct client *client, const char *name, const char *const *arguments,
@@ -150,22 +159,32 @@ static void on_input(struct stream *stream)
     struct client *client = (struct client *)stream;
     struct buffer *input = &stream->input;
     size_t done = 0;
-    for (const uint8_t *end; stream->output.length <= ANSWER_LIMIT &&
+    for (const uint8_t *end; !stream->closed && stream->output.length <= ANSWER_LIMIT &&
                              (end = memchr(input->data + done, '\n', input->length - done));) {
-        on_request(client, input->data + done, (size_t)(end - input->data) - done);
+        size_t length = (size_t)(end - input->data) - done;
+        if (length > MAX_REQUEST)
+            refuse(client, TOO_LONG);
+        else if (!budget_take(&client->requests, loader_config()->guards.limits.control_requests,
+                              1000, monotonic_ms()))
+            refuse(client, "it asks too often; see the limit control-requests");
+        else
+            on_request(client, input->data + done, length);
         done = (size_t)(end - input->data) + 1;
     }
     buffer_drop_front(input, done);
-    if (input->length > MAX_REQUEST) {
-        answer(client, NULL, "the request is longer than 64 KB");
-        stream_close(stream);
-    }
+    if (!stream->closed && input->length > MAX_REQUEST)
+        refuse(client, TOO_LONG);
 }
 
 static void on_failure(struct stream *stream, const char *why)
 {
     (void)why;
     stream_close(stream);
+}
+
+static void on_refusal(struct stream *stream, const char *why)
+{
+    refuse((struct client *)stream, why);
 }
 
 static void release(struct stream *stream)
@@ -176,14 +195,17 @@ static void release(struct stream *stream)
     for (size_t i = following.count; i-- > 0;)
         if (&following.items[i]->stream == stream)
             pp_remove_at(following, i);
+    client_count--;
     free(stream);
 }
 
 void control_accept(int fd, struct peer peer)
 {
-    static const struct stream_owner owner = {on_input, on_failure, release};
+    static const struct stream_owner owner = {on_input, on_failure, on_refusal, release};
     struct client *client = pp_allocate(1, sizeof *client);
     (void)peer;
     client->followed = -1;
     stream_open(&client->stream, fd, &owner, ANSWER_LIMIT);
+    if (++client_count > loader_config()->guards.limits.control_clients)
+        refuse(client, "there are too many clients; see the limit control-clients");
 }

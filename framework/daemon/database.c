@@ -1,7 +1,7 @@
 #include "daemon/database.h"
 
-#include "daemon/complaint.h"
-#include "daemon/stream.h"
+#include "daemon/gate.h"
+#include "host/complaint.h"
 #include "host/loader.h"
 #include "host/settings.h"
 #include "host/switches.h"
@@ -15,7 +15,8 @@ enum {
     MONITOR_ID = 1,
     TRANSACTION_ID = 2,
     CANCEL_ID = 3,
-    MESSAGE_LIMIT = 8 << 20,
+    STRANGER_LIMIT = 1 << 16,
+    MESSAGE_LIMIT = 4 << 20,
 };
 
 /* ovsdb-server sends an echo after five idle seconds. */
@@ -35,17 +36,23 @@ struct database {
 static PP_ARRAY(struct database *) by_switch;
 static PP_ARRAY(struct database *) unpaired;
 
-static void end(struct database *database)
+static void detach(struct database *database)
 {
     if (database->sw) {
         by_switch.items[database->sw] = NULL;
         settings_disconnect(database->sw);
+        database->sw = 0;
     }
     for (size_t i = unpaired.count; i-- > 0;)
         if (unpaired.items[i] == database)
             pp_remove_at(unpaired, i);
     ev_timer_stop(EV_DEFAULT, &database->silence);
     ev_timer_stop(EV_DEFAULT, &database->retry);
+}
+
+static void end(struct database *database)
+{
+    detach(database);
     stream_abort(&database->stream);
 }
 
@@ -53,6 +60,15 @@ static void on_failure(struct stream *stream, const char *why)
 {
     struct database *database = (struct database *)stream;
     log_debug("the database of %s is lost: %s", pp_dotted(database->address), why);
+    end(database);
+}
+
+static void on_refusal(struct stream *stream, const char *why)
+{
+    struct database *database = (struct database *)stream;
+
+    complain(NULL, "databases-refused", "the database connection from %s is ended: %s",
+             pp_dotted(database->address), why);
     end(database);
 }
 
@@ -84,7 +100,7 @@ static void on_transaction_reply(struct database *database, const json_t *reply)
         on_retry(EV_DEFAULT, &database->retry, 0);
         return;
     }
-    complain("settings-rejected", "%s rejected a change of settings: %s",
+    complain(NULL, "settings-rejected", "%s rejected a change of settings: %s",
              pp_dotted(database->address), error.text);
     ev_timer_stop(EV_DEFAULT, &database->retry);
     ev_timer_set(&database->retry, RETRY_S, 0);
@@ -101,15 +117,14 @@ static bool on_message(struct database *database, const json_t *message, struct 
         on_transaction_reply(database, message);
         return true;
     }
-    if (id == MONITOR_ID) {
+    if (id == MONITOR_ID && database->monitors_awaited) {
         database->monitors_awaited--;
         if (!rpc_check_reply(message, error))
             return false;
         tables = json_object_get(message, "result");
     }
-    if (tables && !database->monitors_awaited)
-        settings_observe(database->sw, json_object_get(tables, "Interface"));
-    return true;
+    return !tables || database->monitors_awaited ||
+           settings_observe(database->sw, json_object_get(tables, "Interface"), error);
 }
 
 static void on_input(struct stream *stream)
@@ -123,11 +138,8 @@ static void on_input(struct stream *stream)
                      (!message || on_message(database, message, &error));
         more = valid && message;
         json_decref(message);
-        if (!valid) {
-            complain("databases-refused", "the database connection from %s is ended: %s",
-                     pp_dotted(database->address), error.text);
-            end(database);
-        }
+        if (!valid)
+            on_refusal(stream, error.text);
     }
 }
 
@@ -140,22 +152,22 @@ static void on_silence(struct ev_loop *loop, ev_timer *timer, int events)
 static void release(struct stream *stream)
 {
     struct database *database = (struct database *)stream;
-    ev_timer_stop(EV_DEFAULT, &database->silence);
-    ev_timer_stop(EV_DEFAULT, &database->retry);
+
+    detach(database);
+    gate_leave(stream);
     free(database);
 }
 
 void database_accept(int fd, struct peer peer)
 {
-    static const struct stream_owner owner = {on_input, on_failure, release};
-    if (!pp_site_contains(&loader_config()->site, peer.address)) {
-        complain("databases-refused", "the database of %s is refused: it is outside the network",
-                 pp_dotted(peer.address));
+    static const struct stream_owner owner = {on_input, on_failure, on_refusal, release};
+    if (!gate_admits(peer.address, "databases-refused")) {
         close(fd);
         return;
     }
     struct database *database = pp_allocate(1, sizeof *database);
-    stream_open(&database->stream, fd, &owner, MESSAGE_LIMIT);
+    stream_open(&database->stream, fd, &owner, STRANGER_LIMIT);
+    gate_enter(&database->stream, peer.address);
     database->address = peer.address;
     ev_timer_init(&database->silence, on_silence, 0, SILENCE_S);
     ev_init(&database->retry, on_retry);
@@ -177,7 +189,18 @@ static void monitor(struct database *database)
         MONITOR_ID);
 }
 
-void databases_follow_modules(void)
+/* Ends the connection if not. */
+static bool speaks_for(struct database *database, pp_switch_id sw)
+{
+    struct error why;
+    bool vouched = gate_vouches_for(&database->stream, switches_get(sw)->view.address, &why);
+
+    if (!vouched)
+        on_refusal(&database->stream, why.text);
+    return vouched;
+}
+
+void databases_review(void)
 {
     json_t *columns = settings_columns();
     bool same = json_equal(columns, monitored_columns);
@@ -185,7 +208,7 @@ void databases_follow_modules(void)
     monitored_columns = columns;
     for (pp_switch_id sw = 1; sw < by_switch.count; sw++) {
         struct database *database = by_switch.items[sw];
-        if (database && !same) {
+        if (database && speaks_for(database, sw) && !same) {
             settings_disconnect(sw);
             rpc_put_request(stream_output(&database->stream), "monitor_cancel", json_pack("[n]"),
                             CANCEL_ID);
@@ -202,6 +225,8 @@ static void pair(struct database *database, pp_switch_id sw)
         end(earlier);
     by_switch.items[sw] = database;
     database->sw = sw;
+    database->stream.limit = MESSAGE_LIMIT;
+    gate_leave(&database->stream);
     monitor(database);
 }
 
@@ -218,11 +243,12 @@ void databases_pair(void)
     for (size_t i = 0; i < unpaired.count;) {
         struct database *database = unpaired.items[i];
         pp_switch_id sw = switch_at(database->address);
-        if (switches_connected(sw)) {
-            pp_remove_at(unpaired, i);
-            pair(database, sw);
-        } else {
+        if (!switches_connected(sw) || !stream_is_ready(&database->stream)) {
             i++;
+            continue;
         }
+        pp_remove_at(unpaired, i);
+        if (speaks_for(database, sw))
+            pair(database, sw);
     }
 }

@@ -10,7 +10,8 @@ void database_run(pp_switch_id sw);
 /* Pairs connections with their switches. Call it after anything has happened. */
 void databases_pair(void);
 
-/* After a reload: has each switch report the columns that the modules now watch. */
-void databases_follow_modules(void);
+/* After a reload: ends the connections that would not be accepted now, and has the rest report the
+ * columns that the modules now watch. */
+void databases_review(void);
 
 #endif

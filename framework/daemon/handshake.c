@@ -2,6 +2,7 @@
 
 #include "base/product.h"
 #include "daemon/admission.h"
+#include "daemon/installer.h"
 #include "openflow/cookie.h"
 
 enum {
@@ -9,14 +10,15 @@ enum {
     AWAIT_PORTS = 2,
     AWAIT_FLOWS = 4,
     AWAIT_DESCRIPTION = 8,
-    MAX_PORTS = 4096,
-    MAX_FLOWS = 1 << 20,
+    MAX_FLOWS = 1 << 16,
+    MAX_ROOT_FLOWS = 1 << 20,
 };
 
 void handshake_ask_flows(struct session *session)
 {
     session->awaited |= AWAIT_FLOWS;
-    of_put_flows_request(session_output(session), 0, COOKIE_DECLARED, COOKIE_CLASS_MASK);
+    of_put_flows_request(session_output(session), OF_MULTIPART_FLOWS, 0, COOKIE_DECLARED,
+                         COOKIE_CLASS_MASK);
 }
 
 static void ask(struct session *session)
@@ -51,9 +53,7 @@ void handshake_note_port(struct session *session, const struct pp_port *port, bo
     for (size_t i = session->ports.count; i-- > 0;)
         if (session->ports.items[i].number == port->number)
             pp_remove_at(session->ports, i);
-    if (session->ports.count == MAX_PORTS)
-        session_end(session, "sessions-refused", "it has more than %d ports", MAX_PORTS);
-    else if (!removed)
+    if (!removed && session_has_room_for_port(session, session->ports.count))
         pp_append(session->ports, *port);
 }
 
@@ -69,14 +69,16 @@ static bool read_ports(struct session *session, struct pp_cursor entries)
 
 static bool read_flows(struct session *session, struct pp_cursor entries)
 {
+    size_t most = session->identity.root ? MAX_ROOT_FLOWS : MAX_FLOWS;
+
     for (struct found_flow found; entries.left;) {
         if (!of_read_flow(&entries, &found.cookie, &found.flow))
             return false;
         if ((found.cookie & COOKIE_CLASS_MASK) == COOKIE_DECLARED)
             pp_append(session->found, found);
     }
-    if (session->found.count > MAX_FLOWS)
-        session_end(session, "sessions-refused", "it holds more than %d flows", MAX_FLOWS);
+    if (session->found.count > most)
+        session_end(session, "sessions-refused", "it holds more than %zu flows of ours", most);
     return true;
 }
 
@@ -119,6 +121,8 @@ static bool on_multipart(struct session *session, struct pp_cursor body)
     bool more;
     if (!of_read_multipart(&body, &what, &more))
         return false;
+    if (what == OF_MULTIPART_FLOW_COUNT)
+        return installer_on_count(session, body);
     for (const struct reader *reader = readers; reader < readers + PP_COUNT(readers); reader++) {
         if (reader->what != what || !(session->awaited & reader->question))
             continue;

@@ -1,6 +1,8 @@
 #include "daemon/installer.h"
 
+#include "base/channel.h"
 #include "daemon/handshake.h"
+#include "host/complaint.h"
 #include "host/counters.h"
 #include "openflow/cookie.h"
 #include "openflow/format.h"
@@ -10,6 +12,14 @@
 enum {
     MAX_IN_FLIGHT = 16
 };
+
+enum {
+    AUDIT_MS = 10000
+};
+
+/* A meter that is there already cannot be added, and one that fails takes its flow with it. So
+ * errors about meters say nothing. */
+#define METER_XID UINT32_MAX
 
 struct sent_flow {
     uint64_t cookie;
@@ -51,6 +61,8 @@ static void send_change(struct session *session, const struct flow_change *chang
     for (size_t i = 0; i < count; i++) {
         const struct of_flow *flow = change->additions.items[i].flow;
         bundle->additions[i] = (struct sent_flow){flow->cookie, flow->stage, flow->priority};
+        if (flow->meter)
+            of_put_meter(out, METER_XID, flow->meter, flow->meter_rate);
         of_put_bundled_add(out, ++session->last_xid, bundle->xid, flow);
     }
     counters_add(NULL, "bundles");
@@ -115,8 +127,8 @@ static void blame(struct session *session, const struct sent_flow *flow, const c
     error_set(&why, "it rejected a flow of module %s (set %s, stage %s, table %u, priority %u): %s",
               culprit.module, culprit.set, stage_name(flow->stage), flow->stage, flow->priority,
               cause);
-    log_error("%s cannot be managed: %s", session_name(session), why.text);
-    counters_add(NULL, "flows-rejected");
+    complain(NULL, "flows-rejected", "%s cannot be managed: %s", session_name(session), why.text);
+
     flows_refuse(session->sw, flow->cookie & COOKIE_MODULE_MASK, why.text);
 }
 
@@ -145,7 +157,41 @@ bool installer_on_error(struct session *session, uint32_t xid, const char *cause
         return true;
     }
     /* Errors about the bundles that were given up come before the flows that were asked for. */
-    return xid && session->awaited;
+    return xid == METER_XID || (xid && session->awaited);
+}
+
+/* A table that was full may have room again. And a switch says nothing of a flow that goes with its
+ * meter, or that another is written over, so they are counted. */
+void installer_audit(struct session *session)
+{
+    if (!session->audited_ms)
+        session->audited_ms = monotonic_ms();
+    if (monotonic_ms() - session->audited_ms < AUDIT_MS || session->awaited ||
+        session->bundles.count)
+        return;
+    session->audited_ms = monotonic_ms();
+    session->flows_expected = flows_installed_count(session->sw);
+    if (session->flows_expected)
+        of_put_flows_request(session_output(session), OF_MULTIPART_FLOW_COUNT, 0, COOKIE_DECLARED,
+                             COOKIE_CLASS_MASK);
+    flows_forgive(session->sw);
+}
+
+bool installer_on_count(struct session *session, struct pp_cursor body)
+{
+    uint32_t count;
+
+    if (!of_read_flow_count(body, &count))
+        return false;
+    if (session->flows_expected && count != session->flows_expected && !session->awaited &&
+        !session->bundles.count) {
+        complain(NULL, "tables-repaired",
+                 "%s holds %u flows of ours, not %zu; they are read again and put right",
+                 session_name(session), count, session->flows_expected);
+        handshake_ask_flows(session);
+    }
+    session->flows_expected = 0;
+    return true;
 }
 
 void installer_forget(struct session *session)

@@ -1,7 +1,8 @@
 #include "daemon/listener.h"
 
 #include "base/channel.h"
-#include "daemon/complaint.h"
+#include "base/product.h"
+#include "host/complaint.h"
 
 #include <periplus/memory.h>
 #include <periplus/packet.h>
@@ -14,7 +15,10 @@
 #include <unistd.h>
 
 enum {
-    ACCEPTS_PER_TURN = 64
+    ACCEPTS_PER_TURN = 64,
+    /* With its headers and the largest graph, a segment fits the narrowest link that a switch may
+     * have. So no session hangs on a link that loses large packets. */
+    SEGMENT_BYTES = SMALLEST_BRIDGE_MTU - 40,
 };
 static const double PAUSE_S = 0.1;
 
@@ -33,8 +37,8 @@ static void on_pause_over(struct ev_loop *loop, ev_timer *timer, int events)
 /* The socket stays readable, so without a pause the loop would spin. */
 static void pause_accepting(struct listener *listener)
 {
-    complain("connections-deferred", "cannot accept connections: %s; raise the limit on open files",
-             strerror(errno));
+    complain(NULL, "connections-deferred",
+             "cannot accept connections: %s; raise the limit on open files", strerror(errno));
     ev_io_stop(EV_DEFAULT, &listener->reader);
     ev_timer_set(&listener->pause, PAUSE_S, 0);
     ev_timer_start(EV_DEFAULT, &listener->pause);
@@ -84,6 +88,7 @@ bool listen_tcp(struct listener *listener, uint32_t address, uint16_t port, stru
     int fd = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
     bool bound = fd >= 0 && turn_on(fd, SOL_SOCKET, SO_REUSEADDR) &&
                  turn_on(fd, IPPROTO_IP, IP_FREEBIND) && turn_on(fd, IPPROTO_TCP, TCP_NODELAY) &&
+                 !setsockopt(fd, IPPROTO_TCP, TCP_MAXSEG, &(int){SEGMENT_BYTES}, sizeof(int)) &&
                  !bind(fd, (struct sockaddr *)&at, sizeof at);
     return start(listener, fd, bound) ||
            failure(error, "cannot listen on %s port %u: %s%s", pp_dotted(address), port,

@@ -126,17 +126,23 @@ static void on_signal(struct ev_loop *loop, ev_signal *watcher, int events)
         ev_break(loop, EVBREAK_ALL);
 }
 
+void loop_begin(void)
+{
+    static ev_prepare prepare;
+
+    ev_init(&module_timer, on_module_timer);
+    ev_prepare_init(&prepare, before_sleep);
+    ev_prepare_start(EV_DEFAULT, &prepare);
+}
+
 void loop_run(void)
 {
     static const int numbers[] = {SIGHUP, SIGINT, SIGTERM};
     static ev_signal signals[PP_COUNT(numbers)];
-    static ev_prepare prepare;
     for (size_t i = 0; i < PP_COUNT(numbers); i++) {
         ev_signal_init(&signals[i], on_signal, numbers[i]);
         ev_signal_start(EV_DEFAULT, &signals[i]);
     }
-    ev_init(&module_timer, on_module_timer);
-    ev_prepare_init(&prepare, before_sleep);
-    ev_prepare_start(EV_DEFAULT, &prepare);
+    loop_begin();
     ev_run(EV_DEFAULT, 0);
 }

@@ -2,6 +2,9 @@
 #ifndef DAEMON_LOOP_H
 #define DAEMON_LOOP_H
 
+/* From now on each turn of libev's default loop does the controller's work. */
+void loop_begin(void);
+
 /* Returns after SIGTERM or SIGINT. */
 void loop_run(void);
 /* Starts the time in which a new controller finds its network again. Later calls do nothing. */

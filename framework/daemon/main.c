@@ -79,6 +79,7 @@ static bool serve(const char *control_socket, struct error *error)
     if (ready) {
         log_info("listening on %s port %u", pp_dotted(config->site.address),
                  config->site.openflow_port);
+        warn_if_unprotected();
         loop_run();
         log_info("stopping; the switches keep their flows");
         streams_close_all();

@@ -5,6 +5,7 @@
 #include "base/log.h"
 
 bool load(const char *path, struct error *error);
+void warn_if_unprotected(void);
 /* Logs the outcome. Unless `confirm_s` is 0, it is undone after that long without reload_confirm().
  */
 bool reload(unsigned confirm_s, struct error *error);

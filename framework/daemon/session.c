@@ -2,11 +2,13 @@
 
 #include "base/channel.h"
 #include "daemon/admission.h"
-#include "daemon/complaint.h"
+#include "daemon/gate.h"
 #include "daemon/handshake.h"
 #include "daemon/installer.h"
+#include "daemon/packet_in.h"
+#include "daemon/tls.h"
+#include "host/complaint.h"
 #include "host/counters.h"
-#include "host/events.h"
 #include "host/loader.h"
 
 #include <unistd.h>
@@ -15,7 +17,6 @@ enum {
     /* Short, so that by the time a switch reconnects its old session is known to be dead. */
     IDLE_MS = 1500,
     STRANGER_LIMIT = 1 << 18,
-    TLS_HANDSHAKE = 0x16,
 };
 
 static void end(struct session *session, bool abruptly)
@@ -42,9 +43,21 @@ void session_end(struct session *session, const char *counter, const char *forma
         counters_add(NULL, counter);
         log_warning("%s is lost: %s", session_name(session), why.text);
     } else {
-        complain(counter, "the connection from %s is ended: %s", session_name(session), why.text);
+        complain(NULL, counter, "the connection from %s is ended: %s", session_name(session),
+                 why.text);
     }
     end(session, session->phase == SESSION_ADMITTED);
+}
+
+bool session_has_room_for_port(struct session *session, size_t present)
+{
+    uint32_t most = loader_config()->guards.limits.ports;
+
+    if (present >= most)
+        session_end(session, "sessions-refused",
+                    "it has more than %u ports, its bridge's own among them; see the limit ports",
+                    most);
+    return present < most;
 }
 
 void session_probe(struct session *session)
@@ -82,27 +95,15 @@ static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 {
     struct session *session = timer->data;
     (void)loop, (void)events;
-    if (session->phase == SESSION_ADMITTED)
+    if (session->phase == SESSION_ADMITTED) {
+        installer_audit(session);
         check_alive(session);
-    else if (session->phase == SESSION_CONTESTING)
+    } else if (session->phase == SESSION_CONTESTING) {
         admission_request(session);
-    else
+    } else {
         session_end(session, "sessions-timed-out",
                     "it did not finish the OpenFlow handshake in time");
-}
-
-static bool on_packet_in(struct session *session, struct pp_cursor body)
-{
-    uint16_t port;
-    struct pp_cursor frame;
-    if (!of_read_packet_in(body, &port, &frame))
-        return false;
-    if (session->phase == SESSION_ADMITTED) {
-        counters_add(NULL, "packet-ins");
-        publish(.topic = PP_EVENT_PACKET_IN, .sw = session->sw, .port = port, .data = frame.at,
-                .length = frame.left);
     }
-    return true;
 }
 
 static bool on_port_status(struct session *session, struct pp_cursor body)
@@ -111,10 +112,11 @@ static bool on_port_status(struct session *session, struct pp_cursor body)
     bool removed;
     if (!of_read_port_status(body, &port, &removed))
         return false;
-    if (session->phase == SESSION_ADMITTED)
-        switches_update_port(session->sw, &port, removed);
-    else
+    if (session->phase != SESSION_ADMITTED)
         handshake_note_port(session, &port, removed);
+    else if (removed || switches_port(session->sw, port.number) ||
+             session_has_room_for_port(session, switches_get(session->sw)->ports.count + 1))
+        switches_update_port(session->sw, &port, removed);
     return true;
 }
 
@@ -136,7 +138,7 @@ static bool on_error(struct session *session, struct of_message message)
     if (session->phase != SESSION_ADMITTED)
         session_end(session, "sessions-refused", "it answered the handshake with %s", cause.text);
     else if (!installer_on_error(session, message.xid, cause.text))
-        complain("requests-rejected", "%s rejected a request: %s", session_name(session),
+        complain(NULL, "requests-rejected", "%s rejected a request: %s", session_name(session),
                  cause.text);
     return true;
 }
@@ -160,7 +162,7 @@ static bool dispatch(struct session *session, struct of_message message)
         on_echo_reply(session);
         return true;
     case OF_PACKET_IN:
-        return on_packet_in(session, message.body);
+        return packet_in_read(session, message.body);
     case OF_PORT_STATUS:
         return on_port_status(session, message.body);
     case OF_FLOW_REMOVED:
@@ -197,9 +199,11 @@ static void on_input(struct stream *stream)
     struct of_message message;
     enum of_framing framing;
     session->heard_ms = monotonic_ms();
-    if (session->phase == SESSION_GREETING && rest.at[0] == TLS_HANDSHAKE)
-        session_end(session, "sessions-refused",
-                    "it speaks TLS, and this port is plain TCP; give it a tcp: target");
+    if (session->phase == SESSION_GREETING && rest.at[0] == TLS_FIRST_BYTE)
+        session_end(
+            session, "sessions-refused",
+            "it speaks TLS, and this controller has no tls section; add one, or prepare the switch "
+            "without --ca");
     while (!stream->closed && (framing = of_next_message(&rest, &message)) != OF_FRAME_PARTIAL) {
         if (framing == OF_FRAME_BROKEN)
             session_end(session, "messages-malformed",
@@ -223,11 +227,18 @@ static void on_failure(struct stream *stream, const char *why)
     end(session, false);
 }
 
+static void on_refusal(struct stream *stream, const char *why)
+{
+    session_end((struct session *)stream, "sessions-refused", "%s", why);
+}
+
 static void release(struct stream *stream)
 {
     struct session *session = (struct session *)stream;
     ev_timer_stop(EV_DEFAULT, &session->timer);
+    gate_leave(stream);
     installer_forget(session);
+    free(session->packet_ins_by_port.items);
     free(session->bundles.items);
     free(session->ports.items);
     free(session->found.items);
@@ -236,18 +247,15 @@ static void release(struct stream *stream)
 
 void session_accept(int fd, struct peer peer)
 {
-    static const struct stream_owner owner = {on_input, on_failure, release};
+    static const struct stream_owner owner = {on_input, on_failure, on_refusal, release};
     const struct config *config = loader_config();
-    if (!pp_site_contains(&config->site, peer.address)) {
-        complain(
-            "sessions-refused",
-            "%s is refused: it is outside network %s/%u; change its --address, or the key network",
-            pp_dotted(peer.address), pp_dotted(config->site.network), config->site.prefix_length);
+    if (!gate_admits(peer.address, "sessions-refused")) {
         close(fd);
         return;
     }
     struct session *session = pp_allocate(1, sizeof *session);
     stream_open(&session->stream, fd, &owner, STRANGER_LIMIT);
+    gate_enter(&session->stream, peer.address);
     session->identity = (struct switch_identity){.address = peer.address,
                                                  .root = peer.address == config->site.address,
                                                  .session_port = peer.port};

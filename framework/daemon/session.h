@@ -1,5 +1,6 @@
 /* One OpenFlow connection. A join passes through these files in order:
  *
+ *     gate.c        says who may connect, and over what
  *     session.c     reads messages, and keeps the connection alive
  *     handshake.c   learns who the switch is, and what it holds
  *     admission.c   settles rival claims, and enters the switch in the model
@@ -8,6 +9,7 @@
 #ifndef DAEMON_SESSION_H
 #define DAEMON_SESSION_H
 
+#include "base/budget.h"
 #include "daemon/listener.h"
 #include "daemon/stream.h"
 #include "host/flows.h"
@@ -41,12 +43,20 @@ struct session {
     PP_ARRAY(struct found_flow) found;
 
     uint64_t contest_ms;
+
+    struct budget packet_ins;
+    PP_ARRAY(struct budget) packet_ins_by_port; /* see packet_in.c */
+    uint64_t audited_ms;
+    size_t flows_expected; /* when they were last counted; 0 unless the answer is awaited */
     PP_ARRAY(struct bundle *) bundles; /* in flight, oldest first */
 };
 
 void session_accept(int fd, struct peer peer);
 void session_end(struct session *session, const char *counter, const char *format, ...)
     PRINTF_LIKE(3);
+/* Whether one more may come to so many. If not, the session is ended. */
+bool session_has_room_for_port(struct session *session, size_t present);
+
 /* Sends an echo, unless one is unanswered already. */
 void session_probe(struct session *session);
 /* Runs the session's checks again within this time. */

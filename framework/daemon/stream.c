@@ -1,5 +1,7 @@
 #include "daemon/stream.h"
 
+#include "daemon/tls.h"
+
 #include <periplus/memory.h>
 
 #include <errno.h>
@@ -16,6 +18,19 @@ static void enqueue(struct stream *stream)
     stream->queued = true;
 }
 
+static void take_in(struct stream *stream, const void *bytes, size_t length)
+{
+    struct error why;
+
+    if (!stream->tls) {
+        buffer_bytes(&stream->input, bytes, length);
+        return;
+    }
+    enqueue(stream); /* the handshake may have something to send */
+    if (!tls_decrypt(stream->tls, bytes, length, &stream->input, &why))
+        stream->owner->on_refusal(stream, why.text);
+}
+
 static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
 {
     struct stream *stream = watcher->data;
@@ -28,10 +43,11 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
         stream->owner->on_failure(stream, length ? strerror(errno) : "it closed the connection");
         return;
     }
-    buffer_bytes(&stream->input, bytes, (size_t)length);
-    stream->owner->on_input(stream);
+    take_in(stream, bytes, (size_t)length);
+    if (!stream->closed && stream->input.length)
+        stream->owner->on_input(stream);
     if (!stream->closed && stream->input.length > stream->limit)
-        stream->owner->on_failure(stream, "it sent a message that is too large");
+        stream->owner->on_refusal(stream, "it sent a message that is too large");
     if (!stream->input.length)
         buffer_free(&stream->input);
 }
@@ -50,6 +66,11 @@ void stream_open(struct stream *stream, int fd, const struct stream_owner *owner
     stream->reader.data = stream->writer.data = stream;
     ev_io_start(EV_DEFAULT, &stream->reader);
     LIST_INSERT_HEAD(&all, stream, peers);
+}
+
+bool stream_is_ready(const struct stream *stream)
+{
+    return !stream->tls || tls_is_established(stream->tls);
 }
 
 struct buffer *stream_output(struct stream *stream)
@@ -72,14 +93,16 @@ void stream_abort(struct stream *stream)
     stream_close(stream);
 }
 
-/* Why the connection cannot go on, or NULL. */
-static const char *send_some(struct stream *stream)
+static void send_some(struct stream *stream)
 {
-    struct buffer *output = &stream->output;
+    struct buffer *output = stream->tls ? &stream->wire : &stream->output;
+
+    if (stream->tls)
+        tls_encrypt(stream->tls, &stream->output, &stream->wire);
     ssize_t sent =
         output->length ? send(stream->writer.fd, output->data, output->length, MSG_NOSIGNAL) : 0;
-    if (sent < 0 && errno != EAGAIN && errno != EINTR)
-        return strerror(errno);
+    if (sent < 0 && errno != EAGAIN && errno != EINTR && !stream->closed)
+        stream->owner->on_failure(stream, strerror(errno));
     buffer_drop_front(output, sent > 0 ? (size_t)sent : 0);
     if (output->length) {
         ev_io_start(EV_DEFAULT, &stream->writer);
@@ -87,7 +110,8 @@ static const char *send_some(struct stream *stream)
         ev_io_stop(EV_DEFAULT, &stream->writer);
         buffer_free(output);
     }
-    return output->length > stream->limit ? "it has stopped reading" : NULL;
+    if (output->length > stream->limit && !stream->closed)
+        stream->owner->on_refusal(stream, "it has stopped reading");
 }
 
 static void destroy(struct stream *stream)
@@ -96,6 +120,8 @@ static void destroy(struct stream *stream)
     close(stream->reader.fd);
     buffer_free(&stream->input);
     buffer_free(&stream->output);
+    buffer_free(&stream->wire);
+    tls_free(stream->tls);
     LIST_REMOVE(stream, peers);
     stream->owner->release(stream);
 }
@@ -105,9 +131,7 @@ bool streams_flush(void)
     bool any = queue.count > 0;
     for (size_t i = 0; i < queue.count; i++) {
         struct stream *stream = queue.items[i];
-        const char *trouble = send_some(stream);
-        if (trouble && !stream->closed)
-            stream->owner->on_failure(stream, trouble);
+        send_some(stream);
         stream->queued = false;
         if (stream->closed)
             destroy(stream);
@@ -122,4 +146,9 @@ void streams_close_all(void)
     LIST_FOREACH (stream, &all, peers)
         stream_close(stream);
     streams_flush();
+}
+
+bool streams_are_open(void)
+{
+    return !LIST_EMPTY(&all);
 }

@@ -14,6 +14,8 @@ struct stream_owner {
     void (*on_input)(struct stream *stream);
     /* The connection has failed. Must call stream_close(). */
     void (*on_failure)(struct stream *stream, const char *why);
+    /* The peer is at fault, and an operator should hear of it. Must call stream_close(). */
+    void (*on_refusal)(struct stream *stream, const char *why);
     /* Frees the structure that holds the stream. Never called from inside another of these. */
     void (*release)(struct stream *stream);
 };
@@ -21,13 +23,18 @@ struct stream_owner {
 struct stream {
     const struct stream_owner *owner;
     struct buffer input, output;
-    size_t limit; /* of each buffer */
+    size_t limit;       /* of input, and of output */
+    struct tls *tls;    /* or NULL */
+    struct buffer wire; /* output that is encrypted already */
     ev_io reader, writer;
     bool closed, queued;
     LIST_ENTRY(stream) peers;
 };
 
 void stream_open(struct stream *stream, int fd, const struct stream_owner *owner, size_t limit);
+/* False until TLS, if there is any, is established. */
+bool stream_is_ready(const struct stream *stream);
+
 /* The buffer to add to. */
 struct buffer *stream_output(struct stream *stream);
 /* What can be sent at once is sent; the rest is dropped. */
@@ -38,5 +45,6 @@ void stream_abort(struct stream *stream);
 /* Writes, and releases closed streams. False if there was nothing to do. */
 bool streams_flush(void);
 void streams_close_all(void);
+bool streams_are_open(void);
 
 #endif

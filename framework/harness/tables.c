@@ -42,13 +42,14 @@ static json_t *as_row(const char *interface, json_t *columns)
 void tables_report(pp_switch_id sw)
 {
     json_t *updates = json_object();
+    struct error error;
     const char *interface;
     json_t *columns;
     json_object_foreach (table_of(sw), interface, columns)
         json_object_set_new(updates, interface,
                             json_pack("{s:o}", "new", as_row(interface, columns)));
-    if (switches_connected(sw))
-        settings_observe(sw, updates);
+    if (switches_connected(sw) && !settings_observe(sw, updates, &error))
+        log_error("%s", error.text);
     json_decref(updates);
 }
 

@@ -22,9 +22,10 @@ struct pp_reply {
 static const struct report {
     const char *name;
     json_t *(*make)(void);
+    json_t *(*make_for_switch)(const char *word, struct error *error);
 } reports[] = {
     {"switches", report_switches}, {"links", report_links},    {"modules", report_modules},
-    {"counters", counters_report}, {"events", journal_report},
+    {"counters", counters_report}, {"events", journal_report}, {"flows", NULL, report_flows},
 };
 
 static PP_ARRAY(struct command) commands;
@@ -58,6 +59,16 @@ static json_t *run_command(const struct command *command, const char *const *arg
     return NULL;
 }
 
+static json_t *run_report(const struct report *report, const char *const *arguments, size_t count,
+                          struct error *error)
+{
+    error_set(error, "%s takes %s", report->name,
+              report->make ? "no arguments" : "one switch's address or name");
+    if (report->make)
+        return count ? NULL : report->make();
+    return count == 1 ? report->make_for_switch(arguments[0], error) : NULL;
+}
+
 static void explain_unknown(const char *name, struct error *error)
 {
     struct buffer known = {0};
@@ -85,12 +96,9 @@ bool commands_exist(const char *name)
 json_t *commands_run(const char *name, const char *const *arguments, size_t count,
                      struct error *error)
 {
-    for (size_t i = 0; i < PP_COUNT(reports); i++) {
-        if (strcmp(reports[i].name, name) != 0)
-            continue;
-        error_set(error, "%s takes no arguments", name);
-        return count ? NULL : reports[i].make();
-    }
+    for (size_t i = 0; i < PP_COUNT(reports); i++)
+        if (!strcmp(reports[i].name, name))
+            return run_report(&reports[i], arguments, count, error);
     for (size_t i = 0; i < commands.count; i++)
         if (!strcmp(commands.items[i].name, name))
             return run_command(&commands.items[i], arguments, count, error);

@@ -128,6 +128,25 @@ static bool found_with_tag(const struct table *table, uint64_t tag)
     return false;
 }
 
+static void forgive(struct table *table, struct standing *standing)
+{
+    if (!standing->refusal)
+        return;
+    free(standing->refusal);
+    *standing = (struct standing){.module_cookie = standing->module_cookie};
+    /* What was held back is not yet confirmed, whatever its ticket. */
+    table->confirmed = 0;
+}
+
+void flows_forgive(pp_switch_id sw)
+{
+    struct table *table = table_of(sw);
+
+    for (size_t i = 0; i < table->standings.count; i++)
+        forgive(table, &table->standings.items[i]);
+    flows_recheck(sw);
+}
+
 pp_ticket flows_declare(struct pp_flow_set *set)
 {
     if (set->malformed || !switches_get(set->sw)) {
@@ -146,13 +165,7 @@ pp_ticket flows_declare(struct pp_flow_set *set)
         flow_set_free(item->set);
     else
         item = add_declaration(table, set->tag);
-    struct standing *standing = standing_of(table, set->module->cookie);
-    if (standing->refusal) {
-        /* What was held back is not yet confirmed, whatever its ticket. */
-        free(standing->refusal);
-        *standing = (struct standing){.module_cookie = set->module->cookie};
-        table->confirmed = 0;
-    }
+    forgive(table, standing_of(table, set->module->cookie));
     item->set = set;
     mark_stale(table, item);
     return item->ticket = ++table->issued;
@@ -359,6 +372,17 @@ void flows_announce(void)
             platform_flows_changed(sw);
     }
     changed.count = 0;
+}
+
+size_t flows_installed_count(pp_switch_id sw)
+{
+    const struct table *table = table_of(sw);
+    const struct declaration *item;
+    size_t count = table->found.count + table->orphans.count;
+
+    LIST_FOREACH (item, &table->declarations, peers)
+        count += item->installed.count;
+    return count;
 }
 
 bool flows_settled(pp_switch_id sw)

@@ -38,8 +38,10 @@ void flows_observe(pp_switch_id sw, const struct found_flow *found, size_t count
 bool flows_take_change(pp_switch_id sw, struct flow_change *change);
 void flow_change_free(struct flow_change *change);
 void flows_confirm(pp_switch_id sw, pp_ticket ticket);
-/* Holds back all of a module's sets until it declares something new, or the session ends. */
+/* Holds back all of a module's sets until it declares something new, or is forgiven. */
 void flows_refuse(pp_switch_id sw, uint64_t module_cookie, const char *why);
+/* Lets the sets that are held back be sent again. */
+void flows_forgive(pp_switch_id sw);
 void flows_removed(pp_switch_id sw, uint64_t cookie);
 void flows_disconnect(pp_switch_id sw);
 
@@ -50,6 +52,8 @@ void flows_recheck(pp_switch_id sw);
 /* Tells the platform of each switch that may have a difference. */
 void flows_announce(void);
 
+/* How many declared flows the switch is taken to hold. */
+size_t flows_installed_count(pp_switch_id sw);
 bool flows_settled(pp_switch_id sw);
 /* Why the switch refused a flow, or NULL. */
 const char *flows_refusal(pp_switch_id sw);

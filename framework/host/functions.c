@@ -2,6 +2,7 @@
 #include "host/host.h"
 
 #include "host/commands.h"
+#include "host/complaint.h"
 #include "host/counters.h"
 #include "host/events.h"
 #include "host/flows.h"
@@ -209,4 +210,6 @@ const struct pp_host host_functions = {
     .reply_bool = reply_bool,
     .reply_error = reply_error,
     .ask = ask,
+    .complain = complain,
+    .link_fact_int = links_fact,
 };

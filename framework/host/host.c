@@ -1,6 +1,7 @@
 #include "host/host.h"
 
 #include "host/commands.h"
+#include "host/complaint.h"
 #include "host/counters.h"
 #include "host/events.h"
 #include "host/flows.h"
@@ -50,6 +51,7 @@ void host_clear(void)
 {
     events_clear();
     journal_clear();
+    complaints_clear();
     counters_release(NULL);
     flows_clear();
     settings_clear();

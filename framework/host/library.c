@@ -28,13 +28,12 @@ char *library_bundled_directory(struct error *error)
     return buffer_text(&directory);
 }
 
-/* A relative directory is taken from the file that names it, not from where the daemon runs. */
 static void put_directory(struct buffer *out, const struct assignment *entry)
 {
-    const char *slash = strrchr(entry->place.file, '/');
-    if (entry->value[0] != '/' && slash)
-        buffer_bytes(out, entry->place.file, (size_t)(slash + 1 - entry->place.file));
-    buffer_printf(out, "%s", *entry->value ? entry->value : ".");
+    char *directory = path_beside(entry->place.file, *entry->value ? entry->value : ".");
+
+    buffer_printf(out, "%s", directory);
+    free(directory);
 }
 
 static bool locate(const struct config *config, const char *bundled, struct module *module,

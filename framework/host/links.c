@@ -122,6 +122,7 @@ static void free_record(struct link_record *record)
 {
     notes_release(&record->faults, NULL);
     notes_release(&record->holds, NULL);
+    notes_release(&record->facts, NULL);
     free(record);
 }
 
@@ -277,11 +278,20 @@ void links_hold(struct pp_module *self, pp_link_id link, const char *reason)
     judge(record);
 }
 
+void links_fact(struct pp_module *self, pp_link_id link, const char *key, int64_t value)
+{
+    struct link_record *record = links_get(link);
+
+    if (record)
+        notes_set(&record->facts, self, key, json_integer(value));
+}
+
 void links_release(struct pp_module *self)
 {
     for (size_t i = 0; i < existing.count; i++) {
         links_fault(self, existing.items[i], NULL);
         links_hold(self, existing.items[i], NULL);
+        notes_release(&links_get(existing.items[i])->facts, self);
     }
 }
 

@@ -9,7 +9,7 @@ struct link_record {
     struct pp_link view;
     uint64_t mac_a, mac_b; /* tell a port from a later one with the same number */
     bool seen;             /* a frame has crossed since it last went down */
-    note_list faults, holds;
+    note_list faults, holds, facts;
 };
 
 /* NULL if there is none. */
@@ -26,6 +26,7 @@ pp_link_id links_seen(struct pp_endpoint a, struct pp_endpoint b);
 void links_silent(pp_link_id link);
 void links_fault(struct pp_module *self, pp_link_id link, const char *reason);
 void links_hold(struct pp_module *self, pp_link_id link, const char *reason);
+void links_fact(struct pp_module *self, pp_link_id link, const char *key, int64_t value);
 void links_release(struct pp_module *self);
 void links_clear(void);
 /* The configuration has changed from one with these rules. */

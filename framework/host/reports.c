@@ -4,6 +4,7 @@
 #include "host/links.h"
 #include "host/loader.h"
 #include "host/switches.h"
+#include "openflow/format.h"
 
 #include <periplus/packet.h>
 
@@ -16,6 +17,18 @@ static json_t *why_joining(const struct switch_record *record)
     if (record->waits.count)
         return json_incref(record->waits.items[0].value);
     return json_string("its flows are not yet confirmed");
+}
+
+/* A module's fact never replaces one of the host's. */
+static json_t *with_facts(json_t *row, const note_list *facts)
+{
+    for (size_t i = 0; i < facts->count; i++) {
+        const struct note *fact = &facts->items[i];
+        const json_t *taken = json_object_get(row, fact->key);
+        if (!taken || json_is_null(taken))
+            json_object_set(row, fact->key, fact->value);
+    }
+    return row;
 }
 
 static json_t *describe_switch(const struct switch_record *record)
@@ -34,13 +47,7 @@ static json_t *describe_switch(const struct switch_record *record)
         json_object_set_new(row, "managed_at", json_real(record->managed_at));
     if (sw->state == PP_SWITCH_JOINING)
         json_object_set_new(row, "waiting", why_joining(record));
-    for (size_t i = 0; i < record->facts.count; i++) {
-        const struct note *fact = &record->facts.items[i];
-        const json_t *taken = json_object_get(row, fact->key);
-        if (!taken || json_is_null(taken))
-            json_object_set(row, fact->key, fact->value);
-    }
-    return row;
+    return with_facts(row, &record->facts);
 }
 
 static uint32_t address_of(pp_switch_id sw)
@@ -77,10 +84,12 @@ static json_t *describe_end(struct pp_endpoint end)
 static json_t *describe_link(const struct link_record *record)
 {
     const struct pp_link *link = &record->view;
-    return json_pack("{s:o, s:o, s:s, s:i, s:b, s:s*, s:s*}", "a", describe_end(link->a), "b",
-                     describe_end(link->b), "state", link->up ? "up" : "down", "cost", link->cost,
-                     "shared", link->shared, "why", links_why_down(record), "held",
-                     links_why_held(record));
+    json_t *row = json_pack("{s:o, s:o, s:s, s:i, s:b, s:s*, s:s*}", "a", describe_end(link->a),
+                            "b", describe_end(link->b), "state", link->up ? "up" : "down", "cost",
+                            link->cost, "shared", link->shared, "why", links_why_down(record),
+                            "held", links_why_held(record));
+
+    return with_facts(row, &record->facts);
 }
 
 static int compare_links(const void *first, const void *second)
@@ -134,4 +143,30 @@ json_t *report_modules(void)
                                         json_safe_text(module->path), "options", options));
     }
     return rows;
+}
+
+static void describe_set(const struct pp_flow_set *set, void *rows)
+{
+    for (size_t i = 0; i < set->flows.count; i++) {
+        const struct of_flow *flow = &set->flows.items[i];
+        json_array_append_new(rows, json_pack("{s:s, s:o, s:s, s:i, s:i, s:o}", "module",
+                                              set->module->name, "set", json_safe_text(set->name),
+                                              "stage", stage_name(flow->stage), "table",
+                                              flow->stage, "priority", flow->priority, "cookie",
+                                              json_sprintf("0x%" PRIx64, flow->cookie)));
+    }
+}
+
+json_t *report_flows(const char *word, struct error *error)
+{
+    for (pp_switch_id sw = 1; sw <= switches_count(); sw++) {
+        const struct pp_switch *view = &switches_get(sw)->view;
+        if (strcmp(word, view->dotted) != 0 && strcmp(word, pp_switch_title(view)) != 0)
+            continue;
+        json_t *rows = json_array();
+        flows_visit(sw, describe_set, rows);
+        return rows;
+    }
+    error_set(error, "there is no switch %s; `periplusctl switches` lists them", word);
+    return NULL;
 }

@@ -9,6 +9,11 @@
 #define TAG_COLUMN "external_ids"
 #define TAG_PREFIX "periplus-owner:"
 
+enum {
+    MAX_ROWS = 4096,
+    MAX_ROW_BYTES = 8192,
+};
+
 struct database {
     json_t *rows;     /* by UUID; NULL while not connected */
     json_t *declared; /* by module name: [[interface, column, key, value], ...] */
@@ -112,7 +117,7 @@ json_t *settings_columns(void)
     return columns;
 }
 
-void settings_observe(pp_switch_id sw, json_t *row_updates)
+bool settings_observe(pp_switch_id sw, json_t *row_updates, struct error *error)
 {
     struct database *database = pp_item(databases, sw);
     const char *uuid;
@@ -121,13 +126,19 @@ void settings_observe(pp_switch_id sw, json_t *row_updates)
         database->rows = json_object();
     json_object_foreach (row_updates, uuid, update) {
         json_t *row = json_object_get(update, "new");
+        if (strlen(uuid) + json_dumpb(row, NULL, 0, JSON_COMPACT | JSON_ENCODE_ANY) > MAX_ROW_BYTES)
+            return failure(error, "a row of its Interface table has more than %d bytes",
+                           MAX_ROW_BYTES);
         if (row)
             json_object_set(database->rows, uuid, row);
         else
             json_object_del(database->rows, uuid);
     }
+    if (json_object_size(database->rows) > MAX_ROWS)
+        return failure(error, "it has more than %d interfaces", MAX_ROWS);
     publish(.topic = PP_EVENT_SETTINGS_CHANGED, .sw = sw);
     platform_settings_changed(sw);
+    return true;
 }
 
 void settings_disconnect(pp_switch_id sw)

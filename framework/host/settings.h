@@ -4,7 +4,7 @@
 #ifndef HOST_SETTINGS_H
 #define HOST_SETTINGS_H
 
-#include <periplus/host.h>
+#include "base/log.h"
 
 #include <jansson.h>
 
@@ -21,8 +21,8 @@ void settings_clear(void);
 
 /* For the platform. The columns of the Interface table to monitor; the caller owns the array. */
 json_t *settings_columns(void);
-/* Row updates, by UUID, as a monitor gives them. */
-void settings_observe(pp_switch_id sw, json_t *row_updates);
+/* Row updates, by UUID, as a monitor gives them. False if the table grows beyond reason. */
+bool settings_observe(pp_switch_id sw, json_t *row_updates, struct error *error);
 void settings_disconnect(pp_switch_id sw);
 /* The operations of a transaction, which the caller owns, or NULL if there is no difference. */
 json_t *settings_take_change(pp_switch_id sw);

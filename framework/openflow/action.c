@@ -299,6 +299,8 @@ static bool encode_one(struct encoder *encoder, const struct pp_action *action)
         return encode_learn(encoder, action->data);
     case PP_ACTION_NOTE:
         return encode_note(encoder, action);
+    case PP_ACTION_METER:
+        return failure(encoder->error, "a meter must be the first action of a flow");
     default:
         return failure(encoder->error, "there is no action number %u", (unsigned)action->type);
     }

@@ -128,6 +128,11 @@ bool of_read_port_status(struct pp_cursor body, struct pp_port *port, bool *remo
     return of_read_port(&body, port);
 }
 
+bool of_port_came_or_went(struct pp_cursor body)
+{
+    return pp_read(&body, 1) <= PORT_DELETED;
+}
+
 bool of_read_flow_removed(struct pp_cursor body, uint64_t *cookie)
 {
     *cookie = pp_read(&body, 8);
@@ -201,6 +206,13 @@ bool of_read_flow(struct pp_cursor *entries, uint64_t *cookie, struct pp_found_f
     take_match(&entry);
     read_leading_note(entry, flow);
     return !entry.failed;
+}
+
+bool of_read_flow_count(struct pp_cursor entries, uint32_t *count)
+{
+    pp_take(&entries, 16); /* packets and bytes */
+    *count = (uint32_t)pp_read(&entries, 4);
+    return !entries.failed;
 }
 
 bool of_read_description(struct pp_cursor *entries, char *text, size_t size)

@@ -29,14 +29,17 @@ bool of_read_features(struct pp_cursor body, uint64_t *dpid);
 bool of_read_error(struct pp_cursor body, struct error *description);
 bool of_read_packet_in(struct pp_cursor body, uint16_t *in_port, struct pp_cursor *frame);
 bool of_read_port_status(struct pp_cursor body, struct pp_port *port, bool *removed);
+/* Whether a port status is about a port that has come or gone, not one that has changed. */
+bool of_port_came_or_went(struct pp_cursor body);
 bool of_read_flow_removed(struct pp_cursor body, uint64_t *cookie);
 /* False as well for an extension other than bundle control. */
 bool of_read_bundle_step(struct pp_cursor body, unsigned *step);
 
-/* Leaves `body` at the first of the reply's entries, which the next three read. */
+/* Leaves `body` at the first of the reply's entries, which the rest of these read. */
 bool of_read_multipart(struct pp_cursor *body, unsigned *what, bool *more);
 bool of_read_port(struct pp_cursor *entries, struct pp_port *port);
 bool of_read_flow(struct pp_cursor *entries, uint64_t *cookie, struct pp_found_flow *flow);
+bool of_read_flow_count(struct pp_cursor entries, uint32_t *count);
 bool of_read_description(struct pp_cursor *entries, char *text, size_t size);
 
 #endif

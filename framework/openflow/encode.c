@@ -14,6 +14,11 @@ enum {
     FLOW_REPORT_REMOVAL = 1,
     BUNDLE_ATOMIC_AND_ORDERED = 3,
     NICIRA_SET_CONTROLLER_ID = 20,
+    METER_ADD = 0,
+    METER_MODIFY = 1,
+    METER_PACKETS_WITH_BURST = 2 | 4,
+    METER_BAND_DROP = 1,
+    MAX_METER_RATE = 1000000,
     /* The headers of a flow-mod, and of the bundle message around it. */
     BUNDLED_FLOW_OVERHEAD = 48 + 24,
 };
@@ -47,18 +52,43 @@ static void put_match_all(struct buffer *out)
     match_encode(out, PP_ANY, &never);
 }
 
+static bool put_meter_instruction(struct buffer *out, const struct pp_action *meter,
+                                  struct error *error)
+{
+    buffer_number(out, OF_INSTRUCTION_METER, 2);
+    buffer_number(out, 8, 2);
+    buffer_number(out, meter->to, 4);
+    return (meter->to && meter->to <= UINT16_MAX && meter->value &&
+            meter->value <= MAX_METER_RATE) ||
+           failure(error, "a meter needs a number from 1 to %d, and a rate from 1 to %d",
+                   UINT16_MAX, MAX_METER_RATE);
+}
+
 static bool put_instructions(struct buffer *out, const struct pp_action *actions, uint64_t owner,
                              struct error *error)
 {
-    size_t start = out->length;
+    if (actions && actions->type == PP_ACTION_METER &&
+        !put_meter_instruction(out, actions++, error))
+        return false;
     if (!actions)
         return true;
+    size_t start = out->length;
     buffer_number(out, OF_INSTRUCTION_APPLY, 2);
     buffer_zeros(out, 6);
     if (!actions_encode(out, actions, owner, error))
         return false;
     end(out, start);
     return true;
+}
+
+/* The rate is no part of the flow on the wire, but a new one must be sent. */
+static void note_meter(struct of_flow *flow, const struct pp_action *first)
+{
+    if (!first || first->type != PP_ACTION_METER)
+        return;
+    flow->meter = first->to;
+    flow->meter_rate = (uint32_t)first->value;
+    flow->cookie ^= flow->meter_rate;
 }
 
 bool of_flow_encode(const struct pp_flow *flow, uint64_t set_cookie, struct of_flow *encoded,
@@ -78,6 +108,7 @@ bool of_flow_encode(const struct pp_flow *flow, uint64_t set_cookie, struct of_f
             text_hash(text_hash(TEXT_HASH_START, place, sizeof place), body.data, body.length);
         *encoded = (struct of_flow){set_cookie | cookie_fold(hash), flow->stage, flow->priority,
                                     (uint16_t)body.length, pp_duplicate(body.data, body.length)};
+        note_meter(encoded, flow->actions);
     }
     buffer_free(&body);
     return valid;
@@ -116,9 +147,10 @@ void of_put_request(struct buffer *out, enum of_multipart what, uint32_t xid)
     end(out, begin_request(out, what, xid));
 }
 
-void of_put_flows_request(struct buffer *out, uint32_t xid, uint64_t cookie, uint64_t cookie_mask)
+void of_put_flows_request(struct buffer *out, enum of_multipart what, uint32_t xid, uint64_t cookie,
+                          uint64_t cookie_mask)
 {
-    size_t start = begin_request(out, OF_MULTIPART_FLOWS, xid);
+    size_t start = begin_request(out, what, xid);
     buffer_number(out, OF_ALL_TABLES, 1);
     buffer_zeros(out, 3);
     buffer_number(out, OF_ANY, 4); /* port */
@@ -158,6 +190,22 @@ void of_put_listen(struct buffer *out, uint16_t controller_id)
     /* A management connection hears nothing until it sets a miss length. */
     static const uint8_t flags_and_miss_length[] = {0, 0, 0xff, 0xff};
     of_put_plain(out, OF_SET_CONFIG, 0, flags_and_miss_length, sizeof flags_and_miss_length);
+}
+
+void of_put_meter(struct buffer *out, uint32_t xid, uint32_t meter, uint32_t per_second)
+{
+    for (unsigned command = METER_ADD; command <= METER_MODIFY; command++) {
+        size_t start = begin(out, OF_METER_MOD, xid);
+        buffer_number(out, command, 2);
+        buffer_number(out, METER_PACKETS_WITH_BURST, 2);
+        buffer_number(out, meter, 4);
+        buffer_number(out, METER_BAND_DROP, 2);
+        buffer_number(out, 16, 2);
+        buffer_number(out, per_second, 4);
+        buffer_number(out, per_second, 4); /* burst */
+        buffer_zeros(out, 4);
+        end(out, start);
+    }
 }
 
 static size_t begin_bundle(struct buffer *out, uint32_t xid, uint32_t subtype, uint32_t bundle,

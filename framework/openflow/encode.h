@@ -11,7 +11,8 @@ struct of_flow {
     uint8_t stage;
     uint16_t priority;
     uint16_t length;
-    uint8_t *body; /* match and instructions; release with free() */
+    uint8_t *body;              /* match and instructions; release with free() */
+    uint32_t meter, meter_rate; /* 0 if it has none */
 };
 
 /* The cookie is `set_cookie` with a hash of the flow's content in its low half. */
@@ -24,11 +25,17 @@ void of_put_hello(struct buffer *out);
 void of_put_hello_failed(struct buffer *out);
 /* The description or the ports. */
 void of_put_request(struct buffer *out, enum of_multipart what, uint32_t xid);
-void of_put_flows_request(struct buffer *out, uint32_t xid, uint64_t cookie, uint64_t cookie_mask);
+/* The flows, or their count. */
+void of_put_flows_request(struct buffer *out, enum of_multipart what, uint32_t xid, uint64_t cookie,
+                          uint64_t cookie_mask);
 bool of_put_packet_out(struct buffer *out, const struct pp_action *actions, uint64_t owner,
                        const void *frame, size_t length, struct error *error);
 /* Asks, on a management socket, for the Packet-Ins of pp_notify(controller_id). */
 void of_put_listen(struct buffer *out, uint16_t controller_id);
+
+/* Gives the meter this rate, whether it is there or not. If it is, the switch also sends an error.
+ */
+void of_put_meter(struct buffer *out, uint32_t xid, uint32_t meter, uint32_t per_second);
 
 /* Bundles are atomic and ordered. */
 void of_put_bundle_step(struct buffer *out, uint32_t xid, uint32_t bundle,

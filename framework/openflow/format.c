@@ -181,6 +181,9 @@ static void format_action(struct buffer *out, const struct pp_action *action, ui
     case PP_ACTION_LEARN:
         format_learn(out, action->data, owner);
         break;
+    case PP_ACTION_METER:
+        buffer_printf(out, "meter:%u", action->to);
+        break;
     case PP_ACTION_NOTE:
         buffer_printf(out, "note:");
         for (size_t i = 0; i < action->value; i++)

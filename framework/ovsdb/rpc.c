@@ -43,7 +43,7 @@ static int append_text(const char *text, size_t length, void *out)
     return 0;
 }
 
-static void put_message(struct buffer *out, json_t *message)
+void rpc_put_message(struct buffer *out, json_t *message)
 {
     json_dump_callback(message, append_text, out, JSON_COMPACT);
     json_decref(message);
@@ -51,7 +51,8 @@ static void put_message(struct buffer *out, json_t *message)
 
 void rpc_put_request(struct buffer *out, const char *method, json_t *params, json_int_t id)
 {
-    put_message(out, json_pack("{s:s, s:o, s:I}", "method", method, "params", params, "id", id));
+    rpc_put_message(out,
+                    json_pack("{s:s, s:o, s:I}", "method", method, "params", params, "id", id));
 }
 
 bool rpc_answer_echo(struct buffer *out, const json_t *message)
@@ -59,8 +60,9 @@ bool rpc_answer_echo(struct buffer *out, const json_t *message)
     const char *method = json_string_value(json_object_get(message, "method"));
     if (!method || strcmp(method, "echo") != 0)
         return false;
-    put_message(out, json_pack("{s:O?, s:O?, s:n}", "result", json_object_get(message, "params"),
-                               "id", json_object_get(message, "id"), "error"));
+    rpc_put_message(out,
+                    json_pack("{s:O?, s:O?, s:n}", "result", json_object_get(message, "params"),
+                              "id", json_object_get(message, "id"), "error"));
     return true;
 }
 

@@ -19,6 +19,9 @@ struct rpc_reader {
 bool rpc_next(struct rpc_reader *reader, struct buffer *input, json_t **message,
               struct error *error);
 
+/* Takes over `message`. */
+void rpc_put_message(struct buffer *out, json_t *message);
+
 /* Takes over `params`. */
 void rpc_put_request(struct buffer *out, const char *method, json_t *params, json_int_t id);
 /* If the message is the peer's keep-alive, writes the answer and returns true. */

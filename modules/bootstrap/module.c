@@ -3,88 +3,17 @@
  * The anchor reports the newcomer's SYN, which tells where to send the answers. Once the session is
  * up, the SYN's source MAC address tells which of the newcomer's ports is on that link. */
 #include "anchor.h"
+#include "joins.h"
 
-#include <periplus/memory.h>
 #include <periplus/packet.h>
 #include <periplus/pipeline.h>
-#include <periplus/routing.h>
 
 #include <inttypes.h>
 
+/* On a shared segment several anchors report one SYN. A retransmission comes later than this. */
 enum {
-    MAX_JOINS = 4096,
-    JOIN_LIFE_MS = 20000,
-    SWEEP_MS = 1000,
-    /* On a shared segment several anchors report one SYN. A retransmission comes later than this.
-     */
-    SAME_SYN_MS = 500,
-    MAX_ANSWER = 160,
+    SAME_SYN_MS = 500
 };
-
-/* One address's latest attempt to connect. */
-struct join {
-    struct pp_join_route route; /* its anchor is 0 until the SYN is reported */
-    uint64_t source_mac;
-    uint64_t touched_ms, reported_ms;
-    pp_switch_id root; /* 0 until the route is ready */
-    bool wanted, warned;
-    size_t answer_length;
-    uint8_t answer[MAX_ANSWER];
-};
-
-struct bootstrap {
-    PP_ARRAY(struct join) joins;
-    struct pp_timer *sweep;
-};
-
-static struct join *find_join(struct pp_module *self, uint32_t address)
-{
-    struct bootstrap *bootstrap = self->state;
-    for (size_t i = 0; i < bootstrap->joins.count; i++)
-        if (bootstrap->joins.items[i].route.address == address)
-            return &bootstrap->joins.items[i];
-    return NULL;
-}
-
-/* NULL if the attempt is refused. */
-static struct join *join_for(struct pp_module *self, uint32_t address, uint16_t tcp_port)
-{
-    struct bootstrap *bootstrap = self->state;
-    struct join *join = find_join(self, address);
-    if (!pp_site_contains(pp_site(self), address) || address == pp_site(self)->address ||
-        (!join && bootstrap->joins.count == MAX_JOINS)) {
-        pp_count(self, "joins-refused");
-        return NULL;
-    }
-    if (!join) {
-        if (!bootstrap->joins.count)
-            pp_timer_start(self, bootstrap->sweep, SWEEP_MS);
-        pp_append(bootstrap->joins, (struct join){0});
-        join = &bootstrap->joins.items[bootstrap->joins.count - 1];
-    }
-    if (join->route.address != address || join->route.tcp_port != tcp_port)
-        *join = (struct join){.route = {sizeof join->route, address, tcp_port},
-                              .wanted = join->wanted,
-                              .warned = join->warned};
-    join->touched_ms = pp_now_ms(self);
-    return join;
-}
-
-static void finish(struct pp_module *self, struct join *join)
-{
-    struct bootstrap *bootstrap = self->state;
-    if (join->wanted)
-        pp_publish(self, .topic = PP_EVENT_JOIN_ROUTE_DONE, .data = &join->route,
-                   .length = sizeof join->route);
-    pp_remove_at(bootstrap->joins, (size_t)(join - bootstrap->joins.items));
-}
-
-static const struct pp_switch *connected_by(struct pp_module *self, const struct join *join)
-{
-    const struct pp_switch *sw = pp_switch_find(self, join->route.address);
-    return sw && sw->state != PP_SWITCH_LOST && sw->session_port == join->route.tcp_port ? sw
-                                                                                         : NULL;
-}
 
 /* How many of the switch's ports have this address, and one of them. */
 static size_t ports_with_mac(struct pp_module *self, pp_switch_id sw, uint64_t mac,
@@ -102,66 +31,96 @@ static size_t ports_with_mac(struct pp_module *self, pp_switch_id sw, uint64_t m
 /* VLANs of one interface share an address. Then the link is left for C-Advs to find. */
 static void infer_link(struct pp_module *self, const struct join *join)
 {
-    const struct pp_switch *sw = connected_by(self, join);
+    const struct pp_switch *sw = joins_connected(self, &join->route);
     uint16_t port = 0;
-    if (sw && join->route.anchor.sw && ports_with_mac(self, sw->id, join->source_mac, &port) == 1)
+
+    if (sw && ports_with_mac(self, sw->id, join->source_mac, &port) == 1)
         pp_link_seen(self, join->route.anchor, (struct pp_endpoint){sw->id, port});
 }
 
 /* A clone's connection seldom gets as far as the core, since the original resets it. */
-static void warn_of_clone(struct pp_module *self, struct join *join)
+static void warn_of_clone(struct pp_module *self, const struct join *join)
 {
     const struct pp_switch *holder = pp_switch_find(self, join->route.address);
     uint16_t port = 0;
-    if (join->warned || !holder || holder->state != PP_SWITCH_MANAGED ||
-        ports_with_mac(self, holder->id, join->source_mac, &port))
-        return;
-    join->warned = true;
-    pp_log(self, PP_LOG_WARNING,
-           "a switch with MAC address %012" PRIx64
-           " behind %s port %u claims %s, the address of managed switch %016" PRIx64
-           "; it is refused while that one answers, so give each its own --address",
-           join->source_mac, pp_dotted(pp_switch_get(self, join->route.anchor.sw)->address),
-           join->route.anchor.port, pp_dotted(holder->address), holder->dpid);
+
+    if (holder && holder->state == PP_SWITCH_MANAGED &&
+        !ports_with_mac(self, holder->id, join->source_mac, &port))
+        pp_complain(self, "clones",
+                    "a switch with MAC address %012" PRIx64
+                    " behind %s port %u claims %s, the address of managed switch %016" PRIx64
+                    "; it is refused while that one answers, so give each its own --address",
+                    join->source_mac,
+                    pp_dotted(pp_switch_get(self, join->route.anchor.sw)->address),
+                    join->route.anchor.port, pp_dotted(holder->address), holder->dpid);
+}
+
+/* A route for the connection of a session that is up would take that session's packets away. The
+ * first report may come after the handshake, though, if the switch was reached by its old graph. */
+static bool may_route(struct pp_module *self, const struct pp_join_route *route,
+                      const struct join *earlier)
+{
+    const struct pp_switch *sw = joins_connected(self, route);
+
+    if (!pp_site_contains(pp_site(self), route->address) ||
+        route->address == pp_site(self)->address) {
+        pp_complain(self, "joins-refused",
+                    "a join at %s port %u is refused: %s is no address for a switch of this "
+                    "network; change its --address",
+                    pp_switch_title(pp_switch_get(self, route->anchor.sw)), route->anchor.port,
+                    pp_dotted(route->address));
+        return false;
+    }
+    if (sw && (earlier || sw->state == PP_SWITCH_MANAGED)) {
+        pp_count(self, "joins-refused");
+        return false;
+    }
+    return !earlier || pp_now_ms(self) - earlier->reported_ms >= SAME_SYN_MS;
 }
 
 static void on_syn(struct pp_module *self, struct pp_endpoint anchor, const struct pp_packet *syn)
 {
-    struct join *join = join_for(self, syn->ip_src, syn->src_port);
-    if (!join || (join->route.anchor.sw && pp_now_ms(self) - join->reported_ms < SAME_SYN_MS))
+    struct pp_join_route route = {sizeof route, syn->ip_src, syn->src_port, anchor};
+    struct join *join = joins_find(self, route.address, route.tcp_port);
+
+    if (!may_route(self, &route, join) || !(join = join ? join : joins_add(self, route)))
         return;
-    join->route.anchor = anchor;
-    join->source_mac = syn->eth_src;
-    join->reported_ms = pp_now_ms(self);
-    join->root = 0;
-    join->wanted = true;
+    *join = (struct join){route, syn->eth_src, join->began_ms, pp_now_ms(self)};
     pp_count(self, "syns");
-    pp_publish(self, .topic = PP_EVENT_JOIN_ROUTE_WANTED, .data = &join->route,
-               .length = sizeof join->route);
+    pp_publish(self, .topic = PP_EVENT_JOIN_ROUTE_WANTED, .data = &route, .length = sizeof route);
     warn_of_clone(self, join);
     infer_link(self, join);
 }
 
-static void send_answer(struct pp_module *self, struct join *join)
+static void send_answer(struct pp_module *self, const struct join *join)
 {
-    if (!join->root || !join->answer_length)
-        return;
-    pp_packet_out(self, join->root, PP_DO(pp_run(PP_STAGE_ROUTE)), join->answer,
-                  join->answer_length);
-    join->answer_length = 0;
+    struct bootstrap *bootstrap = self->state;
+
+    for (struct answer *answer = bootstrap->answers; answer < bootstrap->answers + KEPT_ANSWERS;
+         answer++) {
+        if (answer->length && answer->address == join->route.address &&
+            answer->tcp_port == join->route.tcp_port) {
+            pp_packet_out(self, join->root, PP_DO(pp_run(PP_STAGE_ROUTE)), answer->frame,
+                          answer->length);
+            answer->length = 0;
+        }
+    }
 }
 
 /* It often gets here before the anchor's report of the SYN that it answers. */
 static void on_answer(struct pp_module *self, const struct pp_event *event,
-                      const struct pp_packet *answer)
+                      const struct pp_packet *packet)
 {
-    struct join *join =
-        event->length <= MAX_ANSWER ? join_for(self, answer->ip_dst, answer->dst_port) : NULL;
-    if (!join)
+    struct bootstrap *bootstrap = self->state;
+    const struct join *join = joins_find(self, packet->ip_dst, packet->dst_port);
+
+    if (event->length > MAX_ANSWER)
         return;
-    memcpy(join->answer, event->data, event->length);
-    join->answer_length = event->length;
-    send_answer(self, join);
+    struct answer *answer = &bootstrap->answers[bootstrap->answers_seen++ % KEPT_ANSWERS];
+    *answer = (struct answer){packet->ip_dst, packet->dst_port, event->length};
+    memcpy(answer->frame, event->data, event->length);
+    if (join && join->root)
+        send_answer(self, join);
 }
 
 static void on_packet_in(struct pp_module *self, const struct pp_event *event)
@@ -170,7 +129,8 @@ static void on_packet_in(struct pp_module *self, const struct pp_event *event)
     struct pp_packet packet;
     if (!pp_parse_packet(event->data, event->length, &packet) || !packet.syn)
         return;
-    if (event->port == PP_PORT_LOCAL && packet.ack && packet.src_port == site->openflow_port)
+    if (event->port == PP_PORT_LOCAL && pp_switch_get(self, event->sw)->root && packet.ack &&
+        packet.src_port == site->openflow_port)
         on_answer(self, event, &packet);
     else if (!packet.ack && packet.ip_dst == site->address &&
              packet.dst_port == site->openflow_port && pp_port_get(self, event->sw, event->port))
@@ -180,8 +140,10 @@ static void on_packet_in(struct pp_module *self, const struct pp_event *event)
 static void on_route_ready(struct pp_module *self, const struct pp_event *event)
 {
     const struct pp_join_route *route = event->data;
-    struct join *join = event->length < sizeof *route ? NULL : find_join(self, route->address);
-    if (!join || join->route.tcp_port != route->tcp_port)
+    struct join *join =
+        event->length < sizeof *route ? NULL : joins_find(self, route->address, route->tcp_port);
+
+    if (!join)
         return;
     join->root = event->sw;
     send_answer(self, join);
@@ -190,42 +152,32 @@ static void on_route_ready(struct pp_module *self, const struct pp_event *event)
 static void on_connected(struct pp_module *self, const struct pp_event *event)
 {
     const struct pp_switch *sw = pp_switch_get(self, event->sw);
-    const struct join *join = find_join(self, sw->address);
+    const struct join *join = joins_find(self, sw->address, sw->session_port);
+
     anchor_declare(self, sw);
     if (join)
         infer_link(self, join);
 }
 
-static void on_managed(struct pp_module *self, const struct pp_event *event)
+static void on_port_changed(struct pp_module *self, const struct pp_event *event)
 {
-    struct join *join = find_join(self, pp_switch_get(self, event->sw)->address);
-    if (join && connected_by(self, join))
-        finish(self, join);
+    anchor_declare(self, pp_switch_get(self, event->sw));
 }
 
-/* A switch that is connected but not yet managed still depends on its join route. */
-static void sweep(struct pp_module *self, void *data)
+static void on_managed(struct pp_module *self, const struct pp_event *event)
 {
-    struct bootstrap *bootstrap = self->state;
-    (void)data;
-    for (size_t i = bootstrap->joins.count; i-- > 0;) {
-        struct join *join = &bootstrap->joins.items[i];
-        const struct pp_switch *sw = connected_by(self, join);
-        if (sw ? sw->state == PP_SWITCH_MANAGED
-               : pp_now_ms(self) - join->touched_ms >= JOIN_LIFE_MS)
-            finish(self, join);
-    }
-    if (bootstrap->joins.count)
-        pp_timer_start(self, bootstrap->sweep, SWEEP_MS);
+    (void)event;
+    joins_sweep(self, NULL);
 }
 
 static bool start(struct pp_module *self)
 {
     struct bootstrap *bootstrap = self->state;
-    bootstrap->sweep = pp_timer_new(self, sweep, NULL);
+    bootstrap->sweep = pp_timer_new(self, joins_sweep, NULL);
     pp_subscribe(self, PP_EVENT_PACKET_IN, on_packet_in);
     pp_subscribe(self, PP_EVENT_JOIN_ROUTE_READY, on_route_ready);
     pp_subscribe(self, PP_EVENT_SWITCH_CONNECTED, on_connected);
+    pp_subscribe(self, PP_EVENT_PORT_CHANGED, on_port_changed);
     pp_subscribe(self, PP_EVENT_SWITCH_MANAGED, on_managed);
     return true;
 }
@@ -244,6 +196,9 @@ static void stop(struct pp_module *self)
 static const struct pp_option options[] = {
     /* 0 leaves each switch with the timeout that it was prepared with. */
     {"upstream-timeout-s", PP_OPTION_INT, .max = UINT16_MAX},
+    {"syns-per-port", PP_OPTION_INT, .min = 1, .max = 100000, .default_int = 50},
+    {"joins-per-port", PP_OPTION_INT, .min = 1, .max = 100000, .default_int = 64},
+    {"joins", PP_OPTION_INT, .min = 1, .max = 100000, .default_int = 4096},
     {0},
 };
 static const struct pp_need needs[] = {{PP_SERVICE_ROUTING, PP_ROUTING_VERSION, "graph-routing"},

@@ -1,11 +1,8 @@
 #include "advert.h"
 
-#include <string.h>
-
 enum {
     IP_HEADER = 20,
     IP_CHECKSUM_AT = 10,
-    UDP_LENGTH = 8 + 10,
 };
 
 static uint16_t checksum(const uint8_t *header)
@@ -19,30 +16,29 @@ static uint16_t checksum(const uint8_t *header)
     return (uint16_t)~sum;
 }
 
-static uint8_t *write_ip(uint8_t *header, const struct pp_advert *advert)
+static uint8_t *write_ip(uint8_t *header, const struct pp_advert *advert, size_t length)
 {
     uint8_t *at = pp_write(header, 0x45c0, 2); /* version 4, network control */
-    at = pp_write(at, IP_HEADER + UDP_LENGTH, 2);
+    at = pp_write(at, length, 2);
     at = pp_write(at, 0, 4);
     at = pp_write(at, advert->hop_limit, 1);
     at = pp_write(at, PP_PROTO_UDP, 1);
     at = pp_write(at, 0, 2);
     at = pp_write(at, advert->sender, 4);
-    at = pp_write(at, ADVERT_PORT_PREFIX | advert->sender_port, 4);
+    at = pp_write(at, (uint32_t)advert->network << 16 | advert->sender_port, 4);
     pp_write(header + IP_CHECKSUM_AT, checksum(header), 2);
     return at;
 }
 
-void advert_write(const struct pp_advert *advert, uint8_t frame[ADVERT_LENGTH])
+void advert_write(const struct pp_advert *advert, uint8_t *frame, size_t length)
 {
-    memset(frame, 0, ADVERT_LENGTH);
     uint8_t *at = pp_write(frame, PP_MAC_ADVERT_PREFIX << 16 | advert->number, 6);
     at = pp_write(at, 0, 6);
     at = pp_write(at, PP_ETH_IPV4, 2);
-    at = write_ip(at, advert);
+    at = write_ip(at, advert, length - ETHERNET_HEADER);
     at = pp_write(at, PP_ADVERT_UDP_SRC, 2);
     at = pp_write(at, PP_ADVERT_UDP_DST, 2);
-    at = pp_write(at, UDP_LENGTH, 2);
+    at = pp_write(at, length - ETHERNET_HEADER - IP_HEADER, 2);
     at = pp_write(at, 0, 2); /* no checksum */
     at = pp_write(at, advert->token, 8);
     pp_write(at, advert->patience_ms, 2);

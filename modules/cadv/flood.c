@@ -25,15 +25,34 @@ uint16_t flood_heard_timeout_s(struct pp_module *self)
     return (uint16_t)((HEARD_PERIODS * period_ms(self) + 999) / 1000);
 }
 
-static void add_reports(struct pp_flows flows, const struct pp_switch *sw)
+/* Room for a shared segment's floods, and for local adverts. */
+static uint64_t adverts_per_second(struct pp_module *self)
 {
-    /* Its own advert has come round a looped cable, which is no way to the controller. */
-    pp_flow(flows, PP_STAGE_CLASSIFY, HIGH, PP_MATCH(PP_IS_ADVERT, pp_is(PP_IP_SRC, sw->address)),
-            PP_DO(pp_notify(0)));
-    pp_flow(flows, PP_STAGE_CLASSIFY, LOW, PP_MATCH(PP_IS_ADVERT),
-            PP_DO(pp_uncached(PP_ETH_DST, 0), pp_notify(0), pp_notify(PP_AGENT_ID),
-                  pp_run(PP_STAGE_ADVERT_SEEN), pp_run(PP_STAGE_ADVERT)));
+    return 200 + 10 * 1000 / (uint64_t)period_ms(self);
 }
+
+static void add_reports(struct pp_module *self, struct pp_flows flows, const struct pp_switch *sw)
+{
+    const struct pp_port *port;
+
+    for (uint32_t i = 0; (port = pp_port_at(self, sw->id, i)); i++)
+        pp_flow(
+            flows, PP_STAGE_CLASSIFY, LOW, PP_MATCH(pp_is(PP_IN_PORT, port->number), PP_IS_ADVERT),
+            PP_DO(pp_meter(PP_METER_ADVERTS + i, adverts_per_second(self)),
+                  pp_uncached(PP_ETH_DST, 0), pp_notify(0), pp_notify(PP_AGENT_ID),
+                  pp_run(PP_STAGE_HEARD), pp_run(PP_STAGE_ADVERT_SEEN), pp_run(PP_STAGE_ADVERT)));
+    /* Its own advert has come round a looped cable, which is no way to the controller. */
+    pp_flow(flows, PP_STAGE_ADVERT, HIGH + 1,
+            PP_MATCH(pp_is(PP_ETH_TYPE, PP_ETH_IPV4), pp_is(PP_IP_SRC, sw->address)), PP_DROP);
+    /* Another network's advert goes no further. But with its own silent, the switch will try that
+     * way: the controller may have a new root, and so a new mark. */
+    pp_flow(flows, PP_STAGE_ADVERT, LOW - 1, PP_MATCH(pp_is(PP_REG_SILENT, 1)),
+            PP_DO(pp_run(PP_STAGE_LEARN_UPSTREAM)));
+}
+
+#define IS_OURS(self)                \
+    pp_is(PP_ETH_TYPE, PP_ETH_IPV4), \
+        pp_is(PP_ADVERT_NETWORK_FIELD, ((const struct cadv *)(self)->state)->network)
 
 static void add_memory(struct pp_module *self, struct pp_flows flows)
 {
@@ -43,10 +62,10 @@ static void add_memory(struct pp_module *self, struct pp_flows flows)
     const struct pp_action *heard = PP_DO(LEARN_HEARD(self), pp_run(PP_STAGE_LEARN_UPSTREAM));
     pp_flow(flows, PP_STAGE_HEARD, PP_PRIORITY_MODULE, PP_ANY, PP_DO(pp_set(PP_REG_SILENT, 1)));
     pp_flow(flows, PP_STAGE_ADVERT, HIGH,
-            PP_MATCH(pp_is(PP_ETH_TYPE, PP_ETH_IPV4), pp_is(PP_IP_TTL, PP_ADVERT_LOCAL_HOPS)),
-            heard);
+            PP_MATCH(IS_OURS(self), pp_is(PP_IP_TTL, PP_ADVERT_LOCAL_HOPS)),
+            PP_DO(pp_each(heard), pp_prefer_upstream()));
     pp_flow(
-        flows, PP_STAGE_ADVERT, LOW, PP_MATCH(pp_is(PP_REG_ROUND_SEEN, 0)),
+        flows, PP_STAGE_ADVERT, LOW, PP_MATCH(IS_OURS(self), pp_is(PP_REG_ROUND_SEEN, 0)),
         PP_DO(pp_each(heard),
               pp_learn(.stage = PP_STAGE_ADVERT_SEEN, .priority = PP_PRIORITY_MODULE,
                        .timeout_s = SEEN_TIMEOUT_S, .limit = limit, .result = PP_REG_MAY_FLOOD,
@@ -70,11 +89,13 @@ static void add_flood(struct pp_module *self, struct pp_flows flows, const struc
     free(copies.items);
 }
 
-pp_ticket flood_declare(struct pp_module *self, const struct pp_switch *sw)
+void flood_declare(struct pp_module *self, const struct pp_switch *sw)
 {
+    if (!((const struct cadv *)self->state)->network)
+        return;
     struct pp_flows flows = pp_flows_begin(self, sw->id, "flood");
-    add_reports(flows, sw);
+    add_reports(self, flows, sw);
     add_memory(self, flows);
     add_flood(self, flows, sw);
-    return pp_flows_end(flows);
+    pp_flows_end(flows);
 }

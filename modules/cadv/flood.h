@@ -4,7 +4,8 @@
 
 #include <periplus/module.h>
 
-pp_ticket flood_declare(struct pp_module *self, const struct pp_switch *sw);
+/* Does nothing until the network has its mark. */
+void flood_declare(struct pp_module *self, const struct pp_switch *sw);
 /* For how long a switch that has heard a C-Adv counts as having heard one lately. */
 uint16_t flood_heard_timeout_s(struct pp_module *self);
 

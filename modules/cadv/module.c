@@ -4,6 +4,9 @@
 #include "flood.h"
 #include "pace.h"
 #include "send.h"
+#include "silence.h"
+#include "sizes.h"
+#include "trial.h"
 
 #include <periplus/detector.h>
 
@@ -39,20 +42,41 @@ static void run_round(struct pp_module *self, void *data)
     if (pp_switch_get(self, cadv->root)->state != PP_SWITCH_MANAGED)
         return;
     follow_pace(self);
-    discovery_review(self);
+    trials_expire(self);
+    silence_review(self);
+    sizes_review(self);
     pp_random(self, &cadv->tokens[++cadv->round % TOKENS_KEPT], sizeof *cadv->tokens);
     send_flood(self, cadv->root);
     pp_timer_start(self, cadv->round_timer, cadv->period_ms);
 }
 
+/* From the root's hardware, so that it outlives a restart, and differs between networks that were
+ * set up from one manual. It is no secret, and never 0. */
+static uint16_t mark_of(struct pp_module *self, const struct pp_switch *root)
+{
+    const struct pp_port *port;
+    uint64_t lowest = UINT64_MAX;
+
+    for (size_t i = 0; (port = pp_port_at(self, root->id, i)); i++)
+        lowest = port->mac < lowest ? port->mac : lowest;
+    return (uint16_t)((lowest ^ root->address) % UINT16_MAX + 1);
+}
+
 static void on_connected(struct pp_module *self, const struct pp_event *event)
 {
+    struct cadv *cadv = self->state;
+    const struct pp_switch *sw = pp_switch_get(self, event->sw);
+
     follow_pace(self);
+    if (sw->root && !cadv->network) {
+        cadv->network = mark_of(self, sw);
+        declare_everywhere(self);
+    }
     /* A switch that still has our flows may have come by its old graph, with no SYN to show a link.
      */
     if (pp_found_flow(self, event->sw, 0))
         send_greetings(self, event->sw, 0);
-    flood_declare(self, pp_switch_get(self, event->sw));
+    flood_declare(self, sw);
 }
 
 static void on_managed(struct pp_module *self, const struct pp_event *event)
@@ -97,7 +121,7 @@ static bool start(struct pp_module *self)
     pp_subscribe(self, PP_EVENT_SWITCH_MANAGED, on_managed);
     pp_subscribe(self, PP_EVENT_PORT_CHANGED, on_port_changed);
     pp_subscribe(self, PP_EVENT_PACKET_IN, discovery_on_packet_in);
-    pp_subscribe(self, PP_EVENT_LINK_UP, discovery_on_link_up);
+    pp_subscribe(self, PP_EVENT_LINK_UP, silence_on_link_up);
     pp_subscribe(self, PP_EVENT_MODULES_CHANGED, on_modules_changed);
     return true;
 }
@@ -113,13 +137,16 @@ static void reconfigure(struct pp_module *self)
 static void stop(struct pp_module *self)
 {
     struct cadv *cadv = self->state;
-    free(cadv->heard.items);
-    free(cadv->crossings.items);
+    free(cadv->links.items);
+    free(cadv->reported.items);
+    free(cadv->trials.items);
     free(cadv->greetings.items);
 }
 
 static const struct pp_option options[] = {
     {"period-ms", PP_OPTION_INT, .min = 10, .max = 3600000, .default_int = 1000},
+    {"audit-s", PP_OPTION_INT, .min = 1, .max = 86400, .default_int = 30},
+    {"link-mtu", PP_OPTION_INT, .min = 720, .max = 9216, .default_int = 1500},
     {0},
 };
 

@@ -6,35 +6,66 @@
 /* A neighbour's port may get carrier a moment after ours. */
 static const uint64_t greeting_gaps_ms[] = {50, 100, 200};
 
-static void send_advert(struct pp_module *self, pp_switch_id sw, uint8_t hop_limit,
-                        const struct pp_action *actions)
+static struct pp_advert next_advert(struct pp_module *self, uint8_t hop_limit)
 {
     struct cadv *cadv = self->state;
-    uint8_t frame[ADVERT_LENGTH];
-    advert_write(&(struct pp_advert){++cadv->last_number, hop_limit,
-                                     cadv->tokens[cadv->round % TOKENS_KEPT], cadv->patience_ms,
-                                     pp_switch_get(self, sw)->address},
-                 frame);
-    pp_packet_out(self, sw, actions, frame, sizeof frame);
+
+    return (struct pp_advert){++cadv->last_number, hop_limit,
+                              cadv->tokens[cadv->round % TOKENS_KEPT], cadv->patience_ms,
+                              .network = cadv->network};
 }
 
+static void send_advert(struct pp_module *self, pp_switch_id sw, struct pp_advert advert,
+                        size_t length, const struct pp_action *actions)
+{
+    uint8_t *frame = pp_allocate(length, 1);
+
+    advert_write(&advert, frame, length);
+    pp_packet_out(self, sw, actions, frame, length);
+    free(frame);
+}
+
+/* It has no sender yet, since a switch drops an advert that it has sent itself. */
 void send_flood(struct pp_module *self, pp_switch_id root)
 {
     /* Enough for the longest path, and never to be taken for a local advert. */
     uint32_t hop_limit = pp_switch_count(self) + 1 + PP_ADVERT_LOCAL_HOPS;
-    send_advert(self, root, hop_limit < UINT8_MAX ? (uint8_t)hop_limit : UINT8_MAX,
-                PP_DO(pp_run(PP_STAGE_ADVERT)));
+
+    send_advert(self, root,
+                next_advert(self, hop_limit < UINT8_MAX ? (uint8_t)hop_limit : UINT8_MAX),
+                ADVERT_LENGTH, PP_DO(pp_run(PP_STAGE_ADVERT)));
     pp_count(self, "rounds");
 }
 
 /* A switch that gets this from the controller is in touch, and may answer its neighbours' ARP. */
-void send_probe(struct pp_module *self, struct pp_endpoint from)
+static uint16_t send_local(struct pp_module *self, struct pp_endpoint from, const uint64_t *token,
+                           size_t length)
 {
     const struct pp_port *port = pp_port_get(self, from.sw, from.port);
-    if (!port)
-        return;
-    send_advert(self, from.sw, PP_ADVERT_LOCAL_HOPS, PP_DO(LEARN_HEARD(self), ADVERT_OUT(port)));
-    pp_count(self, "local-adverts");
+    struct pp_advert advert = next_advert(self, PP_ADVERT_LOCAL_HOPS);
+
+    advert.sender = pp_switch_get(self, from.sw)->address;
+    advert.token = token ? *token : advert.token;
+    if (port) {
+        send_advert(self, from.sw, advert, length, PP_DO(LEARN_HEARD(self), ADVERT_OUT(port)));
+        pp_count(self, "local-adverts");
+    }
+    return advert.number;
+}
+
+uint16_t send_probe(struct pp_module *self, struct pp_endpoint from)
+{
+    return send_local(self, from, NULL, ADVERT_LENGTH);
+}
+
+void send_padded(struct pp_module *self, struct pp_endpoint from, uint32_t packet_bytes)
+{
+    send_local(self, from, NULL, ETHERNET_HEADER + packet_bytes);
+}
+
+void send_challenge(struct pp_module *self, struct pp_endpoint from, uint64_t secret)
+{
+    send_local(self, from, &secret, ADVERT_LENGTH);
 }
 
 /* On a shared segment there may be more neighbours, and no flood goes back out by its port of

@@ -2,6 +2,7 @@
 #ifndef CADV_STATE_H
 #define CADV_STATE_H
 
+#include <periplus/advert.h>
 #include <periplus/memory.h>
 #include <periplus/module.h>
 
@@ -9,11 +10,43 @@ enum {
     TOKENS_KEPT = 8
 };
 
-/* A C-Adv has crossed one way between two ports that have no working link. */
+/* A report that an advert has gone from one port to another. */
 struct crossing {
     struct pp_endpoint from, to;
-    uint64_t round;
-    bool warned;
+    struct pp_advert advert;
+    size_t length; /* of the frame */
+};
+
+/* Two ports that seem to be joined. Each end sends a secret of its own. */
+struct trial {
+    struct pp_endpoint ends[2];
+    uint64_t secrets[2];
+    bool passed[2];
+    uint64_t began_ms, sent_ms;
+};
+
+/* One direction of a link. */
+struct way {
+    uint64_t round; /* the last in which it carried a C-Adv */
+    bool flooded;   /* that one was a flood */
+    unsigned unanswered;
+};
+
+/* A search for the largest packet that a link carries both ways. */
+struct audit {
+    uint64_t due_ms;
+    uint32_t passes, fails; /* the bounds so far */
+    uint32_t size;          /* on trial; 0 between audits */
+    unsigned losses;
+    uint16_t followers[2]; /* the numbers of the small adverts */
+    bool arrived[2], followed[2];
+};
+
+/* Each pair is by the end that sends: `a`, then `b`. */
+struct link_state {
+    struct way ways[2];
+    struct audit audit;
+    uint32_t mtu; /* 0 until it is measured */
 };
 
 /* A switch that is calling to its neighbours. */
@@ -30,10 +63,24 @@ struct cadv {
     uint32_t period_ms; /* as configured, or shorter for a detector's sake */
     uint16_t patience_ms;
     uint16_t last_number;
-    uint64_t tokens[TOKENS_KEPT]; /* by round */
-    PP_ARRAY(uint64_t) heard;     /* by link id: the last round in which it carried a C-Adv */
-    PP_ARRAY(struct crossing) crossings;
+    uint16_t network;                  /* its mark; 0 until a root connects */
+    uint64_t tokens[TOKENS_KEPT];      /* by round */
+    PP_ARRAY(struct link_state) links; /* by link id */
+    PP_ARRAY(uint64_t) reported;   /* by switch id: the last round in which it reported a C-Adv */
+    PP_ARRAY(struct trial) trials; /* oldest first */
     PP_ARRAY(struct greeting) greetings;
 };
+
+static inline struct link_state *state_of(struct pp_module *self, pp_link_id link)
+{
+    struct cadv *cadv = self->state;
+
+    return pp_item(cadv->links, link);
+}
+
+static inline struct pp_endpoint sender_of(const struct pp_link *link, size_t side)
+{
+    return side ? link->b : link->a;
+}
 
 #endif

@@ -3,10 +3,11 @@
 #include "encoding.h"
 #include "source.h"
 
-static struct join *find_join(struct routing *routing, uint32_t address)
+static struct join *find_join(struct routing *routing, const struct pp_join_route *route)
 {
     for (size_t i = 0; i < routing->joins.count; i++)
-        if (routing->joins.items[i].route.address == address)
+        if (routing->joins.items[i].route.address == route->address &&
+            routing->joins.items[i].route.tcp_port == route->tcp_port)
             return &routing->joins.items[i];
     return NULL;
 }
@@ -35,9 +36,9 @@ void joins_on_wanted(struct pp_module *self, const struct pp_event *event)
     const struct pp_join_route *route = event->data;
     if (event->length < sizeof *route)
         return;
-    if (!find_join(routing, route->address))
+    if (!find_join(routing, route))
         pp_append(routing->joins, (struct join){.route = *route});
-    struct join *join = find_join(routing, route->address);
+    struct join *join = find_join(routing, route);
     *join = (struct join){.route = *route, .root = join->root};
     declare(self, join);
     joins_announce(self);
@@ -47,12 +48,11 @@ void joins_on_done(struct pp_module *self, const struct pp_event *event)
 {
     struct routing *routing = self->state;
     const struct pp_join_route *route = event->data;
-    const struct join *join =
-        event->length < sizeof *route ? NULL : find_join(routing, route->address);
+    const struct join *join = event->length < sizeof *route ? NULL : find_join(routing, route);
     if (!join)
         return;
     if (join->root)
-        source_withdraw_join(self, join->root, route->address);
+        source_withdraw_join(self, join->root, route);
     pp_remove_at(routing->joins, (size_t)(join - routing->joins.items));
 }
 

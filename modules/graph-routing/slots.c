@@ -72,10 +72,11 @@ static void add_slot_flow(struct pp_flows flows, uint16_t number, const struct s
             PP_DO(pp_note(note, sizeof note), pp_set(PP_REG_PORT, slot->port),
                   pp_probe(PP_REG_VERDICT, slot->port), pp_set(NEXT_ETH_DST, slot->neighbour),
                   pp_set(NEXT_ETH_SRC, port->mac)));
+    /* NSH with a service path is a user's, and must never be run as a graph. */
     if (slot->neighbour == PP_MAC_GRAPH)
         pp_flow(flows, PP_STAGE_CLASSIFY, PP_PRIORITY_MODULE + 1,
                 PP_MATCH(pp_is(PP_IN_PORT, port->number), pp_is(PP_ETH_DST, port->mac),
-                         pp_is(PP_ETH_TYPE, PP_ETH_NSH)),
+                         pp_is(PP_ETH_TYPE, PP_ETH_NSH), pp_is(PP_NSH_SPI, 0)),
                 PP_DO(pp_decap(), pp_run(PP_STAGE_FETCH)));
 }
 

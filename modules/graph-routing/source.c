@@ -79,11 +79,12 @@ static void add_route(struct pp_flows flows, size_t priority, const struct pp_ma
         add_forks(flows, priority, selector, &encoded);
 }
 
-static struct pp_flows begin_for_address(struct pp_module *self, pp_switch_id root,
-                                         const char *kind, uint32_t address)
+static struct pp_flows begin_join(struct pp_module *self, pp_switch_id root,
+                                  const struct pp_join_route *join)
 {
     char name[32];
-    snprintf(name, sizeof name, "%s %s", kind, pp_dotted(address));
+
+    snprintf(name, sizeof name, "join %s:%u", pp_dotted(join->address), join->tcp_port);
     return pp_flows_begin(self, root, name);
 }
 
@@ -103,7 +104,10 @@ void source_declare_root(struct pp_module *self, pp_switch_id root)
 pp_ticket source_declare_down(struct pp_module *self, const struct pp_switch *sw,
                               const struct tree *tree)
 {
-    struct pp_flows flows = begin_for_address(self, sw->domain, "to", sw->address);
+    char name[32];
+
+    snprintf(name, sizeof name, "to %s", sw->dotted);
+    struct pp_flows flows = pp_flows_begin(self, sw->domain, name);
     add_route(flows, ROUTE_PRIORITY, PP_MATCH(IS_IPV4, pp_is(PP_IP_DST, sw->address)), tree, 0);
     return pp_flows_end(flows);
 }
@@ -129,15 +133,17 @@ pp_ticket source_declare_join(struct pp_module *self, pp_switch_id root,
                               const struct pp_join_route *join, const struct tree *tree,
                               uint16_t last_slot)
 {
-    struct pp_flows flows = begin_for_address(self, root, "join", join->address);
-    add_route(
-        flows, JOIN_PRIORITY,
-        PP_MATCH(PP_IS_TCP, pp_is(PP_IP_DST, join->address), pp_is(PP_TCP_DST, join->tcp_port)),
-        tree, last_slot);
+    struct pp_flows flows = begin_join(self, root, join);
+    add_route(flows, JOIN_PRIORITY,
+              PP_MATCH(PP_IS_TCP, pp_is(PP_IP_DST, join->address),
+                       pp_is(PP_TCP_SRC, pp_site(self)->openflow_port),
+                       pp_is(PP_TCP_DST, join->tcp_port)),
+              tree, last_slot);
     return pp_flows_end(flows);
 }
 
-void source_withdraw_join(struct pp_module *self, pp_switch_id root, uint32_t address)
+void source_withdraw_join(struct pp_module *self, pp_switch_id root,
+                          const struct pp_join_route *join)
 {
-    pp_flows_end(begin_for_address(self, root, "join", address));
+    pp_flows_end(begin_join(self, root, join));
 }

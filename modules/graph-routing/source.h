@@ -17,6 +17,7 @@ void source_declare_up(struct pp_module *self, const struct pp_switch *sw, const
 pp_ticket source_declare_join(struct pp_module *self, pp_switch_id root,
                               const struct pp_join_route *join, const struct tree *tree,
                               uint16_t last_slot);
-void source_withdraw_join(struct pp_module *self, pp_switch_id root, uint32_t address);
+void source_withdraw_join(struct pp_module *self, pp_switch_id root,
+                          const struct pp_join_route *join);
 
 #endif

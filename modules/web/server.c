@@ -70,6 +70,20 @@ static char *run_command(struct pp_module *self, struct MHD_Connection *connecti
     return NULL;
 }
 
+/* A page elsewhere could give its own name our loopback address, and so read the map through the
+ * operator's browser. */
+static bool is_misdirected(struct pp_module *self, struct MHD_Connection *connection)
+{
+    const char *host = MHD_lookup_connection_value(connection, MHD_HEADER_KIND, "Host");
+    char name[32];
+    uint32_t address;
+
+    if (!host || *host == '[' || strncmp(pp_option_text(self, "listen", 0), "127.", 4) != 0)
+        return false;
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(host, ":"), host);
+    return strcasecmp(name, "localhost") != 0 && !pp_parse_address(name, &address);
+}
+
 /* A response that is queued on the first call would close the connection. */
 static enum MHD_Result on_request(void *self, struct MHD_Connection *connection, const char *url,
                                   const char *method, const char *version, const char *upload,
@@ -79,6 +93,9 @@ static enum MHD_Result on_request(void *self, struct MHD_Connection *connection,
     if (strcmp(method, "GET") != 0 && strcmp(method, "HEAD") != 0)
         return respond(connection, MHD_HTTP_METHOD_NOT_ALLOWED, "text/plain",
                        "This server is read-only.\n");
+    if (is_misdirected(self, connection))
+        return respond(connection, MHD_HTTP_FORBIDDEN, "text/plain",
+                       "On loopback, this server answers to localhost and to addresses only.\n");
     if (!*seen || *upload_size) {
         *seen = self;
         *upload_size = 0;

@@ -1,7 +1,7 @@
 /* The Controller Advertisement on the wire: a UDP datagram whose headers each sender rewrites.
  *
  *     eth_dst  prefix, advert number     ip_src  the sending switch     ttl      the hop limit
- *     eth_src  the sending port's        ip_dst  169.254.PORT           payload  token, patience
+ *     eth_src  the sending port's        ip_dst  network, port          payload  token, patience
  */
 #ifndef PERIPLUS_ADVERT_H
 #define PERIPLUS_ADVERT_H
@@ -12,13 +12,17 @@
 /* An agent lets a session be silent for at least this long. */
 #define PP_ADVERT_PATIENCE_MS 2000
 
+#define PP_ADVERT_NETWORK_FIELD PP_BITS(PP_IP_DST, 16, 16)
+#define PP_ADVERT_PORT_FIELD PP_BITS(PP_IP_DST, 0, 16)
+
 struct pp_advert {
     uint16_t number;
     uint8_t hop_limit;
-    uint64_t token;       /* the round's secret */
+    uint64_t token;       /* the round's secret, or a challenge */
     uint16_t patience_ms; /* silence that a session may recover from, when detectors are slow */
     uint32_t sender;
     uint16_t sender_port;
+    uint16_t network; /* a mark by which switches tell their own network's adverts from others */
 };
 
 /* False for any other frame. */
@@ -35,6 +39,7 @@ static inline bool pp_advert_read(const void *frame, size_t length, struct pp_ad
     advert->patience_ms = (uint16_t)pp_read(&packet.payload, 2);
     advert->sender = packet.ip_src;
     advert->sender_port = (uint16_t)packet.ip_dst;
+    advert->network = (uint16_t)(packet.ip_dst >> 16);
     return true;
 }
 

@@ -100,6 +100,7 @@ enum pp_action_type {
     PP_ACTION_PROBE,
     PP_ACTION_LEARN,
     PP_ACTION_NOTE,
+    PP_ACTION_METER,
 };
 
 /* Made by the macros below. */
@@ -172,6 +173,10 @@ struct pp_flow {
 #define pp_note(bytes, length) PP_ACTION(.type = PP_ACTION_NOTE, .data = (bytes), .value = (length))
 
 #define PP_NOTE_MAX 22
+/* Drops the packets beyond so many a second, after a burst of as many. Must be a flow's first
+ * action. Flows that name one meter share it; pipeline.h says whose the numbers are. */
+#define pp_meter(number, per_second) \
+    PP_ACTION(.type = PP_ACTION_METER, .to = (number), .value = (per_second))
 
 /* A flow that an earlier session left in a switch. */
 struct pp_found_flow {

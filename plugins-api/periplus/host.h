@@ -162,12 +162,19 @@ struct pp_host {
     /* The JSON that periplusctl would get, for the caller to free(); NULL if the command fails. */
     char *(*ask)(struct pp_module *self, const char *command, const char *const *arguments,
                  size_t count);
+
+    /* For what outsiders can cause at will: always counts, and logs a warning only now and then. */
+    void (*complain)(struct pp_module *self, const char *counter, const char *format, ...)
+        __attribute__((format(printf, 3, 4)));
+    /* Adds a key to the link's entry in `periplusctl links`. */
+    void (*link_fact_int)(struct pp_module *self, pp_link_id link, const char *key, int64_t value);
 };
 
 #define PP_CALL(self, function, ...) ((self)->host->function((self), __VA_ARGS__))
 
 #define pp_log(self, ...) PP_CALL(self, log, __VA_ARGS__)
 #define pp_count(self, counter) PP_CALL(self, count, counter)
+#define pp_complain(self, ...) PP_CALL(self, complain, __VA_ARGS__)
 #define pp_random(self, bytes, length) PP_CALL(self, random, bytes, length)
 #define pp_site(self) ((self)->host->site(self))
 #define pp_option_int(self, name) PP_CALL(self, option_int, name)
@@ -199,6 +206,7 @@ struct pp_host {
 #define pp_link_list(self, link, list, index) PP_CALL(self, link_list, link, list, index)
 #define pp_link_fault(self, link, reason) PP_CALL(self, link_fault, link, reason)
 #define pp_link_hold(self, link, reason) PP_CALL(self, link_hold, link, reason)
+#define pp_link_fact_int(self, link, key, value) PP_CALL(self, link_fact_int, link, key, value)
 #define pp_switch_wait(self, sw, reason) PP_CALL(self, switch_wait, sw, reason)
 #define pp_switch_fact_int(self, sw, key, value) PP_CALL(self, switch_fact_int, sw, key, value)
 #define pp_switch_fact_text(self, sw, key, text) PP_CALL(self, switch_fact_text, sw, key, text)

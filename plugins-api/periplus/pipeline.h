@@ -55,6 +55,14 @@ enum pp_priority {
     PP_PRIORITY_SESSION = 400,
 };
 
+/* Meters. The first two ranges have one for each port, in order. */
+enum pp_meter {
+    PP_METER_JOINS = 0x1000,
+    PP_METER_ADVERTS = 0x2000,
+    PP_METER_FIRST_FREE = 0x8000,
+    PP_METER_LAST_FREE = 0xffff,
+};
+
 /* Registers. Those that are not named here, up to reg13, are graph-routing's own.
  * reg14 and reg15 are left to third parties. */
 
@@ -79,11 +87,17 @@ enum pp_priority {
  * with a new value in these 16 bits is judged by the flows as they are now. */
 #define pp_uncached(field, offset) pp_copy(PP_REG_SCRATCH, PP_BITS(field, offset, 16))
 
-/* Remembers the port of arrival as the upstream port. There is only ever one such flow. */
+/* Remembers the port of arrival as the upstream port, in place of the last. */
 #define pp_learn_upstream(seconds)                                                             \
     pp_learn(.stage = PP_STAGE_UPSTREAM, .priority = PP_PRIORITY_BOOT, .timeout_s = (seconds), \
              .actions = PP_DO(pp_copy(PP_REG_UPSTREAM, PP_IN_PORT)))
 #define PP_UPSTREAM_TIMEOUT_S 10
+
+/* A flood may come by a link that works one way only. So a port by which a neighbour has answered,
+ * or called, goes first for a few seconds. */
+#define pp_prefer_upstream()                                                               \
+    pp_learn(.stage = PP_STAGE_UPSTREAM, .priority = PP_PRIORITY_BOOT + 1, .timeout_s = 4, \
+             .actions = PP_DO(pp_copy(PP_REG_UPSTREAM, PP_IN_PORT)))
 
 /* Locally administered unicast addresses that are never a frame's source. A bridge on the way
  * floods them, and the IP stack of a host that sees them takes them for another's. */

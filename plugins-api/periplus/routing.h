@@ -18,7 +18,7 @@ struct pp_join_route {
 };
 
 /* data: a pp_join_route. Asks that the root send this one connection's packets out of the anchor's
- * port. It replaces any other for the address, and leaves the switch's own route alone. */
+ * port. It replaces any other for that connection, and leaves the switch's own route alone. */
 #define PP_EVENT_JOIN_ROUTE_WANTED "route.join-wanted"
 /* sw (the root), data: the same pp_join_route. The root has confirmed it. */
 #define PP_EVENT_JOIN_ROUTE_READY "route.join-ready"

@@ -31,8 +31,10 @@ struct agent {
     struct connection connection;
     uint64_t patience_ms; /* for silence on the session, as the last advert gave it */
     uint64_t attempt_ms, backoff_ms;
-    uint64_t look_ms; /* when to look at the connection; 0 for not at all */
+    uint64_t look_ms;  /* when to look at the connection; 0 for not at all */
+    unsigned attempts; /* since a session last worked */
     bool suspect, warned;
+    bool flows_stale;
 };
 
 static void on_advert(struct agent *agent, const struct pp_advert *advert)
@@ -47,16 +49,19 @@ static void on_advert(struct agent *agent, const struct pp_advert *advert)
 
 static bool on_message(struct of_message message, void *context, struct error *error)
 {
+    struct agent *agent = context;
     struct pp_advert advert;
     struct pp_cursor frame;
     uint64_t cookie;
     uint16_t port;
     if (message.type == OF_PACKET_IN && of_read_packet_in(message.body, &port, &frame) &&
         pp_advert_read(frame.at, frame.left, &advert))
-        on_advert(context, &advert);
+        on_advert(agent, &advert);
     if (message.type == OF_FLOW_REMOVED && of_read_flow_removed(message.body, &cookie) &&
         (cookie & COOKIE_CLASS_MASK) == COOKIE_BOOT)
-        return failure(error, "a boot flow was deleted");
+        agent->flows_stale = true;
+    agent->flows_stale |= message.type == OF_PORT_STATUS && of_port_came_or_went(message.body);
+    (void)error;
     return true;
 }
 
@@ -72,7 +77,10 @@ static bool connect_now(struct agent *agent, struct error *error)
         agent->backoff_ms = LAST_BACKOFF_MS;
     if (agent->connection.established)
         log_info("the session is silent, though the controller is heard; connecting again");
-    return (plan->root || interfaces_resolve_controller(plan, error)) &&
+    /* The advert may have come by a link that works one way only, and ARP finds one that works
+     * both. */
+    bool by_arp = agent->attempts++ % 2;
+    return (plan->root || interfaces_resolve_controller(plan, by_arp, error)) &&
            bridge_reconnect(plan, error);
 }
 
@@ -115,6 +123,7 @@ static bool look(struct agent *agent, struct error *error)
     if (connection->established &&
         connection->silent_ms <= agent->patience_ms + 2 * (uint64_t)connection->round_trip_ms) {
         agent->backoff_ms = FIRST_BACKOFF_MS;
+        agent->attempts = 0;
         return true;
     }
     if (!connection->established || was_suspect)
@@ -130,11 +139,15 @@ static void watch(const struct plan *plan, struct channel *management, struct er
     struct agent agent = {.plan = plan, .look_ms = plan->root ? monotonic_ms() : 0};
     for (bool working = true; working;) {
         uint64_t now = monotonic_ms();
-        if (agent.look_ms && agent.look_ms <= now)
+        if (agent.flows_stale) {
+            agent.flows_stale = false;
+            working = prepare_flows_again(plan, why);
+        } else if (agent.look_ms && agent.look_ms <= now) {
             working = plan->root ? look_as_root(&agent, why) : look(&agent, why);
-        else
+        } else {
             working = management_poll(management, agent.look_ms ? (int)(agent.look_ms - now) : -1,
                                       on_message, &agent, why);
+        }
     }
 }
 

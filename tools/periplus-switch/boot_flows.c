@@ -43,7 +43,7 @@ static void add_finding(struct boot *boot)
     add(boot, PP_STAGE_CLASSIFY, LOW,
         PP_MATCH(PP_IS_ARP(PP_ARP_REPLY), pp_is(PP_ARP_SPA, plan->controller),
                  pp_is(PP_ARP_TPA, plan->address)),
-        PP_DO(pp_run(PP_STAGE_LEARN_UPSTREAM), pp_output(PP_PORT_LOCAL)));
+        PP_DO(pp_run(PP_STAGE_LEARN_UPSTREAM), pp_prefer_upstream(), pp_output(PP_PORT_LOCAL)));
     add(boot, PP_STAGE_CLASSIFY, LOW, PP_MATCH(PP_IS_ADVERT),
         PP_DO(pp_uncached(PP_ETH_DST, 0), pp_run(PP_STAGE_LEARN_UPSTREAM), pp_notify(PP_AGENT_ID)));
     add(boot, PP_STAGE_LEARN_UPSTREAM, LOW, PP_ANY,
@@ -213,7 +213,7 @@ bool boot_flows_install(struct channel *management, const struct plan *plan,
     struct boot boot = {plan, patches};
     struct buffer survey = {0};
     of_put_request(&survey, OF_MULTIPART_PORTS, 0);
-    of_put_flows_request(&survey, 0, COOKIE_BOOT, COOKIE_CLASS_MASK);
+    of_put_flows_request(&survey, OF_MULTIPART_FLOWS, 0, COOKIE_BOOT, COOKIE_CLASS_MASK);
     bool surveyed = management_ask(management, &survey, on_survey, &boot, error);
     add_all(&boot);
     bool installed = surveyed && send_difference(management, &boot, error);

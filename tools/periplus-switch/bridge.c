@@ -83,8 +83,9 @@ static json_t *missing_ports(struct change *change)
 /* Two spellings of one target. */
 static json_t *controller_target(const struct plan *plan, bool with_port)
 {
-    return with_port ? json_sprintf("tcp:%s:%d", pp_dotted(plan->controller), OPENFLOW_PORT)
-                     : json_sprintf("tcp:%s", pp_dotted(plan->controller));
+    return with_port ? json_sprintf("%s:%s:%d", plan_scheme(plan), pp_dotted(plan->controller),
+                                    OPENFLOW_PORT)
+                     : json_sprintf("%s:%s", plan_scheme(plan), pp_dotted(plan->controller));
 }
 
 /* The bridge's one controller, if it has this target; otherwise NULL. */
@@ -162,7 +163,8 @@ static void mend_bridge(struct change *change)
 /* The switch may have managers of its owner's too. */
 static void set_manager(struct change *change)
 {
-    json_t *target = json_sprintf("tcp:%s:%d", pp_dotted(change->plan->controller), OVSDB_PORT);
+    json_t *target = json_sprintf("%s:%s:%d", plan_scheme(change->plan),
+                                  pp_dotted(change->plan->controller), OVSDB_PORT);
     const json_t *ours = tables_tagged(change->tables, "Manager");
     bool present = tables_find(change->tables, "Manager", "target", json_incref(target));
     if (!present && ours)

@@ -5,7 +5,7 @@
 json_t *tables_read(struct database *database, struct error *error)
 {
     static const char *const names[] = {OVSDB_DATABASE, "Bridge",  "Port", "Interface",
-                                        "Controller",   "Manager", "QoS"};
+                                        "Controller",   "Manager", "QoS",  "SSL"};
     json_t *operations = json_array();
     for (size_t i = 0; i < PP_COUNT(names); i++)
         json_array_append_new(operations, operation_select(names[i]));

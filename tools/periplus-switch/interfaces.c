@@ -10,6 +10,7 @@
 #include <netlink/route/link.h>
 #include <netlink/route/link/inet.h>
 #include <netlink/route/neighbour.h>
+#include <netlink/route/route.h>
 
 int with_link(const char *name, link_step *step, void *context)
 {
@@ -176,6 +177,36 @@ static int remove_unplanned(struct nl_sock *socket, struct rtnl_link *link, cons
     return status;
 }
 
+/* The bridge answers ARP for any address, so this one stands for all switches. */
+#define ROOT_GATEWAY UINT32_C(0xa9fe5050)
+
+/* Linux keeps about a thousand neighbours. With one for each switch, a large network would run out
+ * of them, and so would any under a flood of packets from forged addresses. */
+static int route_by_gateway(struct nl_sock *socket, struct rtnl_link *link, const struct plan *plan)
+{
+    struct nl_addr *network =
+        number_as_address(AF_INET, plan->address & UINT32_MAX << (32 - plan->prefix_length), 4);
+    struct nl_addr *own = number_as_address(AF_INET, plan->address, 4);
+    struct nl_addr *gateway = number_as_address(AF_INET, ROOT_GATEWAY, 4);
+    struct rtnl_route *route = rtnl_route_alloc();
+    struct rtnl_nexthop *hop = rtnl_route_nh_alloc();
+
+    nl_addr_set_prefixlen(network, (int)plan->prefix_length);
+    rtnl_route_nh_set_ifindex(hop, rtnl_link_get_ifindex(link));
+    rtnl_route_nh_set_gateway(hop, gateway);
+    rtnl_route_nh_set_flags(hop, RTNH_F_ONLINK);
+    rtnl_route_add_nexthop(route, hop);
+    rtnl_route_set_flags(route, RTNH_F_ONLINK);
+    rtnl_route_set_dst(route, network);
+    rtnl_route_set_pref_src(route, own);
+    int status = rtnl_route_add(socket, route, NLM_F_REPLACE);
+    rtnl_route_put(route);
+    nl_addr_put(gateway);
+    nl_addr_put(own);
+    nl_addr_put(network);
+    return status;
+}
+
 static int prepare_bridge(struct nl_sock *socket, struct rtnl_link *link, void *context)
 {
     const struct plan *plan = context;
@@ -183,7 +214,8 @@ static int prepare_bridge(struct nl_sock *socket, struct rtnl_link *link, void *
     status = status ? status : add_address(socket, link, plan->address, plan->prefix_length);
     if (!status && plan->root)
         status = add_address(socket, link, plan->controller, 32);
-    return status ? status : bring_up(socket, link, NULL);
+    status = status ? status : bring_up(socket, link, NULL);
+    return status || !plan->root ? status : route_by_gateway(socket, link, plan);
 }
 
 /* A root reaches its controller over loopback, which a new network namespace has down. */
@@ -195,9 +227,15 @@ bool interfaces_prepare_bridge(const struct plan *plan, struct error *error)
            (!plan->root || report(with_link("lo", bring_up, NULL), "lo", error));
 }
 
-static int add_neighbour(struct nl_sock *socket, struct rtnl_link *link, void *context)
+struct resolution {
+    uint32_t controller;
+    bool by_arp;
+};
+
+static int renew_neighbour(struct nl_sock *socket, struct rtnl_link *link, void *context)
 {
-    struct nl_addr *ip = number_as_address(AF_INET, ((const struct plan *)context)->controller, 4);
+    const struct resolution *resolution = context;
+    struct nl_addr *ip = number_as_address(AF_INET, resolution->controller, 4);
     struct nl_addr *mac = number_as_address(AF_LLC, PP_MAC_CONTROLLER, 6);
     struct rtnl_neigh *neighbour = rtnl_neigh_alloc();
     rtnl_neigh_set_ifindex(neighbour, rtnl_link_get_ifindex(link));
@@ -207,7 +245,9 @@ static int add_neighbour(struct nl_sock *socket, struct rtnl_link *link, void *c
     if (!status) {
         /* An entry that is still unresolved holds the SYN of the attempt that is being given up. */
         (void)rtnl_neigh_delete(socket, neighbour, 0);
-        status = rtnl_neigh_add(socket, neighbour, NLM_F_CREATE | NLM_F_REPLACE);
+        status = resolution->by_arp
+                     ? 0
+                     : rtnl_neigh_add(socket, neighbour, NLM_F_CREATE | NLM_F_REPLACE);
     }
     rtnl_neigh_put(neighbour);
     nl_addr_put(mac);
@@ -215,7 +255,9 @@ static int add_neighbour(struct nl_sock *socket, struct rtnl_link *link, void *c
     return status;
 }
 
-bool interfaces_resolve_controller(const struct plan *plan, struct error *error)
+bool interfaces_resolve_controller(const struct plan *plan, bool by_arp, struct error *error)
 {
-    return report(with_link(BRIDGE, add_neighbour, (void *)plan), BRIDGE, error);
+    return report(
+        with_link(BRIDGE, renew_neighbour, &(struct resolution){plan->controller, by_arp}), BRIDGE,
+        error);
 }

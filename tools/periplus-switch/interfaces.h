@@ -22,7 +22,7 @@ void interface_restore(const char *name);
 bool interfaces_prepare_links(const struct plan *plan, struct error *error);
 /* The bridge's own interface is left with the planned IPv4 addresses and no others. */
 bool interfaces_prepare_bridge(const struct plan *plan, struct error *error);
-/* Spares the next SYN a wait for ARP, which retries only once a second. */
-bool interfaces_resolve_controller(const struct plan *plan, struct error *error);
+/* Spares the next SYN a wait for ARP, which retries only once a second; or has it ask afresh. */
+bool interfaces_resolve_controller(const struct plan *plan, bool by_arp, struct error *error);
 
 #endif

@@ -21,6 +21,6 @@ int main(int count, char **words)
     bool done = carry_out(&plan, &error);
     if (!done)
         log_error("%s", error.text);
-    free(plan.rates.items);
+    plan_free(&plan);
     return done ? EXIT_SUCCESS : EXIT_FAILURE;
 }

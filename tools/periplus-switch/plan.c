@@ -1,5 +1,6 @@
 #include "plan.h"
 
+#include "base/buffer.h"
 #include "base/product.h"
 #include "base/text.h"
 #include "base/usage.h"
@@ -9,6 +10,7 @@
 
 #include <getopt.h>
 #include <string.h>
+#include <unistd.h>
 
 static const char usage[] =
     "Usage: periplus-switch --address A.B.C.D/LENGTH --controller A.B.C.D [OPTION...] "
@@ -31,6 +33,9 @@ static const char usage[] =
     "  --link-rate INTERFACE=RATE\n"
     "                            a link's real rate, such as eth1=10mbit, so that control traffic\n"
     "                            goes first when it is full; once for each link\n"
+    "  --ca FILE                 the authority's certificate. With the next two it turns TLS on\n"
+    "  --certificate FILE        this switch's certificate, from periplus-pki issue\n"
+    "  --key FILE                and its key\n"
     "  --help\n"
     "  --version\n\n"
     "Open vSwitch is found through OVS_RUNDIR (default /var/run/openvswitch).\n";
@@ -66,6 +71,18 @@ static struct link_rate read_rate(const char *text)
     return rate;
 }
 
+/* Open vSwitch reads it from another directory. Links stay, since they may be pointed elsewhere. */
+static void read_path(char **path, const char *value)
+{
+    char *here = *value == '/' ? NULL : getcwd(NULL, 0);
+    struct buffer whole = {0};
+
+    buffer_printf(&whole, "%s%s%s", here ? here : "", here ? "/" : "", value);
+    free(here);
+    free(*path);
+    *path = buffer_text(&whole);
+}
+
 static void read_option(struct plan *plan, int option, const char *value)
 {
     int64_t seconds = plan->upstream_timeout_s;
@@ -77,6 +94,11 @@ static void read_option(struct plan *plan, int option, const char *value)
         exit_for_usage("--controller is %s; use an IPv4 address such as 10.77.255.254", value);
     if (option == 't' && !text_to_int(value, 1, UINT16_MAX, &seconds))
         exit_for_usage("--upstream-timeout is %s; use 1 to 65535", value);
+    if (option == 'A' || option == 'C' || option == 'K')
+        read_path(option == 'A'   ? &plan->ca
+                  : option == 'C' ? &plan->certificate
+                                  : &plan->key,
+                  value);
     if (option == 'l')
         pp_append(plan->rates, read_rate(value));
     plan->data_bridge = option == 'b' ? value : plan->data_bridge;
@@ -167,6 +189,9 @@ struct plan plan_read(int count, char **words)
         {"data-bridge", required_argument, NULL, 'b'},
         {"data-controller", required_argument, NULL, 'o'},
         {"link-rate", required_argument, NULL, 'l'},
+        {"ca", required_argument, NULL, 'A'},
+        {"certificate", required_argument, NULL, 'C'},
+        {"key", required_argument, NULL, 'K'},
         {"help", no_argument, NULL, 'h'},
         {"version", no_argument, NULL, 'V'},
         {0},
@@ -184,9 +209,19 @@ struct plan plan_read(int count, char **words)
         plan.command = COMMAND_REMOVE;
     if (plan.command != COMMAND_PREPARE)
         return plan;
+    if (!plan.ca != !plan.certificate || !plan.ca != !plan.key)
+        exit_for_usage("--ca, --certificate and --key go together; give all three, or none");
     check_rates(&plan);
     check_data_bridge(&plan);
     check_addresses(&plan);
     check_interfaces(&plan);
     return plan;
+}
+
+void plan_free(struct plan *plan)
+{
+    free(plan->rates.items);
+    free(plan->ca);
+    free(plan->certificate);
+    free(plan->key);
 }

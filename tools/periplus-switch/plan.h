@@ -27,10 +27,19 @@ struct plan {
     size_t interface_count;
     const char *data_bridge, *data_controller; /* each may be NULL */
     PP_ARRAY(struct link_rate) rates;
+    char *ca, *certificate, *key; /* absolute paths; all NULL without TLS */
 };
 
 /* Exits on wrong usage. */
 struct plan plan_read(int count, char **words);
+
+void plan_free(struct plan *plan);
+
+/* What a target of Open vSwitch's begins with. */
+static inline const char *plan_scheme(const struct plan *plan)
+{
+    return plan->ca ? "ssl" : "tcp";
+}
 
 /* Made from the address, so that the datapath id outlives a reinstallation or a new port. */
 static inline uint64_t plan_bridge_mac(const struct plan *plan)

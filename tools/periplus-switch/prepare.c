@@ -2,6 +2,7 @@
 
 #include "boot_flows.h"
 #include "bridge.h"
+#include "credentials.h"
 #include "interfaces.h"
 #include "management.h"
 #include "queues.h"
@@ -18,6 +19,12 @@ static bool apply(struct database *database, const struct plan *plan, json_t **t
     return *tables != NULL;
 }
 
+static void describe_bridge(struct change *change)
+{
+    credentials_change(change);
+    bridge_change(change);
+}
+
 static void describe_sharing(struct change *change)
 {
     data_bridge_change(change);
@@ -32,10 +39,11 @@ static enum preparation prepare_bridges(const struct plan *plan, patch_list *pat
         return NOT_YET;
     enum preparation outcome = NOT_YET;
     json_t *tables = tables_read(&database, error);
-    if (tables && !(bridge_check(plan, tables, error) && data_bridge_check(plan, tables, error)))
+    if (tables && !(bridge_check(plan, tables, error) && data_bridge_check(plan, tables, error) &&
+                    credentials_check(plan, tables, error)))
         outcome = IMPOSSIBLE;
     else if (tables && interfaces_prepare_links(plan, error) &&
-             apply(&database, plan, &tables, bridge_change, error) &&
+             apply(&database, plan, &tables, describe_bridge, error) &&
              bridge_check_taken(plan, tables, error) &&
              apply(&database, plan, &tables, describe_sharing, error))
         outcome = PREPARED;
@@ -68,6 +76,27 @@ static bool prepare_flows(const struct plan *plan, const patch_list *patches,
         *management = channel;
     else
         channel_close(&channel);
+    return ready;
+}
+
+bool prepare_flows_again(const struct plan *plan, struct error *error)
+{
+    struct database database;
+    struct channel channel;
+    patch_list patches = {0};
+
+    if (!database_open(&database, error))
+        return false;
+    json_t *tables = tables_read(&database, error);
+    data_bridge_find_patches(tables, &patches);
+    bool ready = tables && management_open(&channel, error);
+    if (ready) {
+        ready = boot_flows_install(&channel, plan, &patches, error);
+        channel_close(&channel);
+    }
+    free(patches.items);
+    json_decref(tables);
+    database_close(&database);
     return ready;
 }
 

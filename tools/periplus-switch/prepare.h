@@ -15,4 +15,7 @@ enum preparation {
  */
 enum preparation prepare(const struct plan *plan, struct channel *management, struct error *error);
 
+/* Suits the boot flows to the ports that the bridge has now, and changes nothing else. */
+bool prepare_flows_again(const struct plan *plan, struct error *error);
+
 #endif

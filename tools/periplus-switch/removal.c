@@ -31,6 +31,7 @@ static bool remove_rows(struct database *database, const json_t *tables, struct 
     const json_t *qos = tables_tagged(tables, "QoS");
     drop_reference(&change, "bridges", tables_named(tables, "Bridge", BRIDGE));
     drop_reference(&change, "bridges", tables_tagged(tables, "Bridge"));
+    drop_reference(&change, "ssl", tables_tagged(tables, "SSL"));
     drop_reference(&change, "manager_options", tables_tagged(tables, "Manager"));
     return database_apply(database, change.operations, error) &&
            (!qos ||

@@ -39,7 +39,7 @@ static bool read_controller(struct status *status, struct error *error)
     const json_t *bridge = tables_named(tables, "Bridge", BRIDGE);
     const json_t *row = tables_find(tables, "Controller", "_uuid",
                                     json_deep_copy(json_object_get(bridge, "controller")));
-    bool found = sscanf(row_text(row, "target"), "tcp:%15[0-9.]", address) == 1 &&
+    bool found = sscanf(row_text(row, "target"), "%*3[a-z]:%15[0-9.]", address) == 1 &&
                  pp_parse_address(address, &status->controller);
     if (tables && !found)
         error_set(error, "not prepared: there is no bridge " BRIDGE
@@ -114,7 +114,7 @@ static bool observe(struct status *status, bool *connected, struct error *error)
     if (!management_open(&channel, error))
         return false;
     of_put_request(&survey, OF_MULTIPART_PORTS, 0);
-    of_put_flows_request(&survey, 0, 0, 0);
+    of_put_flows_request(&survey, OF_MULTIPART_FLOWS, 0, 0, 0);
     uint64_t last = monotonic_ms() + CONNECT_MS;
     bool working = management_ask(&channel, &survey, on_message, status, error) &&
                    management_listen(&channel, error);
@@ -153,8 +153,7 @@ static const char *what_is_missing(const struct status *status)
         return "no controller: this is a root, and periplusd is not running on it";
     if (status->root || status->adverts)
         return "refused: the controller is there, but no session lasts; check --controller, that "
-               "no other switch has this --address, "
-               "and the controller's log";
+               "no other switch has this --address, the TLS flags, and the controller's log";
     if (!status->carrier)
         return "no carrier: check the cables, and the radios' power";
     if (!status->traffic)

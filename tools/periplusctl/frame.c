@@ -26,7 +26,8 @@ static json_t *read_path(const char **symbols)
         json_array_append_new(path, json_pack("{s:I, s:o*}", "slot", (json_int_t)slot,
                                               "alternative", fork ? read_path(symbols) : NULL));
     }
-    *symbols += *symbols != NULL;
+    if (*symbols)
+        ++*symbols;
     return path;
 }
 

@@ -15,6 +15,7 @@ static const char usage[] =
     "  switches                  every switch: its state, distance and protection\n"
     "  links                     every link, and whether it is up\n"
     "  route SWITCH              a switch's paths and alternatives, both ways\n"
+    "  flows SWITCH              the flows that are declared for a switch, by their cookies\n"
     "  modules                   the loaded modules and their options\n"
     "  counters                  how often things have happened\n"
     "  protection                the size of each switch's graphs, and what they survive\n"

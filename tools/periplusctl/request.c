@@ -30,8 +30,8 @@ void request_check_usage(const struct request *request)
     for (size_t i = 0; i < PP_COUNT(bare); i++)
         if (is(request, bare[i]) && request->argument_count)
             exit_for_usage("%s takes no arguments", bare[i]);
-    if (is(request, "route") && !*only)
-        exit_for_usage("route takes one switch's address or name");
+    if ((is(request, "route") || is(request, "flows")) && !*only)
+        exit_for_usage("%s takes one switch's address or name", request->command);
     if (request->follow && !is(request, "events"))
         exit_for_usage("--follow goes with events");
     if (request->confirm_s &&
@@ -90,8 +90,10 @@ static json_t *exchange(const struct request *request, int timeout_ms, struct er
         errno = cause;
         return NULL;
     }
+    /* A controller that refuses a client says why, and may have hung up before it is asked. */
+    bool sent = write_request(&channel, request, error);
     json_t *answer =
-        write_request(&channel, request, error) ? read_answer(&channel, timeout_ms, error) : NULL;
+        read_answer(&channel, sent ? timeout_ms : 0, sent ? error : &(struct error){""});
     channel_close(&channel);
     return answer;
 }

@@ -1,0 +1,127 @@
+#include "daemon/tls.h"
+
+#include "daemon/trust.h"
+
+#include <periplus/packet.h>
+
+#include <openssl/err.h>
+
+#define GIVE_FILES "give periplus-switch --ca, --certificate and --key"
+
+enum {
+    RECORD_BYTES = 16384
+};
+
+struct tls {
+    SSL *ssl;
+    bool heard, failed;
+};
+
+struct tls *tls_accept(void)
+{
+    if (!trust_current())
+        return NULL;
+    struct tls tls = {pp_allocated(SSL_new(trust_current()))};
+    SSL_set_bio(tls.ssl, pp_allocated(BIO_new(BIO_s_mem())), pp_allocated(BIO_new(BIO_s_mem())));
+    SSL_set_accept_state(tls.ssl);
+    return pp_duplicate(&tls, sizeof tls);
+}
+
+void tls_free(struct tls *tls)
+{
+    if (tls)
+        SSL_free(tls->ssl);
+    free(tls);
+}
+
+bool tls_is_established(const struct tls *tls)
+{
+    return !tls->failed && SSL_is_init_finished(tls->ssl);
+}
+
+static bool accept_verdict(long verdict, struct error *error)
+{
+    if (verdict == X509_V_ERR_CERT_REVOKED)
+        return failure(error, "its certificate is revoked; issue another if the switch is yours");
+    return verdict == X509_V_OK ||
+           failure(error,
+                   "its certificate is not trusted (%s); issue one from this controller's "
+                   "authority",
+                   X509_verify_cert_error_string(verdict));
+}
+
+static bool explain_failure(const struct tls *tls, struct error *error)
+{
+    int reason = ERR_GET_REASON(ERR_peek_error());
+    const char *cause = tls_cause();
+
+    if (!accept_verdict(SSL_get_verify_result(tls->ssl), error))
+        return false;
+    if (reason == SSL_R_PEER_DID_NOT_RETURN_A_CERTIFICATE)
+        return failure(error, "it has no certificate; " GIVE_FILES);
+    if (reason > SSL_AD_REASON_OFFSET && !SSL_is_init_finished(tls->ssl))
+        return failure(
+            error, "it does not accept the controller (%s); check its --ca and its clock", cause);
+    return failure(error, "TLS has failed: %s", cause);
+}
+
+bool tls_decrypt(struct tls *tls, const void *bytes, size_t length, struct buffer *plain,
+                 struct error *error)
+{
+    uint8_t record[RECORD_BYTES];
+    int got;
+
+    tls->failed |= !tls->heard && *(const uint8_t *)bytes != TLS_FIRST_BYTE;
+    tls->heard = true;
+    if (tls->failed)
+        return failure(error, "it speaks plain TCP, and this controller requires TLS; " GIVE_FILES);
+    ERR_clear_error();
+    BIO_write(SSL_get_rbio(tls->ssl), bytes, (int)length);
+    while ((got = SSL_read(tls->ssl, record, sizeof record)) > 0)
+        buffer_bytes(plain, record, (size_t)got);
+    int state = SSL_get_error(tls->ssl, got);
+    /* After a goodbye nothing is read, so nothing may pile up. */
+    if (state == SSL_ERROR_ZERO_RETURN)
+        (void)BIO_reset(SSL_get_rbio(tls->ssl));
+    tls->failed = state != SSL_ERROR_WANT_READ && state != SSL_ERROR_ZERO_RETURN;
+    return !tls->failed || explain_failure(tls, error);
+}
+
+static void take_records(struct tls *tls, struct buffer *wire)
+{
+    size_t length = BIO_ctrl_pending(SSL_get_wbio(tls->ssl));
+
+    if (length)
+        BIO_read(SSL_get_wbio(tls->ssl), buffer_zeros(wire, length), (int)length);
+}
+
+void tls_encrypt(struct tls *tls, struct buffer *plain, struct buffer *wire)
+{
+    take_records(tls, wire);
+    if (!tls_is_established(tls))
+        return;
+    /* A record at a time, since OpenSSL's buffer never shrinks. */
+    for (size_t done = 0; done < plain->length; done += RECORD_BYTES) {
+        size_t left = plain->length - done;
+        SSL_write(tls->ssl, plain->data + done, left < RECORD_BYTES ? (int)left : RECORD_BYTES);
+        take_records(tls, wire);
+    }
+    buffer_free(plain);
+}
+
+bool tls_vouches_for(const struct tls *tls, uint32_t address, struct error *error)
+{
+    if (!trust_current())
+        return true;
+    X509 *certificate = tls ? SSL_get0_peer_certificate(tls->ssl) : NULL;
+    if (!certificate)
+        return failure(error,
+                       "it has no certificate, and this controller requires TLS; " GIVE_FILES);
+    uint32_t holder = certificate_address(certificate);
+    if (holder != address)
+        return failure(error, "its certificate is for %s; run periplus-pki issue for %s",
+                       holder ? pp_dotted(holder) : "no address", pp_dotted(address));
+    return accept_verdict(certificate_verify(trust_current(), certificate,
+                                             SSL_get_peer_cert_chain(tls->ssl), TLS_SWITCH),
+                          error);
+}

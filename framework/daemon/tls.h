@@ -1,0 +1,29 @@
+/* TLS on one connection, from buffer to buffer. It never touches the socket. */
+#ifndef DAEMON_TLS_H
+#define DAEMON_TLS_H
+
+#include "base/buffer.h"
+
+enum {
+    TLS_FIRST_BYTE = 0x16
+};
+
+struct tls;
+
+/* NULL if switches connect without TLS. */
+struct tls *tls_accept(void);
+void tls_free(struct tls *tls);
+
+bool tls_is_established(const struct tls *tls);
+
+/* Adds what the bytes hold to `plain`. On failure the error says what is wrong with the peer. */
+bool tls_decrypt(struct tls *tls, const void *bytes, size_t length, struct buffer *plain,
+                 struct error *error);
+
+/* Adds all that is due to `wire`. `plain` waits until the handshake is over. */
+void tls_encrypt(struct tls *tls, struct buffer *plain, struct buffer *wire);
+
+/* Whether the peer's certificate is this switch's, and is still trusted. `tls` may be NULL. */
+bool tls_vouches_for(const struct tls *tls, uint32_t address, struct error *error);
+
+#endif

@@ -1,0 +1,93 @@
+#include "joins.h"
+
+#include <periplus/packet.h>
+
+enum {
+    JOIN_LIFE_MS = 15000,
+    SWEEP_MS = 1000,
+};
+
+struct join *joins_find(struct pp_module *self, uint32_t address, uint16_t tcp_port)
+{
+    struct bootstrap *bootstrap = self->state;
+
+    for (size_t i = 0; i < bootstrap->joins.count; i++) {
+        struct join *join = &bootstrap->joins.items[i];
+        if (join->route.address == address && join->route.tcp_port == tcp_port)
+            return join;
+    }
+    return NULL;
+}
+
+const struct pp_switch *joins_connected(struct pp_module *self, const struct pp_join_route *route)
+{
+    const struct pp_switch *sw = pp_switch_find(self, route->address);
+
+    return sw && sw->state != PP_SWITCH_LOST && sw->session_port == route->tcp_port ? sw : NULL;
+}
+
+static void finish(struct pp_module *self, size_t place)
+{
+    struct bootstrap *bootstrap = self->state;
+
+    pp_publish(self, .topic = PP_EVENT_JOIN_ROUTE_DONE,
+               .data = &bootstrap->joins.items[place].route,
+               .length = sizeof(struct pp_join_route));
+    pp_remove_at(bootstrap->joins, place);
+}
+
+/* A switch gives up one attempt before it makes the next. But a claim made at another port may be
+ * a stranger's, and ends nothing. Returns how many attempts at this port remain. */
+static int64_t end_earlier_attempts(struct pp_module *self, const struct pp_join_route *route)
+{
+    struct bootstrap *bootstrap = self->state;
+    int64_t remaining = 0;
+
+    for (size_t i = bootstrap->joins.count; i-- > 0;) {
+        const struct pp_join_route *other = &bootstrap->joins.items[i].route;
+        if (!pp_same_endpoint(other->anchor, route->anchor))
+            continue;
+        if (other->address == route->address && !joins_connected(self, other))
+            finish(self, i);
+        else
+            remaining++;
+    }
+    return remaining;
+}
+
+struct join *joins_add(struct pp_module *self, struct pp_join_route route)
+{
+    struct bootstrap *bootstrap = self->state;
+    const char *limit = end_earlier_attempts(self, &route) >= pp_option_int(self, "joins-per-port")
+                            ? "joins-per-port"
+                        : (int64_t)bootstrap->joins.count >= pp_option_int(self, "joins") ? "joins"
+                                                                                          : NULL;
+    if (limit) {
+        pp_complain(self, "joins-refused",
+                    "a join at %s port %u is refused, since too many are pending; look for a flood "
+                    "of SYNs there, or raise %s",
+                    pp_switch_title(pp_switch_get(self, route.anchor.sw)), route.anchor.port,
+                    limit);
+        return NULL;
+    }
+    if (!bootstrap->joins.count)
+        pp_timer_start(self, bootstrap->sweep, SWEEP_MS);
+    pp_append(bootstrap->joins, (struct join){route, .began_ms = pp_now_ms(self)});
+    return &bootstrap->joins.items[bootstrap->joins.count - 1];
+}
+
+/* A switch that is connected but not yet managed still depends on its join route. */
+void joins_sweep(struct pp_module *self, void *data)
+{
+    struct bootstrap *bootstrap = self->state;
+
+    (void)data;
+    for (size_t i = bootstrap->joins.count; i-- > 0;) {
+        const struct join *join = &bootstrap->joins.items[i];
+        const struct pp_switch *sw = joins_connected(self, &join->route);
+        if (sw ? sw->state == PP_SWITCH_MANAGED : pp_now_ms(self) - join->began_ms >= JOIN_LIFE_MS)
+            finish(self, i);
+    }
+    if (bootstrap->joins.count)
+        pp_timer_start(self, bootstrap->sweep, SWEEP_MS);
+}

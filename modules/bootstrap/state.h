@@ -1,0 +1,38 @@
+/* What bootstrap remembers. */
+#ifndef BOOTSTRAP_STATE_H
+#define BOOTSTRAP_STATE_H
+
+#include <periplus/memory.h>
+#include <periplus/module.h>
+#include <periplus/routing.h>
+
+enum {
+    KEPT_ANSWERS = 1024,
+    MAX_ANSWER = 160,
+};
+
+/* One attempt to connect. Until its session is up it is only a claim. */
+struct join {
+    struct pp_join_route route;
+    uint64_t source_mac;
+    uint64_t began_ms, reported_ms;
+    pp_switch_id root; /* 0 until the route is ready */
+};
+
+/* The host's answer to a SYN. */
+struct answer {
+    uint32_t address;
+    uint16_t tcp_port;
+    size_t length; /* 0 once it is sent */
+    uint8_t frame[MAX_ANSWER];
+};
+
+struct bootstrap {
+    PP_ARRAY(struct join) joins;
+    struct pp_timer *sweep;
+    struct answer
+        answers[KEPT_ANSWERS]; /* a ring, so that no flood of them takes room from joins */
+    size_t answers_seen;
+};
+
+#endif

@@ -1,0 +1,124 @@
+#include "sizes.h"
+
+#include "advert.h"
+#include "send.h"
+#include "silence.h"
+
+enum {
+    LOSSES_TO_FAIL = 3,
+    /* An audit that has lost a small advert begins again after this long. */
+    STALLED_MS = 5000,
+};
+
+static uint32_t wanted_mtu(struct pp_module *self)
+{
+    return (uint32_t)pp_option_int(self, "link-mtu");
+}
+
+static void try_size(struct pp_module *self, const struct pp_link *link, uint32_t size)
+{
+    struct audit *audit = &state_of(self, link->id)->audit;
+
+    *audit = (struct audit){pp_now_ms(self) + STALLED_MS, audit->passes, audit->fails, size,
+                            size == audit->size ? audit->losses : 0};
+    for (size_t side = 0; side < 2; side++) {
+        send_padded(self, sender_of(link, side), size);
+        audit->followers[side] = silence_ask(self, link, side);
+    }
+}
+
+/* What the last audit found is likely to hold still. */
+static uint32_t next_size(const struct link_state *state)
+{
+    const struct audit *audit = &state->audit;
+
+    for (uint32_t size = state->mtu; state->mtu && size <= state->mtu + 1; size++)
+        if (size > audit->passes && size < audit->fails)
+            return size;
+    return (audit->passes + audit->fails) / 2;
+}
+
+static void conclude(struct pp_module *self, const struct pp_link *link)
+{
+    struct link_state *state = state_of(self, link->id);
+    bool news = state->mtu != state->audit.passes;
+
+    state->mtu = state->audit.passes;
+    state->audit =
+        (struct audit){pp_now_ms(self) + (uint64_t)pp_option_int(self, "audit-s") * 1000};
+    pp_link_fact_int(self, link->id, "mtu", state->mtu);
+    if (news && state->mtu < wanted_mtu(self))
+        pp_complain(
+            self, "narrow-links",
+            "link %s:%s to %s:%s has an MTU of %u, and loses packets of %u bytes; raise it, or "
+            "lower the MTU of every link and link-mtu",
+            pp_switch_title(pp_switch_get(self, link->a.sw)),
+            pp_port_get(self, link->a.sw, link->a.port)->name,
+            pp_switch_title(pp_switch_get(self, link->b.sw)),
+            pp_port_get(self, link->b.sw, link->b.port)->name, state->mtu, wanted_mtu(self));
+}
+
+static void judge_size(struct pp_module *self, const struct pp_link *link)
+{
+    struct link_state *state = state_of(self, link->id);
+    struct audit *audit = &state->audit;
+    bool passed = audit->arrived[0] && audit->arrived[1];
+
+    if (!passed && ++audit->losses < LOSSES_TO_FAIL) {
+        try_size(self, link, audit->size);
+        return;
+    }
+    *(passed ? &audit->passes : &audit->fails) = audit->size;
+    if (audit->passes + 1 < audit->fails)
+        try_size(self, link, next_size(state));
+    else
+        conclude(self, link);
+}
+
+void sizes_on_crossing(struct pp_module *self, const struct pp_link *link, size_t side,
+                       const struct crossing *crossing)
+{
+    struct audit *audit = &state_of(self, link->id)->audit;
+
+    if (!audit->size)
+        return;
+    audit->arrived[side] |= crossing->length >= ETHERNET_HEADER + audit->size;
+    audit->followed[side] |= crossing->advert.number == audit->followers[side];
+    if (audit->followed[0] && audit->followed[1])
+        judge_size(self, link);
+}
+
+static bool is_managed(struct pp_module *self, struct pp_endpoint end)
+{
+    return pp_switch_get(self, end.sw)->state == PP_SWITCH_MANAGED;
+}
+
+/* If all links are narrow, none is better than another. */
+static uint32_t widest_at_root(struct pp_module *self)
+{
+    const struct cadv *cadv = self->state;
+    const struct pp_link *link;
+    uint32_t widest = 0;
+
+    for (size_t i = 0; (link = pp_link_at(self, cadv->root, i)); i++)
+        widest = state_of(self, link->id)->mtu > widest ? state_of(self, link->id)->mtu : widest;
+    return widest < wanted_mtu(self) ? widest : wanted_mtu(self);
+}
+
+void sizes_review(struct pp_module *self)
+{
+    uint32_t needed = widest_at_root(self);
+    const struct pp_link *link;
+
+    for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++) {
+        struct link_state *state = state_of(self, link->id);
+        pp_link_hold(self, link->id,
+                     state->mtu && state->mtu < needed ? "its MTU is too small" : NULL);
+        if (!link->up || pp_now_ms(self) < state->audit.due_ms || !is_managed(self, link->a) ||
+            !is_managed(self, link->b))
+            continue;
+        state->audit = (struct audit){.passes = ADVERT_LENGTH - ETHERNET_HEADER,
+                                      .fails = wanted_mtu(self) + 1};
+        try_size(self, link, wanted_mtu(self));
+    }
+}

@@ -1,0 +1,85 @@
+#include "trial.h"
+
+#include "send.h"
+
+enum {
+    /* Enough for a satellite link, and for the switches' own ways to the controller. */
+    TRIAL_MS = 3000,
+    RESEND_MS = 40,
+    MAX_TRIALS = 4096,
+};
+
+void trials_expire(struct pp_module *self)
+{
+    struct cadv *cadv = self->state;
+
+    while (cadv->trials.count && pp_now_ms(self) - cadv->trials.items[0].began_ms >= TRIAL_MS)
+        pp_remove_at(cadv->trials, 0);
+}
+
+bool trials_know(struct pp_module *self, uint64_t secret)
+{
+    const struct cadv *cadv = self->state;
+
+    for (size_t i = 0; i < cadv->trials.count; i++)
+        if (cadv->trials.items[i].secrets[0] == secret ||
+            cadv->trials.items[i].secrets[1] == secret)
+            return true;
+    return false;
+}
+
+/* One that is over stays a while, since on a shared segment others report its adverts too. */
+static struct trial *find_open(struct cadv *cadv, const struct crossing *crossing, size_t *side)
+{
+    for (size_t i = 0; i < cadv->trials.count; i++) {
+        struct trial *trial = &cadv->trials.items[i];
+        *side = pp_same_endpoint(trial->ends[1], crossing->from);
+        if (pp_same_endpoint(trial->ends[*side], crossing->from) &&
+            pp_same_endpoint(trial->ends[!*side], crossing->to) &&
+            !(trial->passed[0] && trial->passed[1]))
+            return trial;
+    }
+    return NULL;
+}
+
+static void challenge(struct pp_module *self, struct trial *trial)
+{
+    trial->sent_ms = pp_now_ms(self);
+    for (size_t side = 0; side < 2; side++)
+        if (!trial->passed[side])
+            send_challenge(self, trial->ends[side], trial->secrets[side]);
+}
+
+static void begin(struct pp_module *self, const struct crossing *crossing)
+{
+    struct cadv *cadv = self->state;
+    struct trial trial = {{crossing->from, crossing->to}, .began_ms = pp_now_ms(self)};
+
+    if (cadv->trials.count == MAX_TRIALS) {
+        pp_complain(self, "trials-refused", "more than %d links are on trial; the rest must wait",
+                    MAX_TRIALS);
+        return;
+    }
+    pp_random(self, trial.secrets, sizeof trial.secrets);
+    challenge(self, &trial);
+    pp_append(cadv->trials, trial);
+}
+
+void trials_on_crossing(struct pp_module *self, const struct crossing *crossing)
+{
+    size_t side;
+
+    trials_expire(self);
+    struct trial *trial = find_open(self->state, crossing, &side);
+    if (!trial) {
+        begin(self, crossing);
+    } else if (crossing->advert.token == trial->secrets[side]) {
+        trial->passed[side] = true;
+        if (trial->passed[!side])
+            pp_link_seen(self, crossing->from, crossing->to);
+    } else if (pp_now_ms(self) - trial->sent_ms >= RESEND_MS &&
+               !trials_know(self, crossing->advert.token)) {
+        /* Not for another trial's secret: two on one segment would keep each other going. */
+        challenge(self, trial);
+    }
+}
