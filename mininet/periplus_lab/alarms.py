@@ -30,7 +30,6 @@ def count(lab: Lab, seconds: float, victims: list[list[Site]]) -> dict[str, int]
     for victim in victims:
         lab.set_failed(victim, True)
     time.sleep(seconds)
-    for site in sites:
-        site.check_running()
+    lab.check_running()
     return {"bfd_alarms": sum(map(bfd_flaps, sites)) - flaps,
             "itd_alarms": sum(map(itd_expiries, sites))}

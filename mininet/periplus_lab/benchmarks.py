@@ -2,7 +2,7 @@
 import argparse
 from typing import Any
 
-from . import LabError, alarms, failover, recovery
+from . import LabError, alarms, chaos, failover, flood, recovery
 from .network import Lab
 from .site import Site
 
@@ -21,6 +21,11 @@ def run(lab: Lab, arguments: argparse.Namespace) -> dict[str, Any]:
     if far is lab.root:
         raise LabError("stream to a switch other than the root")
     joins = list(lab.boot(arguments.timeout))
+    if arguments.chaos:
+        return chaos.Chaos(lab, arguments.seed).run(arguments.chaos)
+    if arguments.flood:
+        return flood.run(lab, victims_of(lab, [arguments.flood])[0], lab.named(arguments.join),
+                         arguments.runs)
     if arguments.idle:
         return alarms.count(lab, arguments.idle, victims)
     if arguments.heal:
@@ -32,5 +37,5 @@ def run(lab: Lab, arguments: argparse.Namespace) -> dict[str, Any]:
     assert far
     directions = [arguments.direction] if arguments.direction else ["up", "down"]
     experiment = failover.Experiment(victims, far, arguments.runs, arguments.rate,
-                                     arguments.seconds)
+                                     arguments.seconds, arguments.static)
     return failover.Benchmark(lab, experiment).run(directions, arguments.freeze)

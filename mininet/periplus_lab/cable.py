@@ -2,7 +2,7 @@
 import itertools
 from typing import Any
 
-from mininet.link import Link
+from mininet.link import Intf, Link
 
 from .site import Site
 
@@ -18,8 +18,16 @@ class Cable(Link):
                   "address", mac1, "type", "veth", "peer", "name", name2,
                   "index", str(next(cls.indexes)), "address", mac2, "netns", str(site2.pid))
 
+    @property
+    def sites(self) -> set[Site]:
+        return {self.intf1.node, self.intf2.node}
+
+    @property
+    def title(self) -> str:
+        return f"{self.intf1.node.name}-{self.intf2.node.name}"
+
     def joins(self, *sites: Site) -> bool:
-        return set(sites) <= {self.intf1.node, self.intf2.node}
+        return set(sites) <= self.sites
 
     def set_carrier(self, up: bool) -> None:
         self.intf1.cmd("ip link set", self.intf1.name, "up" if up else "down")
@@ -27,7 +35,11 @@ class Cable(Link):
     def set_silent(self, silent: bool) -> None:
         """A silent link keeps its carrier, as a faded radio does."""
         for end in (self.intf1, self.intf2):
-            table = f"netdev {end.name.replace('-', '_')}"
-            hook = f'type filter hook egress device "{end.name}" priority 0; policy drop;'
-            end.node.run("nft", f"add table {table}; " + (
-                f"add chain {table} silence {{ {hook} }}" if silent else f"delete table {table}"))
+            self.set_mute(end, silent)
+
+    @staticmethod
+    def set_mute(end: Intf, mute: bool) -> None:
+        table = f"netdev {end.name.replace('-', '_')}"
+        hook = f'type filter hook egress device "{end.name}" priority 0; policy drop;'
+        end.node.run("nft", f"add table {table}; " + (
+            f"add chain {table} silence {{ {hook} }}" if mute else f"delete table {table}"))

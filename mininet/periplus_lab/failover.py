@@ -10,6 +10,7 @@ from . import LabError
 from .figures import summarize
 from .network import Lab
 from .site import Site
+from .static import StaticPaths
 from .stream import Stream
 
 LEAD_S = 0.3
@@ -22,6 +23,7 @@ class Experiment:
     runs: int
     mbit: float
     seconds: float
+    static: bool = False  # follow each run with one on static paths
 
 
 class Benchmark:
@@ -50,6 +52,21 @@ class Benchmark:
                    for event in self.lab.ask("events")
                    if event["event"] == "link.down" and event["time"] > since)
 
+    def set_frozen(self, frozen: bool) -> None:
+        self.lab.root.signal("periplusd", signal.SIGSTOP if frozen else signal.SIGCONT)
+        self.frozen = frozen
+
+    def run_static(self, direction: str) -> dict[str, Any]:
+        self.lab.await_whole()
+        route = self.lab.ask("route", self.experiment.switch.address)
+        paths = StaticPaths(self.lab, route[direction]["path"])
+        self.set_frozen(True)
+        paths.install()
+        outcome = self.run_once(direction)
+        paths.remove()
+        self.set_frozen(False)
+        return outcome
+
     def run_once(self, direction: str) -> dict[str, Any]:
         if self.frozen:
             self.lab.await_bfd()
@@ -71,19 +88,23 @@ class Benchmark:
         return outcome
 
     def measure(self, direction: str) -> dict[str, Any]:
-        outcomes = []
+        ways = {direction: self.run_once}
+        if self.experiment.static:
+            ways[f"{direction}_static"] = self.run_static
+        outcomes: dict[str, list[dict[str, Any]]] = {name: [] for name in ways}
         for run in range(1, self.experiment.runs + 1):
-            outcomes.append(self.run_once(direction))
-            print(f"{direction} {run}/{self.experiment.runs}: {outcomes[-1]['ms']} ms",
-                  file=sys.stderr, flush=True)
-        return summarize(outcomes)
+            for name, once in ways.items():
+                outcomes[name].append(once(direction))
+                print(f"{name} {run}/{self.experiment.runs}: {outcomes[name][-1]['ms']} ms",
+                      file=sys.stderr, flush=True)
+        return {name: summarize(runs) for name, runs in outcomes.items()}
 
     def run(self, directions: list[str], freeze_s: float) -> dict[str, Any]:
         if freeze_s:
             self.lab.await_whole()
             for direction in directions:
                 self.check_on_path(direction)
-            self.lab.root.signal("periplusd", signal.SIGSTOP)
-            self.frozen = True
+            self.set_frozen(True)
             time.sleep(freeze_s)
-        return {direction: self.measure(direction) for direction in directions}
+        return {name: figure for direction in directions
+                for name, figure in self.measure(direction).items()}

@@ -19,7 +19,7 @@ BFD_START_S = 10
 
 def add_benchmark_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
-        "benchmarks", "--fail with --stream times failover. Each of the last three is another.")
+        "benchmarks", "--fail with --stream times failover. Each of the last five is another.")
     group.add_argument("--fail", metavar="sA[-sB]", action="append", default=[],
                        help="the switch or link to silence; repeat it for several at once")
     group.add_argument("--stream", metavar="sN", help="the far end of a UDP stream from the root")
@@ -30,6 +30,11 @@ def add_benchmark_arguments(parser: argparse.ArgumentParser) -> None:
                        help="how long each failure lasts (default: 1)")
     group.add_argument("--freeze", metavar="S", type=float, default=0,
                        help="stop the controller this long before the first run, and for them all")
+    group.add_argument("--static", action="store_true",
+                       help="follow each run with one on static flows, as a yardstick")
+    group.add_argument("--seed", metavar="N", type=int, default=1,
+                       help="what decides the steps of --chaos (default: 1)")
+    group.add_argument("--join", metavar="sN", help="the switch that joins during --flood")
     others = group.add_mutually_exclusive_group()
     others.add_argument("--heal", action="store_true",
                         help="fail each in turn, repair the first, and time the recovery")
@@ -37,6 +42,10 @@ def add_benchmark_arguments(parser: argparse.ArgumentParser) -> None:
                         help="kill the controller, or its Open vSwitch too, and time the recovery")
     others.add_argument("--idle", metavar="S", type=float, default=0,
                         help="count the detectors' alarms for this long")
+    others.add_argument("--flood", metavar="sA-sB",
+                        help="time a join while forged SYNs pour from sA's end of a link")
+    others.add_argument("--chaos", metavar="STEPS", type=int, default=0,
+                        help="make random faults and repairs, and check the network after them")
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -49,7 +58,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--root", metavar="NODE",
                         help="the node beside the controller (default: 0, or else a centre)")
     parser.add_argument("-c", "--config", metavar="PATH", type=Path,
-                        default=programs.default_config(), help="the controller's configuration")
+                        help="the controller's configuration")
+    parser.add_argument("--tls", action="store_true", help="make an authority, and require TLS")
     parser.add_argument("--no-agent", action="store_true", help="run nothing on the switches")
     parser.add_argument("--datapath", choices=("kernel", "userspace"))
     parser.add_argument("--timeout", metavar="S", type=float, default=600,
@@ -59,15 +69,27 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--version", action="store_true", help="show the version and exit")
     add_benchmark_arguments(parser)
     arguments = parser.parse_args()
-    timing_failover = not (arguments.heal or arguments.restart or arguments.idle)
+    arguments.other_benchmark = any(
+        vars(arguments)[name] for name in ("heal", "restart", "idle", "flood", "chaos"))
+    check_arguments(parser, arguments)
+    return arguments
+
+
+def check_arguments(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> None:
+    timing_failover = not arguments.other_benchmark
+    if bool(arguments.flood) != bool(arguments.join) or (arguments.flood and arguments.no_agent):
+        parser.error("--flood and --join go together, and need the agent")
+    if arguments.chaos and (arguments.config or arguments.no_agent):
+        parser.error("--chaos writes its own configuration, and needs the agent")
+    if arguments.static and (arguments.freeze or not (timing_failover and arguments.fail)):
+        parser.error("--static goes with --fail and --stream, and not with --freeze")
     if timing_failover and bool(arguments.fail) != bool(arguments.stream):
         parser.error("--fail and --stream go together")
     if arguments.heal and not arguments.fail:
         parser.error("--heal needs --fail")
     if min(arguments.runs, arguments.rate, arguments.seconds) <= 0 or min(
-            arguments.freeze, arguments.idle) < 0:
+            arguments.freeze, arguments.idle, arguments.chaos) < 0:
         parser.error("counts, rates and times must be positive")
-    return arguments
 
 
 def show_boot(lab: "Lab", timeout_s: float) -> None:
@@ -112,13 +134,18 @@ def run(arguments: argparse.Namespace) -> None:
         raise LabError("network namespaces need root; run this with sudo")
     programs.check_tools()
     # Only now, so that --help works and a missing Mininet is named.
+    from . import chaos
     from .network import Lab, Settings
     from .prompt import HINT, Prompt
-    settings = Settings(arguments.config, not arguments.no_agent, arguments.datapath)
+    settings = Settings(arguments.config or programs.default_config(), not arguments.no_agent,
+                        arguments.datapath, arguments.tls)
     print(f"Starting {len(network.labels)} switches...", file=sys.stderr, flush=True)
     with Lab(network, settings) as lab:
+        if arguments.chaos:
+            settings.config = lab.directory / "chaos.conf"
+            chaos.write_config(settings.config)
         lab.build()
-        if arguments.fail or arguments.restart or arguments.idle:
+        if arguments.fail or arguments.other_benchmark:
             report_benchmark(lab, arguments)
         elif arguments.json:
             report_boot(lab, arguments.timeout)

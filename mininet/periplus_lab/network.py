@@ -13,6 +13,7 @@ from mininet.net import Mininet
 
 from . import LabError, programs
 from .cable import Cable
+from .credentials import Credentials
 from .site import PATIENCE_S, Site, wait_until
 from .topology import Topology
 
@@ -27,6 +28,7 @@ class Settings:
     config: Path
     agent: bool = True
     datapath: str | None = None
+    tls: bool = False
 
 
 @dataclass
@@ -51,6 +53,7 @@ class Lab:
         # Not under TMPDIR: the paths of Unix sockets must stay short.
         self.directory = Path(tempfile.mkdtemp(prefix="periplus-lab-", dir="/tmp"))
         self.socket = self.directory / "control"
+        self.config = settings.config
 
     def __enter__(self) -> "Lab":
         return self
@@ -78,16 +81,21 @@ class Lab:
             self.cables.append(self.net.addLink(self.sites[a], self.sites[b]))
         for site in self.sites.values():
             site.start_switch()
-        self.prepare_switches()
+        credentials = Credentials(self.directory / "pki") if self.settings.tls else None
+        config = self.settings.config
+        self.config = credentials.added_to(config) if credentials else config.resolve()
+        self.prepare_switches(credentials)
         self.has_kernel_datapath = self.root.has_kernel_datapath()
         for cable in self.cables:
             cable.set_carrier(False)
         self.start_controller()
 
-    def prepare_switches(self) -> None:
+    def prepare_switches(self, credentials: Credentials | None) -> None:
         datapath = ["--datapath", self.settings.datapath] if self.settings.datapath else []
         for site in self.sites.values():
-            site.start_preparing(datapath + ["--root"] * (site is self.root), self.settings.agent)
+            files = credentials.issue(site.address) if credentials else []
+            site.start_preparing(datapath + files + ["--root"] * (site is self.root),
+                                 self.settings.agent)
         for site in self.sites.values():
             site.await_prepared()
 
@@ -97,7 +105,7 @@ class Lab:
             return self.socket.exists() and bool(self.managed())
         self.socket.unlink(missing_ok=True)
         self.root.spawn("periplusd", [programs.find("periplusd"), "--control-socket",
-                                      str(self.socket), "-c", str(self.settings.config.resolve())])
+                                      str(self.socket), "-c", str(self.config)])
         wait_until(root_is_managed, "the root; the lab needs the default address and network")
         self.modules = {row["name"]: row["options"] for row in self.ask("modules")}
 
@@ -119,6 +127,17 @@ class Lab:
 
     def managed(self) -> dict[str, Any]:
         return {row["address"]: row for row in self.ask("switches") if row["state"] == "managed"}
+
+    def reaches(self, site: Site) -> bool:
+        try:
+            self.root.run("ping", "-c", "1", "-W", "0.1", site.address)
+        except LabError:
+            return False
+        return True
+
+    def check_running(self) -> None:
+        for site in self.sites.values():
+            site.check_running()
 
     def boot(self, timeout_s: float) -> Iterator[Join]:
         """Brings the links up. Times run from before the first of them."""

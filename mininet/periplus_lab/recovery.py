@@ -3,7 +3,6 @@ import sys
 import time
 from typing import Any, Callable
 
-from . import LabError
 from .figures import summarize
 from .network import Lab
 from .site import Site, wait_until
@@ -14,19 +13,11 @@ AFTERMATH_S = 4
 STREAM_MBIT = 2
 
 
-def answers(lab: Lab, site: Site) -> bool:
-    try:
-        lab.root.run("ping", "-c", "1", "-W", "0.1", site.address)
-    except LabError:
-        return False
-    return True
-
-
 def await_recovery(lab: Lab, since: float) -> float:
     """A switch with a stalled session is still listed as managed, so each must answer too."""
     wait_until(lambda: len(lab.managed()) == len(lab.sites), "every switch to be managed")
     for site in lab.sites.values():
-        wait_until(lambda: answers(lab, site), f"{site.name} to answer")
+        wait_until(lambda: lab.reaches(site), f"{site.name} to answer")
     answered = time.time()
     time.sleep(AFTERMATH_S)
     last: float = max(answered, *(row["managed_at"] for row in lab.managed().values()))

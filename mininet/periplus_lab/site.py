@@ -16,6 +16,10 @@ from .topology import FIRST_ADDRESS
 BRIDGE = "periplus0"
 CONTROLLER = "10.77.255.254"
 PATIENCE_S = 60
+# These two are as ovs-ctl starts Open vSwitch.
+DATABASE_TLS = [f"--{flag}=db:Open_vSwitch,SSL,{flag.replace('-', '_')}"
+                for flag in ("private-key", "certificate", "ca-cert")]
+SWITCH_NICENESS = -10
 
 
 def wait_until(condition: Callable[[], object], what: str, timeout_s: float = PATIENCE_S) -> None:
@@ -61,24 +65,32 @@ class Site(Host):
     def check_running(self) -> None:
         for name, process in self.processes.items():
             if process.poll() is not None:
-                log = (self.home / f"{name}.log").read_text(errors="replace")
-                raise LabError(f"{name} has stopped on {self.name}:\n{log[-2000:].rstrip()}")
+                raise LabError(f"{name} has stopped on {self.name}:\n{self.log_tail(name)}")
+
+    def log_tail(self, name: str) -> str:
+        return (self.home / f"{name}.log").read_text(errors="replace")[-6000:].rstrip()
+
+    def ofctl(self, command: str, *arguments: str) -> str:
+        return self.run("ovs-ofctl", "-O", "OpenFlow13", command, BRIDGE, *arguments)
 
     def start_database(self) -> None:
         if not (self.home / "conf.db").exists():
             self.run("ovsdb-tool", "create")
         self.spawn("ovsdb-server", ["ovsdb-server", f"--remote=punix:{self.home}/db.sock",
                                     "--remote=db:Open_vSwitch,Open_vSwitch,manager_options",
-                                    "--pidfile"])
+                                    *DATABASE_TLS, "--pidfile"])
 
     def start_switch(self) -> None:
         self.run("ovs-vsctl", "--retry", f"--timeout={PATIENCE_S}", "--no-wait", "init")
-        self.spawn("ovs-vswitchd", ["ovs-vswitchd", "--pidfile"])
+        self.spawn("ovs-vswitchd", ["nice", f"-n{SWITCH_NICENESS}", "ovs-vswitchd", "--pidfile"])
 
     def start_preparing(self, options: list[str], agent: bool) -> None:
         self.spawn("periplus-switch", [
             programs.find("periplus-switch"), "--address", f"{self.address}/16",
             "--controller", CONTROLLER, *options, *["--agent"] * agent, *self.intfNames()])
+
+    def times_prepared(self) -> int:
+        return (self.home / "periplus-switch.log").read_bytes().count(b"is prepared")
 
     def await_prepared(self) -> None:
         def prepared() -> bool:
@@ -86,7 +98,7 @@ class Site(Host):
                 del self.processes["periplus-switch"]
                 return True
             self.check_running()
-            return b"is prepared" in (self.home / "periplus-switch.log").read_bytes()
+            return self.times_prepared() > 0
         wait_until(prepared, f"periplus-switch on {self.name}")
         self.bridge = Intf(BRIDGE, node=self, moveIntfFn=lambda *_: None, up=None)
 
@@ -95,6 +107,13 @@ class Site(Host):
 
     def signal(self, name: str, number: signal.Signals) -> None:
         self.processes[name].send_signal(number)
+
+    def end_cleanly(self, name: str) -> None:
+        """Under the sanitizers, a leak makes this fail."""
+        process = self.processes.pop(name)
+        process.terminate()
+        if process.wait():
+            raise LabError(f"{name} did not stop cleanly:\n{self.log_tail(name)}")
 
     def stop_processes(self, *names: str) -> None:
         """With no names, all of them."""

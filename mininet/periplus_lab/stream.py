@@ -1,4 +1,5 @@
 """A paced UDP stream between two sites, and the longest gap in its arrival."""
+import contextlib
 import multiprocessing
 import os
 import socket
@@ -6,9 +7,10 @@ import struct
 import time
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
+from typing import Iterator
 
 from . import LabError, programs
-from .site import Site
+from .site import SWITCH_NICENESS, Site
 
 CLONE_NEWNET = 0x40000000
 SO_TIMESTAMPNS = 35
@@ -31,13 +33,19 @@ def enter(namespace: int) -> None:
         raise LabError("cannot enter a site's network namespace")
 
 
-def socket_at(site: Site) -> socket.socket:
+@contextlib.contextmanager
+def inside(site: Site) -> Iterator[None]:
     with open("/proc/self/ns/net") as home, open(f"/proc/{site.pid}/ns/net") as there:
         enter(there.fileno())
         try:
-            made = socket.socket(socket.AF_INET, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)
+            yield
         finally:
             enter(home.fileno())
+
+
+def socket_at(site: Site) -> socket.socket:
+    with inside(site):
+        made = socket.socket(socket.AF_INET, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)
     made.bind((site.address, 0))
     return made
 
@@ -55,6 +63,9 @@ def drain(receiver: socket.socket, arrivals: list[float]) -> None:
 def pump(sender: socket.socket, receiver: socket.socket, per_second: float, seconds: float,
          results: Connection) -> None:
     programs.die_with_parent()
+    # A sender that the switches kept waiting would make gaps of its own.
+    with contextlib.suppress(PermissionError):
+        os.setpriority(os.PRIO_PROCESS, 0, SWITCH_NICENESS)
     arrivals = [time.time()]
     start = time.monotonic()
     target = receiver.getsockname()

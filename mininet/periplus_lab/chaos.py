@@ -1,0 +1,137 @@
+"""Random faults and repairs, with the invariants checked after each few.
+
+The seed alone decides the steps and the pauses between them, so a run can be replayed.
+"""
+import random
+import signal
+import sys
+import time
+from functools import partial
+from pathlib import Path
+from typing import Any, Callable
+
+from . import LabError, invariants
+from .cable import Cable
+from .network import Lab
+from .site import Site
+
+STEPS_TO_A_SPELL = 5
+MOST_FAULTS = 4
+PAUSES_S = (0, 0.05, 0.2, 0.5, 1, 2)
+CALM_WITHIN_S = 120
+
+# Short times, so that a spell need not wait out a hold or the stale flows of a restart.
+COMMON = """session-timeout-s = 5
+rediscovery-s = 3
+module bootstrap {}
+module graph-routing {}
+module cadv { audit-s = 5 }
+module restoration { hold-s = 1  max-hold-s = 4 }
+"""
+BFD = "module bfd { interval-ms = 100 }\n"
+DETECTORS = {"bfd and itd": BFD + "module itd {}\n", "bfd": BFD, "itd": "module itd {}\n"}
+POLICIES = ("policy-topology-aware", "policy-uniform", "policy-per-destination")
+
+
+def write_config(path: Path, detectors: str = "bfd and itd", policy: str = POLICIES[0]) -> None:
+    path.write_text(f"{COMMON}{DETECTORS[detectors]}module {policy} {{}}\n")
+
+
+class Chaos:
+    def __init__(self, lab: Lab, seed: int) -> None:
+        self.lab = lab
+        self.dice = random.Random(seed)
+        self.faults: dict[Cable | Site, tuple[str, Callable[[], None]]] = {}
+
+    def whole_cable(self) -> Cable:
+        return self.dice.choice([cable for cable in self.lab.cables if cable not in self.faults])
+
+    def whole_site(self, spare_root: bool) -> Site:
+        return self.dice.choice([site for site in self.lab.sites.values() if site not in self.faults
+                                 and not (spare_root and site is self.lab.root)])
+
+    def begin(self, part: Cable | Site, name: str, set_faulty: Callable[[bool], None]) -> str:
+        set_faulty(True)
+        self.faults[part] = name, partial(set_faulty, False)
+        return name
+
+    def cut(self) -> str:
+        cable = self.whole_cable()
+        return self.begin(cable, f"cut {cable.title}", lambda cut: cable.set_carrier(not cut))
+
+    def silence(self) -> str:
+        cable = self.whole_cable()
+        return self.begin(cable, f"silence {cable.title}", cable.set_silent)
+
+    def mute(self) -> str:
+        cable = self.whole_cable()
+        end = self.dice.choice([cable.intf1, cable.intf2])
+        return self.begin(cable, f"mute {cable.title} from {end.node.name}",
+                          partial(cable.set_mute, end))
+
+    def freeze(self) -> str:
+        site = self.whole_site(spare_root=True)
+        return self.begin(site, f"freeze {site.name}", lambda frozen: site.signal(
+            "ovs-vswitchd", signal.SIGSTOP if frozen else signal.SIGCONT))
+
+    def repair(self) -> str:
+        name, undo = self.faults.pop(self.dice.choice(list(self.faults)))
+        undo()
+        return f"undo {name}"
+
+    def restart_switch(self) -> str:
+        site = self.whole_site(spare_root=False)
+        site.stop_processes("ovs-vswitchd")
+        site.start_switch()
+        return f"restart {site.name}"
+
+    def restart_controller(self) -> str:
+        """Only a controller that is asked to stop reports its leaks."""
+        killed = self.dice.random() < 0.5
+        if killed:
+            self.lab.root.stop_processes("periplusd")
+        else:
+            self.lab.root.end_cleanly("periplusd")
+        self.lab.start_controller()
+        return "kill the controller" if killed else "stop the controller"
+
+    def reload(self) -> str:
+        detectors, policy = self.dice.choice(list(DETECTORS)), self.dice.choice(POLICIES)
+        write_config(self.lab.settings.config, detectors, policy)
+        self.lab.ask("reload")
+        return f"reload with {detectors}, {policy}"
+
+    def step(self) -> str:
+        # A small network must keep something to fail.
+        room = min(MOST_FAULTS, len(self.lab.cables), len(self.lab.sites) - 1)
+        faults = [self.cut, self.silence, self.mute, self.freeze] * (len(self.faults) < room)
+        return self.dice.choice([*faults, *[self.repair] * (2 * len(self.faults)),
+                                 self.restart_switch, self.restart_controller, self.reload])()
+
+    def working_cables(self) -> list[Cable]:
+        return [cable for cable in self.lab.cables if not {cable, *cable.sites} & set(self.faults)]
+
+    def await_calm(self) -> float:
+        began = time.monotonic()
+        while next(invariants.breaches(self.lab, self.working_cables()), None):
+            self.lab.check_running()
+            if time.monotonic() > began + CALM_WITHIN_S:
+                raise LabError("\n".join([
+                    f"after {CALM_WITHIN_S} s of calm, with the faults "
+                    f"{[name for name, _ in self.faults.values()]}:",
+                    *invariants.breaches(self.lab, self.working_cables()),
+                    self.lab.root.log_tail("periplusd")]))
+            time.sleep(0.2)
+        self.lab.check_running()
+        return round(time.monotonic() - began, 1)
+
+    def run(self, steps: int) -> dict[str, Any]:
+        spells = [self.await_calm()]
+        for number in range(1, steps + 1):
+            print(f"{number}/{steps}: {self.step()}", file=sys.stderr, flush=True)
+            time.sleep(self.dice.choice(PAUSES_S))
+            if number % STEPS_TO_A_SPELL == 0 or number == steps:
+                spells.append(self.await_calm())
+                print(f"all is well after {spells[-1]} s", file=sys.stderr, flush=True)
+        self.lab.root.end_cleanly("periplusd")
+        return {"steps": steps, "calm_spells": len(spells), "longest_wait_s": max(spells)}
