@@ -6,7 +6,7 @@ FIXTURES := $(patsubst tests/fixtures/%.c,$(BUILD)/tests/modules/%.so,$(wildcard
 STAGE := $(BUILD)/stage
 FROM_STAGE := PKG_CONFIG_PATH=$(abspath $(STAGE))/lib/pkgconfig pkg-config
 
-.PHONY: test-programs test test-kernel lint format interface-baseline
+.PHONY: test-programs test test-kernel fuzzers fuzz lint format interface-baseline
 
 $(BUILD)/obj/tests/%.o: TESTING := -Itests
 $(BUILD)/obj/tests/fixtures/%.o: INTERNAL :=
@@ -25,16 +25,38 @@ $(BUILD)/tests/module: private SDK := $$($(FROM_STAGE) --libs periplus-harness)
 $(BUILD)/tests/module: $(STAGE)/installed
 
 $(TEST_GROUPS:%=$(BUILD)/tests/%): $(BUILD)/tests/%: $$(call objects,tests/$$* tests/support) $(CORE)
-	$(call link,$(SDK) $$(pkg-config --libs check) -lconfuse -ljansson -ldl $(NETLINK))
+	$(call link,$(SDK) $$(pkg-config --libs check) -lconfuse -ljansson -ldl $(NETLINK) $(OPENSSL))
 
 test-programs: all $(FIXTURES) $(TEST_GROUPS:%=$(BUILD)/tests/%)
+
+FUZZERS := openflow packets ovsdb control topology config
+BUILD_FUZZERS = $(MAKE) $(PARALLEL) -s BUILD=build/fuzz CC=clang-14 SANITIZE=1 \
+	CFLAGS="-g -fsanitize=fuzzer-no-link" fuzzers
+without_main = $(filter-out %/main.o,$(call objects,$(1)))
+
+fuzzers: $(FUZZERS:%=$(BUILD)/tests/fuzz-%) $(MODULE_FILES)
+
+$(addprefix $(BUILD)/tests/fuzz-,openflow ovsdb control): $(BUILD)/obj/tests/fuzz/stage.o \
+	$(call without_main,framework/daemon)
+$(BUILD)/tests/fuzz-packets: $(BUILD)/obj/tools/periplusctl/frame.o
+$(BUILD)/tests/fuzz-topology: $(call without_main,tools/periplus-plan)
+$(addprefix $(BUILD)/tests/fuzz-,packets topology config): $(call objects,framework/harness)
+
+$(BUILD)/tests/fuzz-%: $(BUILD)/obj/tests/fuzz/%.o $(BUILD)/obj/tests/fuzz/fuzz.o $(CORE)
+	$(call link,$(CORE) -fsanitize=fuzzer $(DAEMON_LIBS) -lxml2)
 
 test:
 	@scripts/install-packages build test
 	@scripts/fetch-promtool
 	@$(MAKE) $(PARALLEL) -s BUILD=$(SANITIZED) SANITIZE=1 test-programs
 	@$(MAKE) $(PARALLEL) -s all build/tests/network
-	@tests/run $(SANITIZED) $(or $(ONLY),$(TEST_GROUPS) kernel)
+	@$(if $(filter fuzz,$(or $(ONLY),fuzz)),$(BUILD_FUZZERS))
+	@FUZZERS="$(FUZZERS)" tests/run $(SANITIZED) $(or $(ONLY),$(TEST_GROUPS) fuzz kernel)
+
+fuzz:
+	@scripts/install-packages build fuzz
+	@$(BUILD_FUZZERS)
+	@tests/fuzz/run $(or $(FUZZ_SECONDS),600) $(or $(ONLY),$(FUZZERS))
 
 test-kernel:
 	@scripts/install-packages build lab check

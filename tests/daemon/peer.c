@@ -8,21 +8,31 @@
 #include <errno.h>
 #include <netinet/tcp.h>
 #include <sched.h>
+#include <signal.h>
 
 #define CONTROLLER "127.77.255.254"
+
+static const char *config_for(const char *modules)
+{
+    return format("%s\naddress = " CONTROLLER
+                  "\nnetwork = \"127.77.0.0/16\"\nmodule-path = {\"%s\"}",
+                  modules, built("tests/modules"));
+}
+
+struct outcome reload_on_loopback(const char *modules)
+{
+    return controller_reload(config_for(modules));
+}
 
 void start_on_loopback(const char *modules)
 {
     ck_assert_msg(!unshare(CLONE_NEWNET),
                   "cannot create a network namespace; these tests need root");
     ck_assert_int_eq(run("ip", "link", "set", "lo", "up").status, 0);
-    controller_start(format("%s\naddress = " CONTROLLER
-                            "\nnetwork = \"127.77.0.0/16\"\nmodule-path = {\"%s\"}",
-                            modules, built("tests/modules")),
-                     0);
+    controller_start(config_for(modules), 0);
 }
 
-struct peer *peer_connect(int number)
+static struct peer *connect_to(int number, uint16_t port)
 {
     static PP_ARRAY(struct peer *) kept;
     struct peer *peer = pp_allocate(1, sizeof *peer);
@@ -32,7 +42,7 @@ struct peer *peer_connect(int number)
                           format("127.%d.0.%d", number < 0 ? 78 : 77, abs(number)),
                           (uint64_t)abs(number)};
     struct sockaddr_in from = {AF_INET, 0, {inet_addr(peer->address)}};
-    struct sockaddr_in to = {AF_INET, htons(OPENFLOW_PORT), {inet_addr(CONTROLLER)}};
+    struct sockaddr_in to = {AF_INET, htons(port), {inet_addr(CONTROLLER)}};
     ck_assert(!setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on) &&
               !bind(fd, (struct sockaddr *)&from, sizeof from) &&
               !connect(fd, (struct sockaddr *)&to, sizeof to));
@@ -40,9 +50,53 @@ struct peer *peer_connect(int number)
     return peer;
 }
 
+struct peer *peer_connect(int number)
+{
+    return connect_to(number, OPENFLOW_PORT);
+}
+
+struct peer *peer_connect_database(int number)
+{
+    return connect_to(number, OVSDB_PORT);
+}
+
+/* The controller judges the certificate after this has returned. */
+void peer_secure(struct peer *peer, const char *holder)
+{
+    SSL_CTX *context = SSL_CTX_new(TLS_client_method());
+    struct timeval patience = {PATIENCE_S};
+
+    signal(SIGPIPE, SIG_IGN);
+    ck_assert(!holder ||
+              (SSL_CTX_use_certificate_chain_file(context, format("%s.pem", holder)) &&
+               SSL_CTX_use_PrivateKey_file(context, format("%s.key", holder), SSL_FILETYPE_PEM)));
+    peer->tls = SSL_new(context);
+    SSL_CTX_free(context);
+    ck_assert(!setsockopt(peer->channel.fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience) &&
+              SSL_set_fd(peer->tls, peer->channel.fd) && SSL_connect(peer->tls) == 1);
+}
+
+static bool receive_bytes(struct peer *peer)
+{
+    struct error error;
+    char bytes[4096];
+
+    if (!peer->tls)
+        return channel_receive(&peer->channel, PATIENCE_S * 1000, &error);
+    int length = SSL_read(peer->tls, bytes, sizeof bytes);
+    buffer_bytes(&peer->channel.input, bytes, length > 0 ? (size_t)length : 0);
+    errno = SSL_get_error(peer->tls, length) == SSL_ERROR_WANT_READ ? ETIMEDOUT : 0;
+    return length > 0;
+}
+
 void peer_send_bytes(struct peer *peer, const void *bytes, size_t length)
 {
     struct error error;
+
+    if (peer->tls) {
+        ck_assert_int_eq(SSL_write(peer->tls, bytes, (int)length), length);
+        return;
+    }
     for (size_t step = peer->bytewise ? 1 : length, done = 0; done < length; done += step) {
         if (!channel_send(&peer->channel, (const char *)bytes + done, step, &error))
             ck_abort_msg("%s", error.text);
@@ -69,7 +123,6 @@ static void reply(struct peer *peer, enum of_type type, uint32_t xid, struct buf
 static bool receive(struct peer *peer, struct of_message *message)
 {
     struct buffer *input = &peer->channel.input;
-    struct error error;
     buffer_drop_front(input, peer->consumed);
     peer->consumed = 0;
     do {
@@ -78,7 +131,7 @@ static bool receive(struct peer *peer, struct of_message *message)
             peer->consumed = input->length - rest.left;
             return true;
         }
-    } while (channel_receive(&peer->channel, PATIENCE_S * 1000, &error));
+    } while (receive_bytes(peer));
     ck_assert_msg(errno != ETIMEDOUT, "periplusd neither spoke nor hung up");
     return false;
 }
@@ -102,12 +155,21 @@ struct of_message peer_expect(struct peer *peer, enum of_type type)
     return message;
 }
 
-void peer_put_port(struct buffer *out, uint32_t number, const char *name)
+static void put_port(struct buffer *out, uint32_t number)
 {
     buffer_number(out, (uint64_t)number << 32, 8);
     buffer_number(out, (UINT64_C(0x060000000000) | number) << 16, 8);
-    strncpy((char *)buffer_zeros(out, 16), name, 15);
+    strncpy((char *)buffer_zeros(out, 16), format("eth%u", number), 15);
     buffer_zeros(out, 32);
+}
+
+void peer_report_port(struct peer *peer, uint32_t number)
+{
+    struct buffer body = {0};
+
+    buffer_zeros(&body, 8);
+    put_port(&body, number);
+    reply(peer, OF_PORT_STATUS, 0, &body);
 }
 
 static void send_part(struct peer *peer, enum of_multipart what, bool more, uint32_t port)
@@ -115,7 +177,7 @@ static void send_part(struct peer *peer, enum of_multipart what, bool more, uint
     struct buffer body = {0};
     buffer_number(&body, (uint64_t)what << 48 | (uint64_t)more << 32, 8);
     if (port)
-        peer_put_port(&body, port, format("eth%u", port));
+        put_port(&body, port);
     reply(peer, OF_MULTIPART_REPLY, 0, &body);
 }
 
@@ -129,6 +191,8 @@ void peer_handshake(struct peer *peer)
     buffer_zeros(&out, 16);
     reply(peer, OF_FEATURES_REPLY, xid, &out);
     send_part(peer, OF_MULTIPART_PORTS, true, 1);
+    if (peer->late_port)
+        peer_report_port(peer, peer->late_port);
     send_part(peer, OF_MULTIPART_PORTS, false, 2);
     send_part(peer, OF_MULTIPART_FLOWS, false, 0);
 }

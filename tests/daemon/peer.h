@@ -7,19 +7,28 @@
 #include "support/controller.h"
 #include "support/suite.h"
 
+#include <openssl/ssl.h>
+
 struct peer {
     struct channel channel;
     const char *address;
     uint64_t dpid;
-    bool bytewise; /* sends a byte at a time */
+    bool bytewise;      /* sends a byte at a time */
+    uint32_t late_port; /* is reported in the midst of the handshake */
     size_t consumed;
+    SSL *tls;
 };
 
 /* Starts a controller at 127.77.255.254, with the fixtures on its module path. */
 void start_on_loopback(const char *modules);
+struct outcome reload_on_loopback(const char *modules);
 
 /* Switch N connects from 127.77.0.N. */
 struct peer *peer_connect(int number);
+struct peer *peer_connect_database(int number);
+
+/* Goes on under TLS, with HOLDER.pem and HOLDER.key, or for NULL with no certificate. */
+void peer_secure(struct peer *peer, const char *holder);
 /* Frees the messages. */
 void peer_send(struct peer *peer, struct buffer *messages);
 void peer_send_bytes(struct peer *peer, const void *bytes, size_t length);
@@ -33,7 +42,8 @@ int peer_accept_bundle(struct peer *peer);
 bool peer_answers(struct peer *peer);
 /* Fails the test unless the controller hangs up. */
 void peer_await_close(struct peer *peer);
-void peer_put_port(struct buffer *out, uint32_t number, const char *name);
+/* Sends a port status: this port is new. */
+void peer_report_port(struct peer *peer, uint32_t number);
 
 bool has_state(const struct peer *peer, const char *state);
 

@@ -28,6 +28,12 @@ static const struct {
     {"module web { listen = \"8653\" }", "web: listen is 8653; use an IPv4 address and a port"},
     {"switch \"10.77.0.1\" { name = a }\nswitch \"10.77.0.2\" { name = a }",
      "site.conf:2: switch 10.77.0.2: 10.77.0.1 is called a already"},
+    {"tls { ca = a  key = b }", "site.conf:1: tls: certificate is missing"},
+    {"tls { ca = a  certificate = b  key = c }",
+     "site.conf:1: tls: cannot use a as the authority: No such file"},
+    {"limits {}\nlimits {}", "site.conf:2: limits already has a section, at site.conf:1"},
+    {"limits { ports = 0 }", "site.conf:1: limits: ports is 0; use 1 to 1024"},
+    {"allow = {\"hilltop\"}", "site.conf:1: allow holds hilltop; list addresses"},
     {"link \"s1 s2\" { cost = 2 }", "site.conf:1: link \"s1 s2\" names no link; write"},
     {"link \"10.77.0.1\" { cost = 0 }", "cost is 0; use 1 to 65535"},
 };
@@ -54,7 +60,7 @@ TEST(the_shipped_configuration_is_valid)
 END_TEST
 
 static const char *const programs[] = {"periplusd", "periplusctl", "periplus-switch",
-                                       "periplus-plan"};
+                                       "periplus-plan", "periplus-pki"};
 
 TEST_EACH(each_program_explains_itself, PP_COUNT(programs))
 {

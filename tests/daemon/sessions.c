@@ -18,6 +18,19 @@ TEST_EACH(with_no_module_it_only_keeps_sessions_alive, 2)
 }
 END_TEST
 
+/* The port is one that the reply lacks, or one that it goes on to list. */
+TEST_EACH(a_port_status_amid_the_handshake_counts_once, 2)
+{
+    start_on_loopback("");
+    struct peer *peer = peer_connect(1);
+
+    peer->late_port = _i ? 2 : 7;
+    peer_handshake(peer);
+    await(has_state(peer, "managed"));
+    ck_assert_int_eq(number_at(switch_row(peer->address), "ports"), _i ? 2 : 3);
+}
+END_TEST
+
 #define BYTES(text)            \
     {                          \
         text, sizeof(text) - 1 \
@@ -93,11 +106,13 @@ END_TEST
 TEST(a_new_session_replaces_a_dead_one)
 {
     start_on_loopback("session-timeout-s = 3600");
+    long idle = controller_descriptors();
     struct peer *old = peer_join(1);
     struct peer *fresh = peer_connect(1);
     peer_handshake(fresh);
     peer_await_close(old);
     assert_that(peer_answers(fresh) && number_at(switch_row(fresh->address), "sessions") == 2);
+    await(controller_descriptors() <= idle + 1);
 }
 END_TEST
 

@@ -47,7 +47,7 @@ TEST(a_syn_makes_a_route_for_that_connection_in_the_root_alone)
     struct pp_endpoint anchor = begin_with_anchor();
     size_t anchor_bundles = pp_harness_bundles(anchor.sw);
     syn(anchor, NEWCOMER, 4242);
-    assert_contains(pp_harness_flows(sw_of(0)), "10.77.1.9,tcp_dst=4242");
+    assert_contains(pp_harness_flows(sw_of(0)), "10.77.1.9,tcp_src=6653,tcp_dst=4242");
     ck_assert_uint_eq(pp_harness_bundles(anchor.sw), anchor_bundles);
     pp_harness_advance(30000);
     assert_lacks(pp_harness_flows(sw_of(0)), "10.77.1.9");
@@ -105,6 +105,34 @@ TEST(a_syn_in_a_managed_switchs_name_leaves_its_route_alone)
     pp_harness_advance(0);
     ck_assert_str_eq(pp_harness_path(2, false), "0 2");
     assert_contains(pp_harness_log(), "claims 10.77.1.2");
+}
+END_TEST
+
+TEST(a_claim_at_another_port_leaves_a_join_alone)
+{
+    struct pp_endpoint anchor = begin_with_anchor();
+
+    syn(anchor, NEWCOMER, 4242);
+    syn(pp_harness_add_port(sw_of(0), NULL), NEWCOMER, 666);
+    assert_contains(pp_harness_flows(sw_of(0)), "tcp_dst=4242");
+    syn(anchor, NEWCOMER, 4243);
+    assert_lacks(pp_harness_flows(sw_of(0)), "tcp_dst=4242");
+}
+END_TEST
+
+TEST(pending_joins_are_limited_for_each_port_and_in_all)
+{
+    begin("module bootstrap { joins-per-port = 3  joins = 5 }\nmodule graph-routing {}\nmodule "
+          "policy-uniform {}",
+          "0-1");
+    for (uint32_t port = 0; port < 2; port++) {
+        struct pp_endpoint anchor = pp_harness_add_port(sw_of(1), NULL);
+        for (uint32_t i = 0; i < 100; i++)
+            syn(anchor, NEWCOMER + i, (uint16_t)(1000 + port));
+        ck_assert_uint_eq(pp_harness_event_count(PP_EVENT_JOIN_ROUTE_WANTED), port ? 5 : 3);
+    }
+    ck_assert_uint_eq(occurrences(pp_harness_log(), "too many are pending"), 2);
+    assert_contains(pp_harness_command("counters"), "\"joins-refused\", \"value\": 195");
 }
 END_TEST
 

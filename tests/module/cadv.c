@@ -46,29 +46,96 @@ TEST(a_round_is_one_packet_out_from_the_root)
 }
 END_TEST
 
-TEST(a_link_must_carry_adverts_both_ways)
+TEST(a_link_must_carry_each_ends_own_challenge)
 {
     begin("module cadv {}", "0-1 1-2");
     struct pp_endpoint a = pp_harness_add_port(sw_of(0), NULL);
     struct pp_endpoint b = pp_harness_add_port(sw_of(2), NULL);
-    cross(last_packet(), a, b);
+    const struct pp_sent_packet *heard = last_packet();
+
+    cross(heard, a, b);
+    const struct pp_sent_packet *from_a = pp_harness_take_packet();
+    const struct pp_sent_packet *from_b = pp_harness_take_packet();
+    ck_assert(from_a->sw == a.sw && from_b->sw == b.sw);
+    cross(heard, b, a);
+    cross(from_a, a, b);
+    cross(from_a, b, a);
     ck_assert_uint_eq(pp_harness_link(0, 2), 0);
-    const struct pp_sent_packet *probe = last_packet();
-    ck_assert_uint_eq(probe->sw, b.sw);
-    cross(probe, b, a);
+    cross(from_b, b, a);
     ck_assert(link_of(0, 2)->up);
+
+    pp_link_silent(test_module, pp_harness_link(0, 2));
+    cross(from_a, a, b);
+    cross(from_b, b, a);
+    ck_assert(!link_of(0, 2)->up);
 }
 END_TEST
 
+/* The triangle 0-1 1-2 2-0, with what is wrong with the way from 1 to 0. */
+static struct {
+    bool dead;
+    size_t longest_frame;
+} way_back;
+
+static void carry(const struct pp_sent_packet *packet, unsigned from, unsigned to)
+{
+    if (from != 1 || to != 0 ||
+        !(way_back.dead || (way_back.longest_frame && packet->length > way_back.longest_frame)))
+        cross(packet, end_of(from, to), end_of(to, from));
+}
+
+static void run_rounds(int count)
+{
+    static const unsigned flood[][2] = {{0, 1}, {0, 2}, {1, 2}, {2, 1}};
+
+    for (; count--; pp_harness_advance(1000)) {
+        for (const struct pp_sent_packet *packet; (packet = pp_harness_take_packet());) {
+            unsigned from = number_of(packet->sw);
+            for (size_t i = 0; strstr(packet->actions, "resubmit") && i < PP_COUNT(flood); i++)
+                carry(packet, flood[i][0], flood[i][1]);
+            for (unsigned to = 0; to < 3; to++)
+                if (to != from &&
+                    strstr(packet->actions, format("output:%u", end_of(from, to).port)))
+                    carry(packet, from, to);
+        }
+    }
+}
+
 TEST(a_link_that_carries_no_adverts_goes_down)
 {
-    begin("module cadv {}", "0-1 1-2");
-    for (int round = 0; round < 6; round++) {
-        cross(last_packet(), end_of(0, 1), end_of(1, 0));
-        ck_assert_int_eq(link_of(1, 2)->up, round < 4);
-        pp_harness_advance(1000);
-    }
+    begin("module cadv {}", "0-1");
+    pp_harness_advance(3999);
     ck_assert(link_of(0, 1)->up);
+    pp_harness_advance(1);
+    ck_assert(!link_of(0, 1)->up);
+}
+END_TEST
+
+TEST(an_audit_finds_the_dead_direction_that_no_flood_takes)
+{
+    begin("module cadv { audit-s = 10 }", "0-1 1-2 2-0");
+    run_rounds(25);
+    assert_lacks(pp_harness_log(), "is down");
+    way_back.dead = true;
+    run_rounds(14);
+    ck_assert(!link_of(0, 1)->up);
+    run_rounds(20);
+    ck_assert_uint_eq(pp_harness_event_count(PP_EVENT_LINK_DOWN), 1);
+    ck_assert(!link_of(0, 1)->up);
+}
+END_TEST
+
+TEST(a_narrow_link_is_measured_and_held)
+{
+    begin("module cadv { audit-s = 10 }", "0-1 1-2 2-0");
+    way_back.longest_frame = 14 + 1492;
+    run_rounds(25);
+    ck_assert_uint_eq(
+        occurrences(pp_harness_log(), "10.77.1.0:eth1 to 10.77.1.1:eth1 has an MTU of 1492"), 1);
+    ck_assert(link_of(0, 1)->up && link_of(0, 1)->held && !link_of(0, 2)->held);
+    ck_assert(reload("module cadv { audit-s = 10  link-mtu = 1492 }"));
+    run_rounds(2);
+    ck_assert(!link_of(0, 1)->held);
 }
 END_TEST
 
@@ -120,7 +187,8 @@ TEST(a_newcomer_on_a_shared_segment_calls_to_the_others)
     const struct pp_sent_packet *greeting = last_packet();
     ck_assert_uint_eq(greeting->sw, third.sw);
     cross(greeting, third, end_of(1, 0));
-    cross(last_packet(), end_of(1, 0), third);
+    cross(pp_harness_take_packet(), third, end_of(1, 0));
+    cross(pp_harness_take_packet(), end_of(1, 0), third);
     ck_assert(link_of(1, 2)->up && link_of(1, 2)->shared);
 }
 END_TEST

@@ -108,10 +108,14 @@ TEST(a_round_costs_one_packet_out_and_a_packet_in_for_each_crossing)
         long rounds;
         long ins_now;
         long outs_now;
+        long local;
         await_rounds(2);
         await((rounds = counter("cadv", "rounds"), usleep(300000),
                ins_now = counter("core", "packet-ins"), outs_now = counter("core", "packet-outs"),
-               rounds == counter("cadv", "rounds")));
+               local = counter("cadv", "local-adverts"), rounds == counter("cadv", "rounds")));
+        /* Now and then a link is asked directly, at the cost of one of each. */
+        ins_now -= local;
+        outs_now -= local;
         if (reading) {
             ck_assert_int_eq(ins_now - rounds * expected, reports);
             ck_assert_int_eq(outs_now - rounds, outs);

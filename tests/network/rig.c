@@ -29,19 +29,34 @@ char *rig_output(int node, const char *const *argv)
     return outcome.out;
 }
 
+#define WITH_CLOCK(node)                                                                          \
+    "env", rig.clocks[node] ? "LD_PRELOAD=/usr/$LIB/faketime/libfaketimeMT.so.1" : "LD_PRELOAD=", \
+        format("FAKETIME=%s", rig.clocks[node] ? rig.clocks[node] : ""),                          \
+        "FAKETIME_DONT_FAKE_MONOTONIC=1", "TZ=UTC"
+
+/* As ovs-ctl starts it. The tests' own busy moments then do not hold up its BFD. */
+void rig_start_vswitchd(int node)
+{
+    rig.nodes[node].vswitchd =
+        rig_start(node, "ovs-vswitchd",
+                  ARGV("nice", "-n", "-10", WITH_CLOCK(node), "ovs-vswitchd", "--pidfile"));
+}
+
 void rig_start_ovs(int node)
 {
     struct rig_node *at = &rig.nodes[node];
     const char *socket = format("%s/db.sock", at->home);
     unlink(socket);
-    at->database = rig_start(node, "ovsdb-server",
-                             ARGV("ovsdb-server", format("--remote=punix:%s", socket),
-                                  "--remote=db:Open_vSwitch,Open_vSwitch,manager_options"));
+    at->database =
+        rig_start(node, "ovsdb-server",
+                  ARGV(WITH_CLOCK(node), "ovsdb-server", format("--remote=punix:%s", socket),
+                       "--remote=db:Open_vSwitch,Open_vSwitch,manager_options",
+                       "--private-key=db:Open_vSwitch,SSL,private_key",
+                       "--certificate=db:Open_vSwitch,SSL,certificate",
+                       "--bootstrap-ca-cert=db:Open_vSwitch,SSL,ca_cert"));
     eventually(PATIENCE_S, !rig_run(node, ARGV("ovs-vsctl", "--no-wait", "init")).status,
                "no ovsdb-server");
-    /* As ovs-ctl starts it. The tests' own busy moments then do not hold up its BFD. */
-    at->vswitchd =
-        rig_start(node, "ovs-vswitchd", ARGV("nice", "-n", "-10", "ovs-vswitchd", "--pidfile"));
+    rig_start_vswitchd(node);
 }
 
 void rig_kill_ovs(int node)
@@ -75,10 +90,10 @@ static int namespace_of(int node)
     return at->netns;
 }
 
-static void add_link(int a, int b, const char *name)
+static void add_link(int a, int b, const char *name, int air)
 {
     ck_assert_int_lt(rig.link_count, MAX_LINKS);
-    rig.links[rig.link_count++] = (struct rig_link){a, b, name};
+    rig.links[rig.link_count++] = (struct rig_link){a, b, name, air};
 }
 
 void rig_share_segment(const int *nodes, size_t count)
@@ -91,7 +106,7 @@ void rig_share_segment(const int *nodes, size_t count)
         veth_create(namespace_of(nodes[i]), name, air, end);
         interface_enslave(air, end, "air");
         for (size_t earlier = 0; earlier < i; earlier++)
-            add_link(nodes[earlier], nodes[i], name);
+            add_link(nodes[earlier], nodes[i], name, air);
     }
 }
 
@@ -108,7 +123,7 @@ void rig_wire(const char *edges)
         const char *name = format("cable%d", rig.link_count);
         int netns = namespace_of(a);
         veth_create(netns, name, namespace_of(b), name);
-        add_link(a, b, name);
+        add_link(a, b, name, 0);
     }
 }
 
@@ -129,6 +144,7 @@ static pid_t start_preparing(int node, enum agent agent)
     for (const struct rig_link *link = rig.links; link < rig.links + rig.link_count; link++)
         if ((link->a == node || link->b == node) && strcmp(argv[count - 1], link->name) != 0)
             argv[count++] = link->name;
+    unlink(format("%s/switch.log", rig.nodes[node].home));
     return rig_start(node, "switch", argv);
 }
 
@@ -156,6 +172,17 @@ void rig_prepare_all(enum agent agent)
         pids[node] = start_preparing(node, agent);
     for (int node = 0; node < rig.node_count; node++)
         finish_preparing(node, agent, pids[node]);
+}
+
+/* periplus-switch brings its interfaces up, so the link is silent until that is over. */
+void rig_prepare_all_with_link_down(const struct rig_link *link)
+{
+    link_set_silent(link, true);
+    rig_prepare_all(WITH_AGENT);
+    link_set_carrier(link, false);
+    link_set_silent(link, false);
+    for (int node = 0; node < rig.node_count; node++)
+        await(node == link->b || is_in_state(node, "managed"));
 }
 
 void rig_start_controller(const char *config)

@@ -24,6 +24,7 @@ struct rig_node {
 struct rig_link {
     int a, b;
     const char *name;
+    int air; /* the namespace of the Linux bridge that it crosses, or 0 */
 };
 
 extern struct rig {
@@ -31,6 +32,7 @@ extern struct rig {
     struct rig_link links[MAX_LINKS];
     int node_count, link_count;
     const char *flags[MAX_NODES][8]; /* more for periplus-switch */
+    const char *clocks[MAX_NODES];   /* for libfaketime, if Open vSwitch is to have another date */
 } rig;
 
 enum agent {
@@ -44,11 +46,14 @@ void rig_wire(const char *edges);
 void rig_share_segment(const int *nodes, size_t count);
 void rig_prepare(int node, enum agent agent);
 void rig_prepare_all(enum agent agent);
+/* With agents. Returns when all are managed but the node at the link's far end. */
+void rig_prepare_all_with_link_down(const struct rig_link *link);
 void rig_start_controller(const char *config);
 /* All of the above; returns when every switch is managed and every link is up. */
 void rig_boot(const char *edges, const char *config, enum agent agent);
 
 void rig_start_ovs(int node);
+void rig_start_vswitchd(int node);
 void rig_kill_ovs(int node);
 const struct rig_link *rig_link(int a, int b);
 void link_set_carrier(const struct rig_link *link, bool up);

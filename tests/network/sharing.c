@@ -52,14 +52,6 @@ static const char *both_ways(int node, const char *a, const char *b)
     return format("a4d01%02x %s %s\na4d01%02x %s %s\n", node, a, b, node, b, a);
 }
 
-static size_t occurrences(const char *text, const char *word)
-{
-    size_t count = 0;
-    for (; (text = strstr(text, word)); text++)
-        count++;
-    return count;
-}
-
 TEST(os_ken_controls_the_data_bridges_and_cannot_harm_the_channel)
 {
     boot_with_data_bridges("0-1 1-2 2-3 3-0", GUARDED("100"));
@@ -222,5 +214,26 @@ TEST(a_full_link_delays_only_the_users_traffic)
     const char *queues = on(1, "tc", "qdisc", "show", "dev", "cable1");
     rig_prepare(1, WITHOUT_AGENT);
     ck_assert_str_eq(on(1, "tc", "qdisc", "show", "dev", "cable1"), queues);
+}
+END_TEST
+
+/* On a shared segment graphs go to a port's own address, and a user can send there too. */
+TEST(a_users_nsh_is_never_run_as_a_graph)
+{
+    boot_with_data_bridges("0-1 1-2", GUARDED("100"));
+    int sender = capture_in(add_host(1), "user");
+    int receiver = capture_in(add_host(2), "user");
+    const char *mac = on(2, "ovs-vsctl", "get", "Interface", "cable1", "mac_in_use");
+    uint8_t frame[FULL_FRAME] = {[12] = 0x89, 0x4f, 0x0f, 0xc6, 1,           1,
+                                 0,           0,    7,    0xff, [25] = 0x0d, [38] = 0x45};
+    uint8_t arrival[FULL_FRAME];
+
+    for (size_t i = 0; i < 6; i++)
+        frame[i] = (uint8_t)strtoul(mac + 1 + 3 * i, NULL, 16);
+    frame[6] = 6;
+    join_to_link(1, "cable1");
+    join_to_link(2, "cable1");
+    await(send(sender, frame, sizeof frame, 0) > 0 &&
+          capture_next(receiver, arrival, sizeof arrival) && !memcmp(arrival, frame, sizeof frame));
 }
 END_TEST

@@ -95,12 +95,15 @@ char *flow_changes(int node, const char *before)
     return run("diff", "before", "after").out;
 }
 
-size_t count_lines(const char *text)
+bool table_is_as_declared(int node)
 {
-    size_t count = 0;
-    for (; *text; text++)
-        count += *text == '\n';
-    return count;
+    const json_t *declared = ask("flows", rig.nodes[node].address);
+    const char *held = flows_of(node);
+
+    for (size_t i = 0; i < json_array_size(declared); i++)
+        if (!strstr(held, text_at(json_array_get(declared, i), "cookie")))
+            return false;
+    return occurrences(held, " cookie=0xd") == json_array_size(declared);
 }
 
 void await_rounds(long count)

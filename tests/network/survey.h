@@ -24,7 +24,10 @@ bool uses_kernel_datapath(int node);
 char *flows_of(int node);
 /* The flows that have come or gone since flows_of() gave `before`. */
 char *flow_changes(int node, const char *before);
-size_t count_lines(const char *text);
+#define count_lines(text) occurrences(text, "\n")
+
+/* The switch holds the flows that `periplusctl flows` lists, and no others of the controller's. */
+bool table_is_as_declared(int node);
 /* Returns once the controller has sent no flows for a whole C-Adv round. */
 void await_calm(void);
 void await_rounds(long count);

@@ -15,6 +15,15 @@ static char *fetch(const char *path)
     return on(0, "/usr/bin/python3", "-c", script, format(URL "%s", path));
 }
 
+static char *status_for(const char *host)
+{
+    static const char script[] =
+        "import sys, http.client as h; c = h.HTTPConnection('127.0.0.1', 8653); "
+        "c.request('GET', '/', headers={'Host': sys.argv[1]}); print(c.getresponse().status)";
+
+    return on(0, "/usr/bin/python3", "-c", script, host);
+}
+
 TEST(the_metrics_pass_promtool_and_count_a_failure)
 {
     rig_wire("0-1 1-2 2-0");
@@ -34,6 +43,8 @@ TEST(the_metrics_pass_promtool_and_count_a_failure)
     assert_contains(metrics, "periplus_link_flaps_total{a=\"10.77.1.0\",a_interface=\"cable0\"");
     assert_contains(metrics, "periplus_messages_total{module=\"core\",kind=\"packet-ins\"}");
     assert_lacks(metrics, "periplus_join_seconds_count 0");
+    ck_assert_str_eq(status_for("localhost:8653"), "200\n");
+    ck_assert_str_eq(status_for("elsewhere.test:8653"), "403\n");
 }
 END_TEST
 

@@ -65,6 +65,18 @@ pid_t controller_pid(void)
     return running;
 }
 
+long controller_descriptors(void)
+{
+    return (long)occurrences(run("ls", format("/proc/%d/fd", running)).out, "\n");
+}
+
+long controller_kb(void)
+{
+    return strtol(strstr(read_file(format("/proc/%d/smaps_rollup", running)), "Rss:") +
+                      strlen("Rss:"),
+                  NULL, 10);
+}
+
 struct outcome controller_ctl(const char *const *words)
 {
     const char *argv[16] = {built("bin/periplusctl"), "-s", scratch_path("control")};

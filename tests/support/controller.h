@@ -16,6 +16,8 @@ struct outcome controller_reload(const char *config);
 int controller_stop(int signal);
 pid_t controller_pid(void);
 char *controller_log(void);
+long controller_descriptors(void);
+long controller_kb(void); /* resident */
 
 struct outcome controller_ctl(const char *const *words);
 #define ctl(...) controller_ctl(ARGV(__VA_ARGS__))

@@ -109,3 +109,12 @@ void write_file(const char *path, const char *text)
 {
     write_bytes(path, text, strlen(text));
 }
+
+size_t occurrences(const char *text, const char *part)
+{
+    size_t count = 0;
+
+    for (; (text = strstr(text, part)); text++)
+        count++;
+    return count;
+}

@@ -21,6 +21,8 @@ void use_programs_in(const char *tree);
 /* A path under the top of the source tree, which is where tests are started. */
 char *source_path(const char *path);
 
+size_t occurrences(const char *text, const char *part);
+
 void write_bytes(const char *path, const void *bytes, size_t length);
 void write_file(const char *path, const char *text);
 

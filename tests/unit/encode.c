@@ -55,7 +55,7 @@ END_TEST
 
 TEST(flows_are_requested_from_every_table_by_cookie)
 {
-    of_put_flows_request(&out, 7, 0xd000000000000000, 0xf000000000000000);
+    of_put_flows_request(&out, OF_MULTIPART_FLOWS, 7, 0xd000000000000000, 0xf000000000000000);
     assert_sent("OFPST_FLOW request (OF1.3) (xid=0x7):");
     /* ovs-ofctl does not print the cookie and its mask. */
     ck_assert_mem_eq(out.data + 32, "\xd0\0\0\0\0\0\0\0\xf0\0\0\0\0\0\0\0", 16);
@@ -141,5 +141,15 @@ TEST(bundled_delete_takes_one_cookie_from_every_table)
                 " bundle_id=0x9 flags=atomic ordered\n"
                 "OFPT_FLOW_MOD (OF1.3) (xid=0x4): DEL table:255 priority=0 "
                 "cookie:0xd123456789abcdef/0xffffffffffffffff actions=drop");
+}
+END_TEST
+
+TEST(a_meter_is_added_and_then_given_its_rate)
+{
+    of_put_meter(&out, 9, 4096, 50);
+    assert_sent("OFPT_METER_MOD (OF1.3) (xid=0x9): ADD meter=4096 pktps burst bands=\ntype=drop "
+                "rate=50 burst_size=50\n"
+                "OFPT_METER_MOD (OF1.3) (xid=0x9): MOD meter=4096 pktps burst bands=\ntype=drop "
+                "rate=50 burst_size=50");
 }
 END_TEST

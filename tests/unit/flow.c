@@ -434,3 +434,13 @@ TEST(a_flow_may_fill_a_bundle_message_and_no_more)
     refuse_action(pp_each(outputs), "the flow takes 65464 bytes, more than one message holds");
 }
 END_TEST
+
+TEST(a_meter_comes_first_and_its_rate_is_part_of_the_cookie)
+{
+    expect_actions(PP_DO(pp_meter(7, 50), pp_output(1)), "meter:7,output:1");
+    ck_assert_uint_ne(encoded(PP_FLOW(0, 0, PP_ANY, PP_DO(pp_meter(7, 50)))).cookie,
+                      encoded(PP_FLOW(0, 0, PP_ANY, PP_DO(pp_meter(7, 51)))).cookie);
+    refuse_action(pp_each(PP_DO(pp_output(1), pp_meter(7, 50))),
+                  "a meter must be the first action of a flow");
+}
+END_TEST
