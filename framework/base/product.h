@@ -15,6 +15,7 @@
 enum {
     OPENFLOW_PORT = 6653,
     OVSDB_PORT = 6640,
+    PEER_PORT = 6654,
     SMALLEST_BRIDGE_MTU = 576,
     EXIT_USAGE = 2,
 };

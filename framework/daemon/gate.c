@@ -61,7 +61,7 @@ void gate_enter(struct stream *stream, uint32_t address)
         turn_out(
             0, "too many connections have not finished their handshakes; see the limit handshakes");
     pp_append(strangers, (struct stranger){stream, address});
-    stream->tls = tls_accept();
+    stream->tls = tls_accept(TLS_SWITCH);
 }
 
 void gate_leave(const struct stream *stream)

@@ -95,6 +95,13 @@ bool listen_tcp(struct listener *listener, uint32_t address, uint16_t port, stru
                    strerror(errno), errno == EADDRINUSE ? "; stop the other controller" : "");
 }
 
+void listener_close(struct listener *listener)
+{
+    ev_io_stop(EV_DEFAULT, &listener->reader);
+    ev_timer_stop(EV_DEFAULT, &listener->pause);
+    close(listener->reader.fd);
+}
+
 static bool clear_path(const char *path, struct error *error)
 {
     struct stat status;

@@ -21,6 +21,7 @@ struct listener {
 
 /* The address need not exist yet: the controller may start before its root switch. */
 bool listen_tcp(struct listener *listener, uint32_t address, uint16_t port, struct error *error);
+void listener_close(struct listener *listener);
 /* Replaces a socket that a dead process left, and nothing else. */
 bool listen_unix(struct listener *listener, const char *path, struct error *error);
 

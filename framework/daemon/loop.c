@@ -70,6 +70,11 @@ void platform_settings_changed(pp_switch_id sw)
     database_run(sw);
 }
 
+void platform_dismiss(pp_switch_id sw)
+{
+    session_dismiss(session_of(sw));
+}
+
 static void on_module_timer(struct ev_loop *loop, ev_timer *timer, int events)
 {
     (void)loop, (void)timer, (void)events;

@@ -2,6 +2,7 @@
 
 #include "daemon/admission.h"
 #include "daemon/database.h"
+#include "daemon/peering.h"
 #include "daemon/trust.h"
 #include "host/loader.h"
 
@@ -46,6 +47,7 @@ static bool apply(struct config **config, SSL_CTX **trust, struct error *error)
     if (before)
         warn_if_unprotected();
     admission_review();
+    peerings_review();
     databases_review();
     return true;
 }

@@ -49,6 +49,11 @@ void session_end(struct session *session, const char *counter, const char *forma
     end(session, session->phase == SESSION_ADMITTED);
 }
 
+void session_dismiss(struct session *session)
+{
+    end(session, false);
+}
+
 bool session_has_room_for_port(struct session *session, size_t present)
 {
     uint32_t most = loader_config()->guards.limits.ports;

@@ -54,6 +54,8 @@ struct session {
 void session_accept(int fd, struct peer peer);
 void session_end(struct session *session, const char *counter, const char *format, ...)
     PRINTF_LIKE(3);
+/* Ends it in good order, after what has been written. */
+void session_dismiss(struct session *session);
 /* Whether one more may come to so many. If not, the session is ended. */
 bool session_has_room_for_port(struct session *session, size_t present);
 

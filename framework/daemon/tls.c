@@ -6,25 +6,45 @@
 
 #include <openssl/err.h>
 
-#define GIVE_FILES "give periplus-switch --ca, --certificate and --key"
-
 enum {
     RECORD_BYTES = 16384
 };
 
 struct tls {
     SSL *ssl;
+    enum tls_role role; /* the peer's */
     bool heard, failed;
 };
 
-struct tls *tls_accept(void)
+static const char *how_to_equip(enum tls_role role)
+{
+    return role == TLS_SWITCH ? "give periplus-switch --ca, --certificate and --key"
+                              : "give every controller the same tls section";
+}
+
+static struct tls *begin(enum tls_role role, void (*take_side)(SSL *ssl))
 {
     if (!trust_current())
         return NULL;
-    struct tls tls = {pp_allocated(SSL_new(trust_current()))};
+    struct tls tls = {pp_allocated(SSL_new(trust_current())), role};
     SSL_set_bio(tls.ssl, pp_allocated(BIO_new(BIO_s_mem())), pp_allocated(BIO_new(BIO_s_mem())));
-    SSL_set_accept_state(tls.ssl);
+    /* A controller shows a server's certificate, whichever side has called. */
+    SSL_set_purpose(tls.ssl, (int)role);
+    take_side(tls.ssl);
     return pp_duplicate(&tls, sizeof tls);
+}
+
+struct tls *tls_accept(enum tls_role role)
+{
+    return begin(role, SSL_set_accept_state);
+}
+
+struct tls *tls_connect_to_controller(void)
+{
+    struct tls *tls = begin(TLS_CONTROLLER, SSL_set_connect_state);
+    if (tls)
+        SSL_do_handshake(tls->ssl);
+    return tls;
 }
 
 void tls_free(struct tls *tls)
@@ -42,7 +62,7 @@ bool tls_is_established(const struct tls *tls)
 static bool accept_verdict(long verdict, struct error *error)
 {
     if (verdict == X509_V_ERR_CERT_REVOKED)
-        return failure(error, "its certificate is revoked; issue another if the switch is yours");
+        return failure(error, "its certificate is revoked; issue another if it is yours");
     return verdict == X509_V_OK ||
            failure(error,
                    "its certificate is not trusted (%s); issue one from this controller's "
@@ -58,7 +78,7 @@ static bool explain_failure(const struct tls *tls, struct error *error)
     if (!accept_verdict(SSL_get_verify_result(tls->ssl), error))
         return false;
     if (reason == SSL_R_PEER_DID_NOT_RETURN_A_CERTIFICATE)
-        return failure(error, "it has no certificate; " GIVE_FILES);
+        return failure(error, "it has no certificate; %s", how_to_equip(tls->role));
     if (reason > SSL_AD_REASON_OFFSET && !SSL_is_init_finished(tls->ssl))
         return failure(
             error, "it does not accept the controller (%s); check its --ca and its clock", cause);
@@ -74,7 +94,8 @@ bool tls_decrypt(struct tls *tls, const void *bytes, size_t length, struct buffe
     tls->failed |= !tls->heard && *(const uint8_t *)bytes != TLS_FIRST_BYTE;
     tls->heard = true;
     if (tls->failed)
-        return failure(error, "it speaks plain TCP, and this controller requires TLS; " GIVE_FILES);
+        return failure(error, "it speaks plain TCP, and this controller requires TLS; %s",
+                       how_to_equip(tls->role));
     ERR_clear_error();
     BIO_write(SSL_get_rbio(tls->ssl), bytes, (int)length);
     while ((got = SSL_read(tls->ssl, record, sizeof record)) > 0)
@@ -109,19 +130,30 @@ void tls_encrypt(struct tls *tls, struct buffer *plain, struct buffer *wire)
     buffer_free(plain);
 }
 
+static bool is_trusted_as(const struct tls *tls, enum tls_role role, struct error *error)
+{
+    X509 *certificate = tls ? SSL_get0_peer_certificate(tls->ssl) : NULL;
+    if (!certificate)
+        return failure(error, "it has no certificate, and this controller requires TLS; %s",
+                       how_to_equip(role));
+    return accept_verdict(
+        certificate_verify(trust_current(), certificate, SSL_get_peer_cert_chain(tls->ssl), role),
+        error);
+}
+
 bool tls_vouches_for(const struct tls *tls, uint32_t address, struct error *error)
 {
     if (!trust_current())
         return true;
-    X509 *certificate = tls ? SSL_get0_peer_certificate(tls->ssl) : NULL;
-    if (!certificate)
-        return failure(error,
-                       "it has no certificate, and this controller requires TLS; " GIVE_FILES);
-    uint32_t holder = certificate_address(certificate);
-    if (holder != address)
-        return failure(error, "its certificate is for %s; run periplus-pki issue for %s",
-                       holder ? pp_dotted(holder) : "no address", pp_dotted(address));
-    return accept_verdict(certificate_verify(trust_current(), certificate,
-                                             SSL_get_peer_cert_chain(tls->ssl), TLS_SWITCH),
-                          error);
+    if (!is_trusted_as(tls, TLS_SWITCH, error))
+        return false;
+    uint32_t holder = certificate_address(SSL_get0_peer_certificate(tls->ssl));
+    return holder == address ||
+           failure(error, "its certificate is for %s; run periplus-pki issue for %s",
+                   holder ? pp_dotted(holder) : "no address", pp_dotted(address));
+}
+
+bool tls_vouches_for_controller(const struct tls *tls, struct error *error)
+{
+    return !trust_current() || is_trusted_as(tls, TLS_CONTROLLER, error);
 }

@@ -3,6 +3,7 @@
 #define DAEMON_TLS_H
 
 #include "base/buffer.h"
+#include "tls/certificate.h"
 
 enum {
     TLS_FIRST_BYTE = 0x16
@@ -10,8 +11,9 @@ enum {
 
 struct tls;
 
-/* NULL if switches connect without TLS. */
-struct tls *tls_accept(void);
+/* Each is NULL if the configuration has no tls section. `role` is what the peer must prove. */
+struct tls *tls_accept(enum tls_role role);
+struct tls *tls_connect_to_controller(void);
 void tls_free(struct tls *tls);
 
 bool tls_is_established(const struct tls *tls);
@@ -25,5 +27,7 @@ void tls_encrypt(struct tls *tls, struct buffer *plain, struct buffer *wire);
 
 /* Whether the peer's certificate is this switch's, and is still trusted. `tls` may be NULL. */
 bool tls_vouches_for(const struct tls *tls, uint32_t address, struct error *error);
+/* Whether it is a controller's, and is still trusted. `tls` may be NULL. */
+bool tls_vouches_for_controller(const struct tls *tls, struct error *error);
 
 #endif

@@ -48,6 +48,23 @@ void platform_flows_changed(pp_switch_id sw)
     flow_change_free(&change);
 }
 
+void platform_dismiss(pp_switch_id sw)
+{
+    settings_disconnect(sw);
+    switches_disconnect(sw);
+}
+
+/* No other controller is ever connected. A test plays one by publishing its events. */
+void platform_peers_changed(void)
+{
+}
+
+bool platform_peer_send(uint32_t root, const void *message, size_t length)
+{
+    (void)root, (void)message, (void)length;
+    return false;
+}
+
 void fabric_settle(void)
 {
     do

@@ -8,6 +8,7 @@
 #include "host/flows.h"
 #include "host/links.h"
 #include "host/loader.h"
+#include "host/peers.h"
 #include "host/platform.h"
 #include "host/settings.h"
 #include "host/switches.h"
@@ -158,6 +159,25 @@ static char *ask(ANY_MODULE, const char *command, const char *const *arguments, 
     return text;
 }
 
+static void switch_dismiss(struct pp_module *self, pp_switch_id sw, const char *reason)
+{
+    if (!switches_connected(sw))
+        return;
+    module_log(self, PP_LOG_INFO, "the session of %s is ended: %s",
+               pp_switch_title(&switches_get(sw)->view), reason ? reason : "no reason is given");
+    platform_dismiss(sw);
+}
+
+static void switch_release(ANY_MODULE, pp_switch_id sw)
+{
+    switches_give_up(sw);
+}
+
+static bool peer_send(ANY_MODULE, uint32_t root, const void *message, size_t length)
+{
+    return length && length <= PP_MAX_PEER_MESSAGE && platform_peer_send(root, message, length);
+}
+
 const struct pp_host host_functions = {
     .size = sizeof host_functions,
     .log = module_log,
@@ -212,4 +232,9 @@ const struct pp_host host_functions = {
     .ask = ask,
     .complain = complain,
     .link_fact_int = links_fact,
+    .link_share = links_share,
+    .switch_dismiss = switch_dismiss,
+    .switch_release = switch_release,
+    .peer_want = peers_want,
+    .peer_send = peer_send,
 };

@@ -8,6 +8,7 @@
 #include "host/journal.h"
 #include "host/links.h"
 #include "host/loader.h"
+#include "host/peers.h"
 #include "host/settings.h"
 #include "host/switches.h"
 #include "host/timers.h"
@@ -24,6 +25,7 @@ void host_release(struct pp_module *self)
     settings_release(self);
     switches_release(self);
     links_release(self);
+    peers_release(self);
 }
 
 static void tell_of_switches(struct pp_module *self, const char *topic, bool managed_only)
@@ -64,6 +66,7 @@ void host_settle(void)
     do {
         events_deliver();
         flows_announce();
+        settings_announce();
         if (!events_pending())
             switches_judge();
     } while (events_pending());

@@ -19,7 +19,8 @@ static bool is_news(const char *topic)
     static const char *const topics[] = {PP_EVENT_SWITCH_CONNECTED, PP_EVENT_SWITCH_MANAGED,
                                          PP_EVENT_SWITCH_LOST,      PP_EVENT_LINK_UP,
                                          PP_EVENT_LINK_DOWN,        PP_EVENT_LINK_CHANGED,
-                                         PP_EVENT_MODULES_CHANGED};
+                                         PP_EVENT_MODULES_CHANGED,  PP_EVENT_SWITCH_RELEASED,
+                                         PP_EVENT_PEER_CONNECTED,   PP_EVENT_PEER_LOST};
     for (size_t i = 0; i < PP_COUNT(topics); i++)
         if (!strcmp(topics[i], topic))
             return true;
@@ -60,6 +61,9 @@ void journal_note(const struct pp_event *event)
     if (sw)
         json_object_update_new(entry, json_pack("{s:s, s:s}", "subject", pp_switch_title(&sw->view),
                                                 "address", pp_dotted(sw->view.address)));
+    if (event->address)
+        json_object_update_new(entry, json_pack("{s:s, s:s}", "subject", pp_dotted(event->address),
+                                                "address", pp_dotted(event->address)));
     if (links_get(event->link))
         describe_link(entry, links_get(event->link));
     json_decref(entries[last % KEPT]);

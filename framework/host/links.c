@@ -122,6 +122,7 @@ static void free_record(struct link_record *record)
 {
     notes_release(&record->faults, NULL);
     notes_release(&record->holds, NULL);
+    notes_release(&record->shares, NULL);
     notes_release(&record->facts, NULL);
     free(record);
 }
@@ -146,7 +147,8 @@ static void review_sharing(struct pp_endpoint end)
     for (size_t i = 0; (record = links_at(end.sw, i)); i++) {
         struct pp_link *link = &record->view;
         if (!is_at(link, end) ||
-            link->shared == (has_several_links(link->a) || has_several_links(link->b)))
+            link->shared ==
+                (record->shares.count || has_several_links(link->a) || has_several_links(link->b)))
             continue;
         link->shared = !link->shared;
         log_link(link, link->shared ? "on a shared segment" : "no longer on a shared segment",
@@ -260,6 +262,21 @@ void links_review(pp_switch_id sw)
     }
 }
 
+void links_forget_all(pp_switch_id sw, const char *why)
+{
+    for (struct link_record *record; (record = links_at(sw, 0));)
+        forget(record, why);
+}
+
+void links_share(struct pp_module *self, pp_link_id link, bool shared)
+{
+    struct link_record *record = links_get(link);
+    if (!record || (!shared && !record->shares.count))
+        return;
+    notes_set(&record->shares, self, "", shared ? json_true() : NULL);
+    review_sharing(record->view.a);
+}
+
 void links_fault(struct pp_module *self, pp_link_id link, const char *reason)
 {
     struct link_record *record = links_get(link);
@@ -291,6 +308,7 @@ void links_release(struct pp_module *self)
     for (size_t i = 0; i < existing.count; i++) {
         links_fault(self, existing.items[i], NULL);
         links_hold(self, existing.items[i], NULL);
+        links_share(self, existing.items[i], false);
         notes_release(&links_get(existing.items[i])->facts, self);
     }
 }

@@ -9,7 +9,7 @@ struct link_record {
     struct pp_link view;
     uint64_t mac_a, mac_b; /* tell a port from a later one with the same number */
     bool seen;             /* a frame has crossed since it last went down */
-    note_list faults, holds, facts;
+    note_list faults, holds, shares, facts;
 };
 
 /* NULL if there is none. */
@@ -26,6 +26,7 @@ pp_link_id links_seen(struct pp_endpoint a, struct pp_endpoint b);
 void links_silent(pp_link_id link);
 void links_fault(struct pp_module *self, pp_link_id link, const char *reason);
 void links_hold(struct pp_module *self, pp_link_id link, const char *reason);
+void links_share(struct pp_module *self, pp_link_id link, bool shared);
 void links_fact(struct pp_module *self, pp_link_id link, const char *key, int64_t value);
 void links_release(struct pp_module *self);
 void links_clear(void);
@@ -33,5 +34,6 @@ void links_clear(void);
 void links_reconfigure(const link_rules *old);
 /* The switch's session or ports have changed. */
 void links_review(pp_switch_id sw);
+void links_forget_all(pp_switch_id sw, const char *why);
 
 #endif

@@ -22,4 +22,11 @@ bool platform_packet_out(pp_switch_id sw, const struct pp_action *actions, uint6
 void platform_flows_changed(pp_switch_id sw);
 void platform_settings_changed(pp_switch_id sw);
 
+/* The switch has a session. Ends it, and so calls switches_disconnect(). */
+void platform_dismiss(pp_switch_id sw);
+
+/* peers_wanted_at() may give others. */
+void platform_peers_changed(void);
+bool platform_peer_send(uint32_t root, const void *message, size_t length);
+
 #endif

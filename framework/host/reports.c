@@ -65,7 +65,8 @@ json_t *report_switches(void)
     PP_ARRAY(pp_switch_id) order = {0};
     json_t *rows = json_array();
     for (pp_switch_id sw = 1; sw <= switches_count(); sw++)
-        pp_append(order, sw);
+        if (!switches_get(sw)->elsewhere)
+            pp_append(order, sw);
     pp_sort(order, compare_switches);
     for (size_t i = 0; i < order.count; i++)
         json_array_append_new(rows, describe_switch(switches_get(order.items[i])));

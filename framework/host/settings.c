@@ -21,6 +21,7 @@ struct database {
 };
 
 static PP_ARRAY(struct database) databases;
+static PP_ARRAY(pp_switch_id) observed;
 static note_list watched;
 
 static const char *text_at(const json_t *array, size_t index)
@@ -102,7 +103,7 @@ void settings_clear(void)
         json_decref(databases.items[i].rows);
         json_decref(databases.items[i].declared);
     }
-    databases.count = 0;
+    databases.count = observed.count = 0;
 }
 
 json_t *settings_columns(void)
@@ -137,8 +138,15 @@ bool settings_observe(pp_switch_id sw, json_t *row_updates, struct error *error)
     if (json_object_size(database->rows) > MAX_ROWS)
         return failure(error, "it has more than %d interfaces", MAX_ROWS);
     publish(.topic = PP_EVENT_SETTINGS_CHANGED, .sw = sw);
-    platform_settings_changed(sw);
+    pp_append(observed, sw);
     return true;
+}
+
+void settings_announce(void)
+{
+    for (size_t i = 0; i < observed.count; i++)
+        platform_settings_changed(observed.items[i]);
+    observed.count = 0;
 }
 
 void settings_disconnect(pp_switch_id sw)

@@ -23,6 +23,8 @@ void settings_clear(void);
 json_t *settings_columns(void);
 /* Row updates, by UUID, as a monitor gives them. False if the table grows beyond reason. */
 bool settings_observe(pp_switch_id sw, json_t *row_updates, struct error *error);
+/* Tells the platform of those, once modules have had the chance to claim what was found. */
+void settings_announce(void);
 void settings_disconnect(pp_switch_id sw);
 /* The operations of a transaction, which the caller owns, or NULL if there is no difference. */
 json_t *settings_take_change(pp_switch_id sw);

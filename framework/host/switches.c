@@ -137,6 +137,7 @@ pp_switch_id switches_connect(struct switch_identity identity, const struct pp_p
     pp_switch_id sw = record->view.id;
     set_state(record, PP_SWITCH_JOINING);
     record->sessions++;
+    record->elsewhere = false;
     record->view.dpid = identity.dpid;
     record->view.session_port = identity.session_port;
     record->view.domain = root;
@@ -159,6 +160,17 @@ void switches_disconnect(pp_switch_id sw)
     flows_disconnect(sw);
     publish(.topic = PP_EVENT_SWITCH_LOST, .sw = sw);
     links_review(sw);
+}
+
+void switches_give_up(pp_switch_id sw)
+{
+    struct switch_record *record = switches_get(sw);
+    if (!record || record->view.state != PP_SWITCH_LOST || record->elsewhere)
+        return;
+    record->elsewhere = true;
+    log_info("%s has another controller", pp_switch_title(&record->view));
+    publish(.topic = PP_EVENT_SWITCH_RELEASED, .sw = sw);
+    links_forget_all(sw, "a switch of it has another controller");
 }
 
 void switches_update_port(pp_switch_id sw, const struct pp_port *port, bool removed)

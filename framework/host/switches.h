@@ -1,5 +1,5 @@
 /* The network model: switches and their ports. A switch is known by its address, and is never
- * forgotten, since an operator needs to see that it is lost. */
+ * forgotten, since an operator needs to see that it is lost, unless another controller has it. */
 #ifndef HOST_SWITCHES_H
 #define HOST_SWITCHES_H
 
@@ -12,6 +12,7 @@ struct switch_record {
     note_list waits, facts;
     double managed_at; /* Unix time */
     uint32_t sessions;
+    bool elsewhere; /* lost, because another controller has it */
 };
 
 /* What a handshake has established. */
@@ -36,6 +37,7 @@ uint32_t switches_managed_count(void);
 pp_switch_id switches_connect(struct switch_identity identity, const struct pp_port *ports,
                               size_t port_count);
 void switches_disconnect(pp_switch_id sw);
+void switches_give_up(pp_switch_id sw);
 void switches_update_port(pp_switch_id sw, const struct pp_port *port, bool removed);
 
 void switches_wait(struct pp_module *self, pp_switch_id sw, const char *reason);

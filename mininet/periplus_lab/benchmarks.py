@@ -2,7 +2,7 @@
 import argparse
 from typing import Any
 
-from . import LabError, alarms, chaos, failover, flood, recovery
+from . import LabError, alarms, chaos, domains, failover, flood, recovery
 from .network import Lab
 from .site import Site
 
@@ -23,6 +23,12 @@ def run(lab: Lab, arguments: argparse.Namespace) -> dict[str, Any]:
     joins = list(lab.boot(arguments.timeout))
     if arguments.chaos:
         return chaos.Chaos(lab, arguments.seed).run(arguments.chaos)
+    if arguments.survey:
+        return {"seconds": round(joins[-1].seconds, 2) if joins else 0} | domains.survey(lab)
+    if arguments.takeover:
+        return {"takeover": recovery.repeat(
+            lab, arguments.runs,
+            lambda: domains.takeover_once(lab, arguments.takeover == "silent"))}
     if arguments.flood:
         return flood.run(lab, victims_of(lab, [arguments.flood])[0], lab.named(arguments.join),
                          arguments.runs)

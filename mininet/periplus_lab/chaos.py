@@ -2,6 +2,7 @@
 
 The seed alone decides the steps and the pauses between them, so a run can be replayed.
 """
+import contextlib
 import random
 import signal
 import sys
@@ -48,7 +49,7 @@ class Chaos:
 
     def whole_site(self, spare_root: bool) -> Site:
         return self.dice.choice([site for site in self.lab.sites.values() if site not in self.faults
-                                 and not (spare_root and site is self.lab.root)])
+                                 and not (spare_root and site in self.lab.roots)])
 
     def begin(self, part: Cable | Site, name: str, set_faulty: Callable[[bool], None]) -> str:
         set_faulty(True)
@@ -88,24 +89,47 @@ class Chaos:
     def restart_controller(self) -> str:
         """Only a controller that is asked to stop reports its leaks."""
         killed = self.dice.random() < 0.5
+        root = self.any_controller()
         if killed:
-            self.lab.root.stop_processes("periplusd")
+            root.stop_processes("periplusd")
         else:
-            self.lab.root.end_cleanly("periplusd")
-        self.lab.start_controller()
-        return "kill the controller" if killed else "stop the controller"
+            root.end_cleanly("periplusd")
+        self.lab.start_controller(root)
+        return f"{'kill' if killed else 'stop'} the controller at {root.name}"
+
+    def any_controller(self) -> Site:
+        running = self.lab.controllers
+        return self.dice.choice(running) if len(running) > 1 else running[0]
+
+    def toggle_controller(self) -> str:
+        """One at a time stays away, so that others must take its switches."""
+        for root in self.lab.roots:
+            if root not in self.lab.controllers:
+                self.lab.start_controller(root)
+                return f"bring back the controller at {root.name}"
+        root = self.any_controller()
+        root.stop_processes("periplusd")
+        return f"take away the controller at {root.name}"
+
+    def rebalance(self) -> str:
+        root = self.any_controller()
+        with contextlib.suppress(LabError):  # it may have no peer at this moment
+            root.ask("rebalance")
+        return f"rebalance at {root.name}"
 
     def reload(self) -> str:
         detectors, policy = self.dice.choice(list(DETECTORS)), self.dice.choice(POLICIES)
         write_config(self.lab.settings.config, detectors, policy)
-        self.lab.ask("reload")
+        for root in self.lab.controllers:
+            root.ask("reload")
         return f"reload with {detectors}, {policy}"
 
     def step(self) -> str:
         # A small network must keep something to fail.
         room = min(MOST_FAULTS, len(self.lab.cables), len(self.lab.sites) - 1)
         faults = [self.cut, self.silence, self.mute, self.freeze] * (len(self.faults) < room)
-        return self.dice.choice([*faults, *[self.repair] * (2 * len(self.faults)),
+        shared = [self.toggle_controller, self.rebalance] * (len(self.lab.roots) > 1)
+        return self.dice.choice([*faults, *[self.repair] * (2 * len(self.faults)), *shared,
                                  self.restart_switch, self.restart_controller, self.reload])()
 
     def working_cables(self) -> list[Cable]:
@@ -120,7 +144,7 @@ class Chaos:
                     f"after {CALM_WITHIN_S} s of calm, with the faults "
                     f"{[name for name, _ in self.faults.values()]}:",
                     *invariants.breaches(self.lab, self.working_cables()),
-                    self.lab.root.log_tail("periplusd")]))
+                    *(root.log_tail("periplusd") for root in self.lab.controllers)]))
             time.sleep(0.2)
         self.lab.check_running()
         return round(time.monotonic() - began, 1)
@@ -133,5 +157,6 @@ class Chaos:
             if number % STEPS_TO_A_SPELL == 0 or number == steps:
                 spells.append(self.await_calm())
                 print(f"all is well after {spells[-1]} s", file=sys.stderr, flush=True)
-        self.lab.root.end_cleanly("periplusd")
+        for root in self.lab.controllers:
+            root.end_cleanly("periplusd")
         return {"steps": steps, "calm_spells": len(spells), "longest_wait_s": max(spells)}

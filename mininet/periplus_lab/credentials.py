@@ -23,13 +23,6 @@ class Credentials:
         self.run("issue", address)
         return [f"--{flag}={path}" for flag, path in self.files(address).items()]
 
-    def added_to(self, config: Path) -> Path:
-        """A configuration that has all of this one, and a tls section."""
-        joined = self.directory / "conf.d"
-        joined.mkdir()
-        parts = sorted(config.glob("[!.]*.conf")) if config.is_dir() else [config]
-        for number, part in enumerate(parts):
-            (joined / f"{number:04}-{part.stem}.conf").symlink_to(part.resolve())
+    def section(self) -> str:
         keys = " ".join(f'{key} = "{path}"' for key, path in self.files("controller").items())
-        (joined / "tls.conf").write_text(f"tls {{ {keys} }}\n")
-        return joined
+        return f"tls {{ {keys} }}\n"

@@ -9,7 +9,7 @@ def summarize(runs: list[dict[str, Any]]) -> dict[str, Any]:
 
 
 def describe(name: str, figure: Any) -> str:
-    if not isinstance(figure, dict):
+    if not isinstance(figure, dict) or "runs" not in figure:
         return f"{name}: {figure}"
     unfinished = sum(not run.get("resumed", True) for run in figure["runs"])
     return (f"{name}: median {figure['median_ms']} ms, worst {figure['worst_ms']} ms, "

@@ -19,7 +19,7 @@ BFD_START_S = 10
 
 def add_benchmark_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
-        "benchmarks", "--fail with --stream times failover. Each of the last five is another.")
+        "benchmarks", "--fail with --stream times failover. Each of the last seven is another.")
     group.add_argument("--fail", metavar="sA[-sB]", action="append", default=[],
                        help="the switch or link to silence; repeat it for several at once")
     group.add_argument("--stream", metavar="sN", help="the far end of a UDP stream from the root")
@@ -44,6 +44,10 @@ def add_benchmark_arguments(parser: argparse.ArgumentParser) -> None:
                         help="count the detectors' alarms for this long")
     others.add_argument("--flood", metavar="sA-sB",
                         help="time a join while forged SYNs pour from sA's end of a link")
+    others.add_argument("--survey", action="store_true",
+                        help="count each domain's switches, and the flows in the inner ones")
+    others.add_argument("--takeover", choices=("killed", "silent"),
+                        help="end the last root's controller, or its whole host, and time the rest")
     others.add_argument("--chaos", metavar="STEPS", type=int, default=0,
                         help="make random faults and repairs, and check the network after them")
 
@@ -55,8 +59,9 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("network", nargs="?", default="simple",
                         help=f"{', '.join(topology.NAMED)}, or any file that periplus-plan reads "
                         "(default: simple)")
-    parser.add_argument("--root", metavar="NODE",
-                        help="the node beside the controller (default: 0, or else a centre)")
+    parser.add_argument("--root", metavar="NODE", action="append", default=[],
+                        help="the node beside the controller (default: 0, or else a centre); "
+                        "repeat it for several controllers")
     parser.add_argument("-c", "--config", metavar="PATH", type=Path,
                         help="the controller's configuration")
     parser.add_argument("--tls", action="store_true", help="make an authority, and require TLS")
@@ -70,7 +75,8 @@ def parse_arguments() -> argparse.Namespace:
     add_benchmark_arguments(parser)
     arguments = parser.parse_args()
     arguments.other_benchmark = any(
-        vars(arguments)[name] for name in ("heal", "restart", "idle", "flood", "chaos"))
+        vars(arguments)[name]
+        for name in ("heal", "restart", "idle", "flood", "survey", "takeover", "chaos"))
     check_arguments(parser, arguments)
     return arguments
 
@@ -85,6 +91,10 @@ def check_arguments(parser: argparse.ArgumentParser, arguments: argparse.Namespa
         parser.error("--static goes with --fail and --stream, and not with --freeze")
     if timing_failover and bool(arguments.fail) != bool(arguments.stream):
         parser.error("--fail and --stream go together")
+    if arguments.takeover and len(arguments.root) < 2:
+        parser.error("--takeover needs --root twice or more")
+    if len(arguments.root) > 1 and (arguments.stream or arguments.flood or arguments.restart):
+        parser.error("--stream, --flood and --restart are for one controller")
     if arguments.heal and not arguments.fail:
         parser.error("--heal needs --fail")
     if min(arguments.runs, arguments.rate, arguments.seconds) <= 0 or min(
@@ -97,7 +107,9 @@ def show_boot(lab: "Lab", timeout_s: float) -> None:
     for number in sorted(set(network.labels) - network.reachable()):
         print(f"s{number} has no path to the root, and cannot join.")
     print(f"Logs are in {lab.directory}.")
-    print(f"The root, {lab.root.name} at {lab.root.address}, is managed. Links up.", flush=True)
+    for root in lab.roots:
+        print(f"The root {root.name}, at {root.address}, is managed.")
+    print("Links up.", flush=True)
     labels = {lab.sites[number]: f"  {label!r}" for number, label in network.labels.items()
               if label != str(number)}
     seconds = 0.0
@@ -117,7 +129,7 @@ def show_boot(lab: "Lab", timeout_s: float) -> None:
 def report_boot(lab: "Lab", timeout_s: float) -> None:
     joins = [{"name": join.site.name, "address": join.site.address, "hops": join.hops,
               "seconds": round(join.seconds, 4)} for join in lab.boot(timeout_s)]
-    print(json.dumps({"switches": len(joins) + 1, "joins": joins,
+    print(json.dumps({"switches": len(joins) + len(lab.roots), "joins": joins,
                       "seconds": joins[-1]["seconds"] if joins else 0}, indent=2))
 
 

@@ -1,8 +1,7 @@
 """The whole network: building it, failing parts of it, and taking it away."""
-import json
+import re
 import shutil
 import signal
-import socket
 import tempfile
 import time
 from dataclasses import dataclass
@@ -52,7 +51,6 @@ class Lab:
         self.net = Mininet(host=Site, link=Cable, controller=None, build=False)
         # Not under TMPDIR: the paths of Unix sockets must stay short.
         self.directory = Path(tempfile.mkdtemp(prefix="periplus-lab-", dir="/tmp"))
-        self.socket = self.directory / "control"
         self.config = settings.config
 
     def __enter__(self) -> "Lab":
@@ -68,11 +66,36 @@ class Lab:
         signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
 
     @property
+    def roots(self) -> list[Site]:
+        return [self.sites[number] for number in self.topology.roots]
+
+    @property
     def root(self) -> Site:
-        return self.sites[self.topology.root]
+        return self.roots[0]
+
+    @property
+    def controllers(self) -> list[Site]:
+        """The roots whose controllers run."""
+        return [root for root in self.roots if "periplusd" in root.processes]
+
+    def configure(self, credentials: Credentials | None) -> None:
+        """The configuration that was given, and the sections that this lab needs besides."""
+        given = self.settings.config.resolve()
+        parts = sorted(given.glob("[!.]*.conf")) if given.is_dir() else [given]
+        more = credentials.section() if credentials else ""
+        if len(self.roots) > 1 and not any(
+                re.search(rb"^[^#]*\bmodule\W+domains\b", line)
+                for part in parts if part.is_file() for line in part.read_bytes().splitlines()):
+            more += "module domains {}\n"
+        self.config = self.directory / "conf.d" if more else given
+        if more:
+            self.config.mkdir()
+            for number, part in enumerate(parts):
+                (self.config / f"{number:04}-{part.stem}.conf").symlink_to(part)
+            (self.config / "lab.conf").write_text(more)
 
     def build(self) -> None:
-        """Leaves the root managed, every other switch prepared, and the links down."""
+        """Leaves the roots managed, every other switch prepared, and the links down."""
         for number in sorted(self.topology.labels):
             self.sites[number] = self.net.addHost(f"s{number}", number=number,
                                                   home=self.directory / f"s{number}")
@@ -82,58 +105,61 @@ class Lab:
         for site in self.sites.values():
             site.start_switch()
         credentials = Credentials(self.directory / "pki") if self.settings.tls else None
-        config = self.settings.config
-        self.config = credentials.added_to(config) if credentials else config.resolve()
+        self.configure(credentials)
         self.prepare_switches(credentials)
         self.has_kernel_datapath = self.root.has_kernel_datapath()
         for cable in self.cables:
             cable.set_carrier(False)
-        self.start_controller()
+        for root in self.roots:
+            self.start_controller(root)
 
     def prepare_switches(self, credentials: Credentials | None) -> None:
         datapath = ["--datapath", self.settings.datapath] if self.settings.datapath else []
         for site in self.sites.values():
             files = credentials.issue(site.address) if credentials else []
-            site.start_preparing(datapath + files + ["--root"] * (site is self.root),
+            site.start_preparing(datapath + files + ["--root"] * (site in self.roots),
                                  self.settings.agent)
         for site in self.sites.values():
             site.await_prepared()
 
-    def start_controller(self) -> None:
+    def start_controller(self, root: Site) -> None:
         def root_is_managed() -> bool:
-            self.root.check_running()
-            return self.socket.exists() and bool(self.managed())
-        self.socket.unlink(missing_ok=True)
-        self.root.spawn("periplusd", [programs.find("periplusd"), "--control-socket",
-                                      str(self.socket), "-c", str(self.config)])
+            root.check_running()
+            try:
+                return any(row["root"] and row["state"] == "managed"
+                           for row in root.ask("switches"))
+            except LabError:
+                return False
+        root.spawn("periplusd", [programs.find("periplusd"), "--control-socket", str(root.socket),
+                                 "-c", str(self.config)])
         wait_until(root_is_managed, "the root; the lab needs the default address and network")
-        self.modules = {row["name"]: row["options"] for row in self.ask("modules")}
+        self.modules = {row["name"]: row["options"] for row in root.ask("modules")}
 
     def ask(self, command: str, *arguments: str) -> Any:
-        try:
-            with socket.socket(socket.AF_UNIX) as connection:
-                connection.settimeout(PATIENCE_S)
-                connection.connect(str(self.socket))
-                request = json.dumps({"command": command, "arguments": arguments})
-                connection.sendall(request.encode() + b"\n")
-                with connection.makefile("rb") as answers:
-                    answer = json.loads(answers.readline())
-        except (OSError, ValueError) as error:
-            self.root.check_running()
-            raise LabError(f"the controller does not answer: {error}") from error
-        if "error" in answer:
-            raise LabError(answer["error"])
-        return answer["result"]
+        return self.root.ask(command, *arguments)
+
+    def claims(self) -> list[dict[str, Any]]:
+        """Each controller's managed switches, with its root as their `owner`."""
+        return [row | {"owner": root} for root in self.controllers for row in root.ask("switches")
+                if row["state"] == "managed"]
 
     def managed(self) -> dict[str, Any]:
-        return {row["address"]: row for row in self.ask("switches") if row["state"] == "managed"}
+        """Of two claims on one switch, the later is the true one."""
+        return {row["address"]: row
+                for row in sorted(self.claims(), key=lambda row: float(row["managed_at"]))}
+
+    def borders(self) -> list[dict[str, Any]]:
+        """Each is listed from both sides."""
+        return [border for root in self.controllers if "domains" in self.modules
+                for domain in root.ask("domains") for border in domain["borders"]]
+
+    def owner_of(self, site: Site) -> Site:
+        """The first root, if it has none."""
+        row = self.managed().get(site.address) if len(self.roots) > 1 else None
+        return row["owner"] if row else self.root
 
     def reaches(self, site: Site) -> bool:
-        try:
-            self.root.run("ping", "-c", "1", "-W", "0.1", site.address)
-        except LabError:
-            return False
-        return True
+        return self.owner_of(site).reaches(site)
 
     def check_running(self) -> None:
         for site in self.sites.values():
@@ -141,8 +167,8 @@ class Lab:
 
     def boot(self, timeout_s: float) -> Iterator[Join]:
         """Brings the links up. Times run from before the first of them."""
-        waiting = [self.sites[number] for number in self.topology.reachable()]
-        waiting.remove(self.root)
+        waiting = [self.sites[number]
+                   for number in self.topology.reachable() - set(self.topology.roots)]
         self.links_up_at = time.time()
         for cable in self.cables:
             cable.set_carrier(True)
@@ -159,8 +185,11 @@ class Lab:
                 yield join
 
     def is_whole(self) -> bool:
-        links = [row for row in self.ask("links") if row["state"] == "up" and "held" not in row]
-        return len(links) == len(self.cables) and len(self.managed()) == len(self.sites)
+        links = sum(row["state"] == "up" and "held" not in row
+                    for root in self.controllers for row in root.ask("links"))
+        borders = sum(row["state"] == "up" for row in self.borders())
+        return (2 * links + borders == 2 * len(self.cables)
+                and len(self.claims()) == len(self.managed()) == len(self.sites))
 
     def await_bfd(self, timeout_s: float = PATIENCE_S) -> None:
         """For up to a second after a session is up, one end may still send at its slow rate."""

@@ -15,6 +15,7 @@ HINT = """\
   fail sA [sB]                                silence a switch or a link; carrier stays up
   cut sA [sB]                                 pull a switch's cables, or one link's
   repair sA [sB]                              undo either
+  kill sN, start sN                           the controller at that root
   help, exit"""
 
 
@@ -42,6 +43,12 @@ class Prompt(CLI):
             raise LabError("name one switch, or the two ends of a link")
         return [self.lab.named(name) for name in names]
 
+    def named_root(self, name: str) -> Site:
+        if self.lab.named(name) not in self.lab.roots:
+            raise LabError(f"{name} is no root; name one of "
+                           + " ".join(root.name for root in self.lab.roots))
+        return self.lab.named(name)
+
     def named_cables(self, line: str) -> list[Cable]:
         cables = self.lab.cables_at(*self.named_sites(line))
         if not cables:
@@ -68,15 +75,27 @@ class Prompt(CLI):
             cable.set_carrier(True)
 
     def do_periplusctl(self, line: str) -> None:
-        """periplusctl COMMAND: asks the controller. A switch's name stands for its address."""
-        words = [self.mn[word].address if word in self.mn else word for word in shlex.split(line)]
-        subprocess.run([programs.find("periplusctl"), "-s", str(self.lab.socket), *words])
+        """periplusctl COMMAND: asks the controller. A switch's name stands for its address.
+        With several roots, `periplusctl sN COMMAND` asks the one at sN."""
+        words = shlex.split(line)
+        root = self.named_root(words.pop(0)) if words and words[0] in self.mn else self.lab.root
+        words = [self.mn[word].address if word in self.mn else word for word in words]
+        subprocess.run([programs.find("periplusctl"), "-s", str(root.socket), *words])
+
+    def do_kill(self, line: str) -> None:
+        """kill sN: kills the controller at that root."""
+        if self.named_root(line) not in self.lab.controllers:
+            raise LabError(f"no controller runs at {line}")
+        self.named_root(line).stop_processes("periplusd")
+
+    def do_start(self, line: str) -> None:
+        """start sN: starts the controller at that root again."""
+        if self.named_root(line) in self.lab.controllers:
+            raise LabError(f"the controller at {line} is running")
+        self.lab.start_controller(self.named_root(line))
 
     def do_pingall(self, line: str) -> None:
-        """pingall: pings every switch from the controller's host."""
+        """pingall: pings every switch from its controller's host."""
         for site in self.lab.sites.values():
-            try:
-                self.lab.root.run("ping", "-c", "1", "-W", "1", site.address)
-                print(f"{site.name} answers", flush=True)
-            except LabError:
-                print(f"{site.name} is silent", flush=True)
+            answers = self.lab.owner_of(site).reaches(site, 1)
+            print(site.name, "answers" if answers else "is silent", flush=True)

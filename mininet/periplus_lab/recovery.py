@@ -45,7 +45,7 @@ def restart_once(lab: Lab, far: Site, root_too: bool) -> dict[str, Any]:
     if root_too:
         lab.root.start_database()
         lab.root.start_switch()
-    lab.start_controller()
+    lab.start_controller(lab.root)
     took = await_recovery(lab, since)
     return {"ms": took} | ({"lost": stream.finish().lost} if stream else {})
 

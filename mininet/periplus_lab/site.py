@@ -1,7 +1,9 @@
 """One site: a network namespace with an Open vSwitch of its own."""
+import json
 import os
 import shlex
 import signal
+import socket
 import subprocess
 import time
 from pathlib import Path
@@ -34,6 +36,7 @@ class Site(Host):
     def __init__(self, name: str, number: int, home: Path, **params: Any) -> None:
         self.address = str(FIRST_ADDRESS + number)
         self.home = home
+        self.socket = home / "control"  # at a root
         self.processes: dict[str, subprocess.Popen[bytes]] = {}
         self.bridge: Any = None
         self.ovs = {f"OVS_{kind}DIR": str(home) for kind in ("RUN", "LOG", "DB", "SYSCONF")}
@@ -61,6 +64,30 @@ class Site(Host):
         if process.returncode:
             raise LabError(f"{self.name}: {errors.decode(errors='replace').strip()}")
         return output.decode(errors="replace")
+
+    def ask(self, command: str, *arguments: str) -> Any:
+        """Asks the controller at this root."""
+        try:
+            with socket.socket(socket.AF_UNIX) as connection:
+                connection.settimeout(PATIENCE_S)
+                connection.connect(str(self.socket))
+                request = json.dumps({"command": command, "arguments": arguments})
+                connection.sendall(request.encode() + b"\n")
+                with connection.makefile("rb") as answers:
+                    answer = json.loads(answers.readline())
+        except (OSError, ValueError) as error:
+            self.check_running()
+            raise LabError(f"the controller does not answer: {error}") from error
+        if "error" in answer:
+            raise LabError(answer["error"])
+        return answer["result"]
+
+    def reaches(self, other: "Site", within_s: float = 0.1) -> bool:
+        try:
+            self.run("ping", "-c", "1", "-W", str(within_s), other.address)
+        except LabError:
+            return False
+        return True
 
     def check_running(self) -> None:
         for name, process in self.processes.items():

@@ -12,11 +12,13 @@ MAX_SWITCHES = 1000
 FIRST_ADDRESS = IPv4Address("10.77.1.0")
 LAST_NUMBER = 9999  # so that the name of an interface fits
 
-# The networks of the Periplus paper's evaluation, and a ring. Node 0 is the root.
+# The networks of the Periplus paper's evaluation, a ring and a grid. Node 0 is the root.
 NAMED = {
     "single": "0-1",
     "linear": " ".join(f"{node}-{node + 1}" for node in range(15)),
     "ring": " ".join(f"{node}-{(node + 1) % 8}" for node in range(8)),
+    "grid": " ".join([f"{node}-{node + 1}" for node in range(96) if node % 12 != 11]
+                     + [f"{node}-{node + 12}" for node in range(84)]),
     "simple": "0-1 1-2 2-3 3-8 8-4 1-5 5-4 1-6 6-7 7-4",
     "b4": "0-1 1-2 1-3 2-5 3-4 3-6 4-5 4-7 4-8 5-6 6-7 6-8 7-8 7-11 8-10 9-10 9-11 10-11 "
           "10-12 11-12",
@@ -33,19 +35,19 @@ class Topology:
 
     labels: dict[int, str]
     links: list[tuple[int, int]]
-    root: int
+    roots: list[int]
 
     def reachable(self) -> set[int]:
-        found = {self.root}
+        found = set(self.roots)
         while more := {far for a, b in self.links for near, far in ((a, b), (b, a))
                        if near in found} - found:
             found |= more
         return found
 
 
-def ask_planner(name: str, root: str | None) -> Any:
+def ask_planner(name: str, roots: list[str]) -> Any:
     pairs = NAMED.get(name.lower()) if not Path(name).is_file() else None
-    command = [programs.find("periplus-plan"), "--json", *(["--root", root] if root else []),
+    command = [programs.find("periplus-plan"), "--json", *(f"--root={root}" for root in roots),
                "--", "-" if pairs else name]
     edges = (pairs or "").replace(" ", "\n").replace("-", " ")
     answer = subprocess.run(command, input=edges.encode(), stdout=subprocess.PIPE)
@@ -62,12 +64,13 @@ def number_nodes(switches: list[dict[str, Any]]) -> dict[str, int]:
     return {row["id"]: number for row, number in zip(switches, numbers)}
 
 
-def load(name: str, root: str | None = None) -> Topology:
-    """The root is the one named, or else node 0, or else the planner's choice."""
-    plan = ask_planner(name, root)
+def load(name: str, roots: list[str]) -> Topology:
+    """The roots are those named, or else node 0, or else the planner's choice."""
+    plan = ask_planner(name, roots)
     if plan["nodes"] > MAX_SWITCHES:
         raise LabError(f"the network has {plan['nodes']} switches; the lab runs {MAX_SWITCHES}")
     numbers = number_nodes(plan["switches"])
     return Topology({numbers[row["id"]]: row["label"] for row in plan["switches"]},
                     [(numbers[edge["a"]], numbers[edge["b"]]) for edge in plan["edges"]],
-                    numbers["0" if root is None and "0" in numbers else plan["root"]])
+                    [numbers["0" if not roots and "0" in numbers else domain["root"]]
+                     for domain in plan["domains"]])

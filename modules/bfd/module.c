@@ -3,6 +3,7 @@
 #include "ports.h"
 
 #include <periplus/detector.h>
+#include <periplus/domains.h>
 #include <periplus/packet.h>
 
 typedef bool end_test(struct pp_module *self, struct pp_endpoint end);
@@ -118,6 +119,12 @@ static void on_link_removed(struct pp_module *self, const struct pp_event *event
         declare_everywhere(self);
 }
 
+static void on_borders_changed(struct pp_module *self, const struct pp_event *event)
+{
+    if (event->sw)
+        ports_declare(self, event->sw);
+}
+
 static const char *state_of(struct pp_module *self, const struct pp_link *link)
 {
     switch (*phase_of(self, link->id)) {
@@ -170,6 +177,7 @@ static bool start(struct pp_module *self)
     pp_subscribe(self, PP_EVENT_LINK_DOWN, on_link_news);
     pp_subscribe(self, PP_EVENT_LINK_CHANGED, on_link_news);
     pp_subscribe(self, PP_EVENT_LINK_REMOVED, on_link_removed);
+    pp_subscribe(self, PP_EVENT_BORDERS_CHANGED, on_borders_changed);
     pp_command(self, "bfd", command_bfd);
     return true;
 }
@@ -190,7 +198,7 @@ static const struct pp_option options[] = {
     {"interval-ms", PP_OPTION_INT, .min = 1, .max = 60000, .default_int = 10},
     {0},
 };
-static const struct pp_detector detector = {sizeof detector, detection_ms};
+static const struct pp_detector detector = {sizeof detector, detection_ms, .two_ended = true};
 static const struct pp_service provides[] = {{PP_SERVICE_DETECTOR, PP_DETECTOR_VERSION, &detector},
                                              {0}};
 

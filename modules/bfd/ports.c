@@ -1,8 +1,9 @@
 #include "ports.h"
 
+#include <periplus/domains.h>
 #include <periplus/pipeline.h>
 
-/* Open vSwitch's own. Without it, a port takes any BFD packet that crosses it for its own. */
+/* PP_MAC_LIVENESS. Without it, a port takes any BFD packet that crosses it for its own. */
 #define BFD_MAC "00:23:20:00:00:01"
 
 static bool has_setting(struct pp_module *self, struct pp_endpoint end, const char *column,
@@ -29,9 +30,22 @@ static enum phase phase_at(struct pp_module *self, struct pp_endpoint end)
     return PHASE_WAITING;
 }
 
-/* A session that is running stays, though its link is not known: after a restart none is. */
+static const struct pp_border *confirmed_border_at(struct pp_module *self, struct pp_endpoint end)
+{
+    const struct pp_border *border;
+    for (size_t i = 0; (border = pp_border_at(self, i)); i++)
+        if (border->confirmed && pp_same_endpoint(border->near, end))
+            return border;
+    return NULL;
+}
+
+/* A session that is running stays, though its link is not known: after a restart none is. At a
+ * border each controller sees to its own end. */
 static bool wants_session(struct pp_module *self, struct pp_endpoint end)
 {
+    const struct pp_border *border = confirmed_border_at(self, end);
+    if (border)
+        return border->paired;
     enum phase phase = phase_at(self, end);
     return phase == PHASE_STARTING || phase == PHASE_BELIEVED ||
            (phase != PHASE_SHARED && has_setting(self, end, BFD_COLUMN, "enable", "true"));

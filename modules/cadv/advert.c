@@ -41,5 +41,6 @@ void advert_write(const struct pp_advert *advert, uint8_t *frame, size_t length)
     at = pp_write(at, length - ETHERNET_HEADER - IP_HEADER, 2);
     at = pp_write(at, 0, 2); /* no checksum */
     at = pp_write(at, advert->token, 8);
-    pp_write(at, advert->patience_ms, 2);
+    at = pp_write(at, advert->patience_ms, 2);
+    pp_write(at, advert->domain, 4);
 }

@@ -53,6 +53,9 @@ void discovery_on_packet_in(struct pp_module *self, const struct pp_event *event
 
     if (!pp_advert_read(event->data, event->length, &advert))
         return;
+    /* It may show a border, which is another module's business. */
+    if (cadv->domain && advert.domain && advert.network != cadv->network)
+        return;
     if (advert.network != cadv->network ||
         !(is_recent_token(cadv, advert.token) || trials_know(self, advert.token))) {
         pp_complain(self, "foreign-adverts",

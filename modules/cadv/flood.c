@@ -13,6 +13,8 @@ enum {
     SEEN_TIMEOUT_S = 5,
     SPARE_SEEN_FLOWS = 16,
     HEARD_PERIODS = 3,
+    /* Where there is another controller to go to, a switch gives up on its own sooner. */
+    HEARD_PERIODS_IN_DOMAIN = 2,
 };
 
 static int64_t period_ms(struct pp_module *self)
@@ -22,7 +24,10 @@ static int64_t period_ms(struct pp_module *self)
 
 uint16_t flood_heard_timeout_s(struct pp_module *self)
 {
-    return (uint16_t)((HEARD_PERIODS * period_ms(self) + 999) / 1000);
+    const struct cadv *cadv = self->state;
+    int64_t periods = cadv->domain ? HEARD_PERIODS_IN_DOMAIN : HEARD_PERIODS;
+
+    return (uint16_t)((periods * period_ms(self) + 999) / 1000);
 }
 
 /* Room for a shared segment's floods, and for local adverts. */
@@ -45,9 +50,12 @@ static void add_reports(struct pp_module *self, struct pp_flows flows, const str
     pp_flow(flows, PP_STAGE_ADVERT, HIGH + 1,
             PP_MATCH(pp_is(PP_ETH_TYPE, PP_ETH_IPV4), pp_is(PP_IP_SRC, sw->address)), PP_DROP);
     /* Another network's advert goes no further. But with its own silent, the switch will try that
-     * way: the controller may have a new root, and so a new mark. */
-    pp_flow(flows, PP_STAGE_ADVERT, LOW - 1, PP_MATCH(pp_is(PP_REG_SILENT, 1)),
-            PP_DO(pp_run(PP_STAGE_LEARN_UPSTREAM)));
+     * way: it may lead to another domain, or the controller may have a new root, and so a new mark.
+     */
+    pp_flow(flows, PP_STAGE_ADVERT, LOW - 1,
+            PP_MATCH(pp_is(PP_ETH_TYPE, PP_ETH_IPV4), pp_is(PP_REG_SILENT, 1)),
+            PP_DO(pp_run(PP_STAGE_LEARN_UPSTREAM), pp_prefer_upstream(),
+                  pp_set(PP_IP_TTL, PP_ADVERT_STRANDED_HOPS), pp_notify(PP_AGENT_ID)));
 }
 
 #define IS_OURS(self)                \

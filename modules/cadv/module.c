@@ -9,6 +9,7 @@
 #include "trial.h"
 
 #include <periplus/detector.h>
+#include <periplus/domains.h>
 
 /* A switch whose port has just died is busy moving traffic off it, and is left in peace. */
 enum {
@@ -62,16 +63,26 @@ static uint16_t mark_of(struct pp_module *self, const struct pp_switch *root)
     return (uint16_t)((lowest ^ root->address) % UINT16_MAX + 1);
 }
 
-static void on_connected(struct pp_module *self, const struct pp_event *event)
+/* Neighbouring domains must never have one mark, so theirs are from their roots' addresses. */
+static void take_mark(struct pp_module *self, const struct pp_switch *root)
 {
     struct cadv *cadv = self->state;
+    uint32_t domain = pp_has_domains(self) ? root->address : 0;
+
+    if (cadv->network && cadv->domain == domain)
+        return;
+    cadv->domain = domain;
+    cadv->network = domain ? (uint16_t)(domain % UINT16_MAX + 1) : mark_of(self, root);
+    declare_everywhere(self);
+}
+
+static void on_connected(struct pp_module *self, const struct pp_event *event)
+{
     const struct pp_switch *sw = pp_switch_get(self, event->sw);
 
     follow_pace(self);
-    if (sw->root && !cadv->network) {
-        cadv->network = mark_of(self, sw);
-        declare_everywhere(self);
-    }
+    if (sw->root)
+        take_mark(self, sw);
     /* A switch that still has our flows may have come by its old graph, with no SYN to show a link.
      */
     if (pp_found_flow(self, event->sw, 0))
@@ -105,6 +116,8 @@ static void on_modules_changed(struct pp_module *self, const struct pp_event *ev
     uint32_t before = cadv->period_ms;
     (void)event;
     follow_pace(self);
+    if (cadv->root)
+        take_mark(self, pp_switch_get(self, cadv->root));
     if (cadv->root && cadv->period_ms < before)
         pp_timer_start(self, cadv->round_timer, 0);
 }
@@ -143,6 +156,17 @@ static void stop(struct pp_module *self)
     free(cadv->greetings.items);
 }
 
+static uint32_t period_ms(struct pp_module *self)
+{
+    return pace_now(self).period_ms;
+}
+
+static void greet(struct pp_module *self, struct pp_endpoint from)
+{
+    if (pp_port_get(self, from.sw, from.port))
+        send_probe(self, from);
+}
+
 static const struct pp_option options[] = {
     {"period-ms", PP_OPTION_INT, .min = 10, .max = 3600000, .default_int = 1000},
     {"audit-s", PP_OPTION_INT, .min = 1, .max = 86400, .default_int = 30},
@@ -150,7 +174,9 @@ static const struct pp_option options[] = {
     {0},
 };
 
-static const struct pp_service provides[] = {{PP_SERVICE_ADVERTS, PP_ADVERTS_VERSION, NULL}, {0}};
+static const struct pp_adverts adverts = {sizeof adverts, period_ms, greet};
+static const struct pp_service provides[] = {{PP_SERVICE_ADVERTS, PP_ADVERTS_VERSION, &adverts},
+                                             {0}};
 
 PP_MODULE(.name = "cadv", .summary = "Advertises the controller, and discovers links",
           .options = options, .provides = provides, .state_size = sizeof(struct cadv),

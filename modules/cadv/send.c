@@ -10,9 +10,12 @@ static struct pp_advert next_advert(struct pp_module *self, uint8_t hop_limit)
 {
     struct cadv *cadv = self->state;
 
-    return (struct pp_advert){++cadv->last_number, hop_limit,
-                              cadv->tokens[cadv->round % TOKENS_KEPT], cadv->patience_ms,
-                              .network = cadv->network};
+    return (struct pp_advert){++cadv->last_number,
+                              hop_limit,
+                              cadv->tokens[cadv->round % TOKENS_KEPT],
+                              cadv->patience_ms,
+                              .network = cadv->network,
+                              .domain = cadv->domain};
 }
 
 static void send_advert(struct pp_module *self, pp_switch_id sw, struct pp_advert advert,

@@ -64,6 +64,7 @@ struct cadv {
     uint16_t patience_ms;
     uint16_t last_number;
     uint16_t network;                  /* its mark; 0 until a root connects */
+    uint32_t domain;                   /* as adverts name it */
     uint64_t tokens[TOKENS_KEPT];      /* by round */
     PP_ARRAY(struct link_state) links; /* by link id */
     PP_ARRAY(uint64_t) reported;   /* by switch id: the last round in which it reported a C-Adv */

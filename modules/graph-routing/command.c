@@ -1,30 +1,31 @@
 #include "command.h"
 
 #include "encoding.h"
-#include "state.h"
+#include "onward.h"
 
 #include <periplus/packet.h>
 
-static void put_address(struct pp_module *self, struct pp_reply *reply, const char *key,
-                        pp_switch_id sw)
+/* Switch 0 is the other domain's root that the tree leads to. */
+static void put_stop(struct pp_module *self, struct pp_reply *reply, const char *key,
+                     const char *name_key, pp_switch_id id, uint32_t peer)
 {
-    pp_reply_text(self, reply, key, pp_dotted(pp_switch_get(self, sw)->address));
+    const struct pp_switch *sw = pp_switch_get(self, id);
+    pp_reply_text(self, reply, key, pp_dotted(sw ? sw->address : peer));
+    pp_reply_text(self, reply, name_key, sw ? pp_switch_title(sw) : pp_dotted(peer));
 }
 
 static void put_path(struct pp_module *self, struct pp_reply *reply, const char *key,
-                     const struct tree *tree, uint32_t at)
+                     const struct tree *tree, uint32_t at, uint32_t peer)
 {
     pp_reply_array(self, reply, key);
     for (; at != PP_NONE; at = tree->steps.items[at].next) {
         const struct step *step = &tree->steps.items[at];
         pp_reply_object(self, reply, NULL);
-        put_address(self, reply, "from", step->from);
+        put_stop(self, reply, "from", "from_name", step->from, peer);
         pp_reply_int(self, reply, "port", step->port);
-        put_address(self, reply, "to", step->to);
-        pp_reply_text(self, reply, "from_name", pp_switch_title(pp_switch_get(self, step->from)));
-        pp_reply_text(self, reply, "to_name", pp_switch_title(pp_switch_get(self, step->to)));
+        put_stop(self, reply, "to", "to_name", step->to, peer);
         if (step->fork)
-            put_path(self, reply, "alternative", tree, step->fallback);
+            put_path(self, reply, "alternative", tree, step->fallback, peer);
         pp_reply_close(self, reply);
     }
     pp_reply_close(self, reply);
@@ -55,13 +56,13 @@ static int64_t header_bytes(const struct tree *tree)
 }
 
 static void put_tree(struct pp_module *self, struct pp_reply *reply, const char *key,
-                     const struct tree *tree)
+                     const struct tree *tree, uint32_t peer)
 {
     struct encoded encoded = {0};
     if (tree->steps.count)
         tree_encode(tree, 0, &encoded);
     pp_reply_object(self, reply, key);
-    put_path(self, reply, "path", tree, tree->steps.count ? 0 : PP_NONE);
+    put_path(self, reply, "path", tree, tree->steps.count ? 0 : PP_NONE, peer);
     pp_reply_array(self, reply, "branches");
     for (size_t i = 0; i < encoded.count; i++)
         put_branch(self, reply, &encoded.branches[i]);
@@ -91,11 +92,27 @@ pp_switch_id command_switch(struct pp_module *self, const char *word, struct pp_
     return 0;
 }
 
+/* False unless the word is the address of another domain's root. */
+static bool put_route_across(struct pp_module *self, struct pp_reply *reply, const char *word)
+{
+    const struct pp_switch *any = pp_switch_get(self, 1);
+    uint32_t peer;
+    const struct tree *tree =
+        any && pp_parse_address(word, &peer) ? onward_tree(self, any->domain, peer) : NULL;
+    if (tree) {
+        pp_reply_object(self, reply, NULL);
+        put_tree(self, reply, "across", tree, peer);
+    }
+    return tree != NULL;
+}
+
 void command_route(struct pp_module *self, const char *const *arguments, size_t count,
                    struct pp_reply *reply)
 {
     if (count != 1)
         pp_reply_error(self, reply, "route takes one switch's address or name");
+    else if (put_route_across(self, reply, arguments[0]))
+        return;
     const struct pp_switch *sw =
         count == 1 ? pp_switch_get(self, command_switch(self, arguments[0], reply)) : NULL;
     if (!sw)
@@ -107,8 +124,8 @@ void command_route(struct pp_module *self, const char *const *arguments, size_t 
         return;
     }
     pp_reply_object(self, reply, NULL);
-    put_tree(self, reply, "up", &member->up);
-    put_tree(self, reply, "down", &member->down);
+    put_tree(self, reply, "up", &member->up, 0);
+    put_tree(self, reply, "down", &member->down, 0);
     put_tally(self, reply, "link_failures", member->protection.links);
     put_tally(self, reply, "switch_failures", member->protection.switches);
 }
@@ -118,7 +135,7 @@ static void put_protection(struct pp_module *self, struct pp_reply *reply, pp_sw
     const struct member *member = member_of(self, sw);
     struct exposure_text exposure = protection_exposure(self, &member->protection);
     pp_reply_object(self, reply, NULL);
-    put_address(self, reply, "address", sw);
+    pp_reply_text(self, reply, "address", pp_switch_get(self, sw)->dotted);
     pp_reply_int(self, reply, "hops", tree_hops(&member->down));
     pp_reply_int(self, reply, "up_bytes", header_bytes(&member->up));
     pp_reply_int(self, reply, "down_bytes", header_bytes(&member->down));

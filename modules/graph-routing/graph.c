@@ -1,6 +1,7 @@
 #include "graph.h"
 
 #include "paths.h"
+#include "state.h"
 
 static int compare_nodes(const void *a, const void *b)
 {
@@ -16,6 +17,11 @@ static int compare_edges(const void *first, const void *second)
 
 /* More than the longest path that six headers can hold, over the dearest links. */
 #define HELD_COST (UINT32_C(256) * PP_MAX_LINK_COST)
+
+/* Another domain's packets must never be drawn into a detour while there is a direct way. */
+#define DETOUR_COST (UINT32_C(1) << 31)
+/* Links count up from 1, and exits down from here. Each is the other's inverse. */
+#define EXIT_LINK(number) ((pp_link_id)(UINT32_MAX - 1 - (number)))
 
 struct membership {
     const char *group;
@@ -45,12 +51,53 @@ static uint32_t cost_of(const struct pp_link *link)
     return link->cost + (link->held ? HELD_COST : 0) + (link->up ? 0 : HELD_COST);
 }
 
+/* The switch beyond a border is no node, so the links to it are taken to fail together. */
+static void find_exits(struct graph *graph, struct pp_module *self, uint32_t peer)
+{
+    const struct pp_exit *exit;
+    for (size_t i = 0; (exit = pp_exit_at(self, i)); i++)
+        if (exit->destination == peer)
+            pp_append(graph->exits, exit);
+    for (size_t i = 0; i < graph->exits.count; i++) {
+        struct risk_list *risks = pp_item(graph->exit_risks, i);
+        for (size_t k = 0; k < graph->exits.count; k++)
+            if (k != i && graph->exits.items[k]->border->far_address ==
+                              graph->exits.items[i]->border->far_address)
+                pp_append(risks->links, EXIT_LINK(k));
+    }
+}
+
+/* Both ways, since the searches take every link to have two edges. */
+static void add_exits(struct graph *graph, uint32_t from)
+{
+    for (size_t i = 0; i < graph->exits.count; i++) {
+        const struct pp_exit *exit = graph->exits.items[i];
+        const struct risk_list *risks = &graph->exit_risks.items[i];
+        uint32_t near = graph->node_of.items[exit->border->near.sw];
+        if (from == near || from == graph->root)
+            pp_append(graph->edges, (struct pp_edge){.size = sizeof(struct pp_edge),
+                                                     .from = from,
+                                                     .to = from == near ? graph->root : near,
+                                                     .port = exit->border->near.port,
+                                                     .link = EXIT_LINK(i),
+                                                     .cost = exit->detour ? DETOUR_COST : 1,
+                                                     .shared_risk = risks->links.items,
+                                                     .shared_risk_count = risks->links.count});
+    }
+}
+
+const struct pp_border *graph_border(const struct graph *graph, const struct pp_edge *edge)
+{
+    size_t number = EXIT_LINK(edge->link);
+    return number < graph->exits.count ? graph->exits.items[number]->border : NULL;
+}
+
 static void add_edges(struct graph *graph, struct pp_module *self, uint32_t from)
 {
     struct pp_node *node = &graph->nodes.items[from];
     const struct pp_link *link;
     node->first_edge = (uint32_t)graph->edges.count;
-    for (size_t i = 0; (link = pp_link_at(self, node->sw, i)); i++) {
+    for (size_t i = 0; node->sw && (link = pp_link_at(self, node->sw, i)); i++) {
         if (!graph_includes(link))
             continue;
         const struct risk_list *risks = pp_item(graph->risks, link->id);
@@ -64,26 +111,31 @@ static void add_edges(struct graph *graph, struct pp_module *self, uint32_t from
                                                  .shared_risk = risks->links.items,
                                                  .shared_risk_count = risks->links.count});
     }
+    add_exits(graph, from);
     node->edge_count = (uint32_t)graph->edges.count - node->first_edge;
     if (node->edge_count)
         qsort(&graph->edges.items[node->first_edge], node->edge_count, sizeof(struct pp_edge),
               compare_edges);
 }
 
-void graph_build(struct graph *graph, struct pp_module *self,
-                 bool (*is_transit)(struct pp_module *self, pp_switch_id sw))
+void graph_build(struct graph *graph, struct pp_module *self, uint32_t peer)
 {
     *graph = (struct graph){.root = PP_NONE};
     for (pp_switch_id sw = 1; sw <= pp_switch_count(self); sw++)
         pp_append(graph->nodes, (struct pp_node){.size = sizeof(struct pp_node),
                                                  .sw = sw,
                                                  .address = pp_switch_get(self, sw)->address,
-                                                 .transit = is_transit(self, sw)});
+                                                 .transit = member_of(self, sw)->transit});
     pp_sort(graph->nodes, compare_nodes);
     find_shared_risks(graph, self);
+    if (peer) {
+        pp_append(graph->nodes, (struct pp_node){.size = sizeof(struct pp_node), .address = peer});
+        find_exits(graph, self, peer);
+    }
     for (uint32_t node = 0; node < graph->nodes.count; node++) {
-        *pp_item(graph->node_of, graph->nodes.items[node].sw) = node;
-        if (pp_switch_get(self, graph->nodes.items[node].sw)->root)
+        pp_switch_id sw = graph->nodes.items[node].sw;
+        *pp_item(graph->node_of, sw) = node;
+        if (!sw || pp_switch_get(self, sw)->root)
             graph->root = node;
     }
     for (uint32_t node = 0; node < graph->nodes.count; node++)
@@ -96,7 +148,11 @@ void graph_free(struct graph *graph)
     paths_free(graph->paths);
     for (size_t i = 0; i < graph->risks.count; i++)
         free(graph->risks.items[i].links.items);
+    for (size_t i = 0; i < graph->exit_risks.count; i++)
+        free(graph->exit_risks.items[i].links.items);
     free(graph->risks.items);
+    free(graph->exit_risks.items);
+    free(graph->exits.items);
     free(graph->nodes.items);
     free(graph->edges.items);
     free(graph->node_of.items);

@@ -2,6 +2,7 @@
 #ifndef GRAPH_ROUTING_GRAPH_H
 #define GRAPH_ROUTING_GRAPH_H
 
+#include <periplus/domains.h>
 #include <periplus/memory.h>
 #include <periplus/module.h>
 #include <periplus/policy.h>
@@ -16,6 +17,8 @@ struct graph {
     PP_ARRAY(uint32_t) node_of;       /* by switch id */
     PP_ARRAY(struct risk_list) risks; /* by link id */
     uint32_t root;                    /* PP_NONE until one connects */
+    PP_ARRAY(const struct pp_exit *) exits;
+    PP_ARRAY(struct risk_list) exit_risks; /* by exit */
     struct paths *paths;
 };
 
@@ -24,8 +27,11 @@ static inline bool graph_includes(const struct pp_link *link)
     return link->up || link->held;
 }
 
-void graph_build(struct graph *graph, struct pp_module *self,
-                 bool (*is_transit)(struct pp_module *self, pp_switch_id sw));
+/* Unless `peer` is 0, that other domain's root is the graph's: a last node, which switch id 0
+ * stands for, with an edge from each exit that leads to it. */
+void graph_build(struct graph *graph, struct pp_module *self, uint32_t peer);
+/* The border that an edge crosses, or NULL. */
+const struct pp_border *graph_border(const struct graph *graph, const struct pp_edge *edge);
 void graph_free(struct graph *graph);
 
 #endif

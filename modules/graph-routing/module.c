@@ -3,14 +3,18 @@
 #include "drain.h"
 #include "interpreter.h"
 #include "joins.h"
+#include "onward.h"
 #include "routes.h"
 #include "source.h"
+
+#include <periplus/domains.h>
 
 static void recompute(struct pp_module *self, void *data)
 {
     (void)data;
     routes_recompute(self);
     joins_refresh(self);
+    onward_recompute(self, NULL);
     pp_count(self, "recomputations");
 }
 
@@ -62,6 +66,28 @@ static void on_confirmed(struct pp_module *self, const struct pp_event *event)
     }
 }
 
+/* If it comes back, it brings the slots that its other controller gave it. */
+static void on_released(struct pp_module *self, const struct pp_event *event)
+{
+    const struct pp_switch *sw = pp_switch_get(self, event->sw);
+    struct member *member = member_of(self, event->sw);
+    if (sw->state != PP_SWITCH_LOST)
+        return;
+    tree_free(&member->up);
+    tree_free(&member->down);
+    member->down_ticket = 0;
+    member->slots.by_number.count = 0;
+    source_declare_down(self, sw, &member->down);
+}
+
+static void on_borders_changed(struct pp_module *self, const struct pp_event *event)
+{
+    const struct routing *routing = self->state;
+    if (event->sw && pp_switch_get(self, event->sw)->state != PP_SWITCH_LOST)
+        update_slots(self, event->sw);
+    pp_timer_start(self, routing->recompute_onward, 0);
+}
+
 static void on_port_changed(struct pp_module *self, const struct pp_event *event)
 {
     update_slots(self, event->sw);
@@ -100,7 +126,10 @@ static bool start(struct pp_module *self)
 {
     struct routing *routing = self->state;
     routing->recompute = pp_timer_new(self, recompute, NULL);
+    routing->recompute_onward = pp_timer_new(self, onward_recompute, NULL);
     pp_subscribe(self, PP_EVENT_SWITCH_CONNECTED, on_connected);
+    pp_subscribe(self, PP_EVENT_SWITCH_RELEASED, on_released);
+    pp_subscribe(self, PP_EVENT_BORDERS_CHANGED, on_borders_changed);
     pp_subscribe(self, PP_EVENT_FLOWS_CONFIRMED, on_confirmed);
     pp_subscribe(self, PP_EVENT_PORT_CHANGED, on_port_changed);
     pp_subscribe(self, PP_EVENT_LINK_ADDED, on_link_changed);
@@ -130,6 +159,9 @@ static void stop(struct pp_module *self)
         free(member->slots.by_number.items);
         free(member);
     }
+    for (size_t i = 0; i < routing->onward.count; i++)
+        tree_free(&routing->onward.items[i].tree);
+    free(routing->onward.items);
     free(routing->members.items);
     free(routing->awaiting_root.items);
     free(routing->joins.items);

@@ -1,65 +1,8 @@
 #include "routes.h"
 
-#include "encoding.h"
+#include "drafting.h"
 #include "paths.h"
-#include "query.h"
 #include "source.h"
-
-#include <periplus/packet.h>
-
-#define TOO_LONG "its path is too long for six headers"
-
-static bool is_transit(struct pp_module *self, pp_switch_id sw)
-{
-    return member_of(self, sw)->transit;
-}
-
-/* A faulty policy is faulty for many trees at once, so each kind of fault is logged once. */
-static void report_policy(struct pp_module *self, pp_switch_id from, pp_switch_id to,
-                          const char *fault)
-{
-    struct routing *routing = self->state;
-    struct pp_module *policy;
-    pp_service(self, PP_SERVICE_POLICY, &policy);
-    pp_count(self, "trees-replaced");
-    if (fault != routing->last_policy_fault)
-        pp_log(policy, PP_LOG_WARNING,
-               "its tree from %s to %s is replaced by the shortest path: %s",
-               pp_dotted(pp_switch_get(self, from)->address),
-               pp_dotted(pp_switch_get(self, to)->address), fault);
-    routing->last_policy_fault = fault;
-}
-
-/* Why there is no tree, or NULL. */
-static const char *make_tree(struct pp_module *self, struct query *query, pp_switch_id from,
-                             pp_switch_id to, struct tree *tree)
-{
-    const char *fault;
-    struct tree *draft = query_tree(query, from, to, &fault);
-    if (fault)
-        report_policy(self, from, to, fault);
-    if (!draft->steps.count)
-        return draft->met_long_path ? TOO_LONG : "no path to it is known";
-    for (size_t i = 0; i < draft->steps.count; i++)
-        if (!draft->steps.items[i].slot)
-            return "a switch on its path has more ports and neighbours than there are slots";
-    if (!tree_fit(draft, 0))
-        return TOO_LONG;
-    *tree = tree_copy_fitted(draft);
-    return NULL;
-}
-
-/* By edge. The caller frees it. */
-static uint16_t *find_slots(struct pp_module *self, const struct graph *graph)
-{
-    uint16_t *slots = pp_allocate(graph->edges.count, sizeof *slots);
-    for (size_t i = 0; i < graph->edges.count; i++) {
-        pp_switch_id from = graph->nodes.items[graph->edges.items[i].from].sw;
-        slots[i] =
-            slots_for_link(self, from, &member_of(self, from)->slots, graph->edges.items[i].link);
-    }
-    return slots;
-}
 
 static void describe(struct pp_module *self, const struct graph *graph, pp_switch_id sw)
 {
@@ -86,14 +29,13 @@ static void install(struct pp_module *self, const struct pp_switch *sw)
     member->awaits_root = true;
 }
 
-static void reroute(struct pp_module *self, const struct graph *graph, struct query *query,
-                    const struct pp_switch *sw)
+static void reroute(struct pp_module *self, struct drafting *drafting, const struct pp_switch *sw)
 {
     struct member *member = member_of(self, sw->id);
     struct tree down = {0};
     struct tree up = {0};
-    const char *why_not = make_tree(self, query, sw->domain, sw->id, &down);
-    why_not = why_not ? why_not : make_tree(self, query, sw->id, sw->domain, &up);
+    const char *why_not = drafting_tree(drafting, sw->domain, sw->id, &down);
+    why_not = why_not ? why_not : drafting_tree(drafting, sw->id, sw->domain, &up);
     if (why_not) {
         pp_switch_wait(self, sw->id, why_not);
         tree_free(&down);
@@ -106,7 +48,7 @@ static void reroute(struct pp_module *self, const struct graph *graph, struct qu
     tree_free(&member->up);
     member->down = down;
     member->up = up;
-    describe(self, graph, sw->id);
+    describe(self, &drafting->graph, sw->id);
     if (in_place)
         pp_switch_wait(self, sw->id, NULL);
     else
@@ -116,23 +58,20 @@ static void reroute(struct pp_module *self, const struct graph *graph, struct qu
 void routes_recompute(struct pp_module *self)
 {
     struct routing *routing = self->state;
-    struct graph graph;
+    struct drafting drafting;
+    const struct graph *graph = &drafting.graph;
     const struct pp_link *link;
-    graph_build(&graph, self, is_transit);
-    uint16_t *slots = find_slots(self, &graph);
-    struct query *query = query_new(self, &graph, slots);
+    drafting_begin(&drafting, self, 0);
     for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++)
         *pp_item(routing->left_out, link->id) = !graph_includes(link);
-    uint32_t *order = paths_order(graph.paths);
-    for (size_t i = 0; i < graph.nodes.count; i++) {
-        const struct pp_switch *sw = pp_switch_get(self, graph.nodes.items[order[i]].sw);
+    uint32_t *order = paths_order(graph->paths);
+    for (size_t i = 0; i < graph->nodes.count; i++) {
+        const struct pp_switch *sw = pp_switch_get(self, graph->nodes.items[order[i]].sw);
         if (sw->state != PP_SWITCH_LOST && sw->domain && !sw->root)
-            reroute(self, &graph, query, sw);
+            reroute(self, &drafting, sw);
     }
-    query_free(query);
-    free(slots);
     free(order);
-    graph_free(&graph);
+    drafting_end(&drafting);
     routing->renewing = true;
     routes_follow_root(self);
 }

@@ -2,6 +2,7 @@
 
 #include "registers.h"
 
+#include <periplus/domains.h>
 #include <periplus/packet.h>
 
 enum {
@@ -84,12 +85,16 @@ void slots_update(struct pp_module *self, pp_switch_id sw, struct slots *slots)
 {
     const struct pp_port *port;
     const struct pp_link *link;
+    const struct pp_border *border;
     retire_unused(self, sw, slots);
     for (size_t i = 0; (port = pp_port_at(self, sw, i)); i++)
         assign(self, slots, port->number, PP_MAC_GRAPH);
     for (size_t i = 0; (link = pp_link_at(self, sw, i)); i++)
         if (link->shared)
             assign(self, slots, pp_near_end(link, sw).port, neighbour_on(self, sw, link));
+    for (size_t i = 0; (border = pp_border_at(self, i)); i++)
+        if (border->near.sw == sw && border->shared && pp_port_get(self, sw, border->near.port))
+            assign(self, slots, border->near.port, border->far_mac);
     struct pp_flows flows = pp_flows_begin(self, sw, "slots");
     for (size_t number = 1; number < slots->by_number.count; number++) {
         const struct slot *slot = &slots->by_number.items[number];
@@ -117,11 +122,15 @@ uint16_t slots_for_port(const struct slots *slots, uint16_t port)
     return find(slots, port, PP_MAC_GRAPH);
 }
 
+uint16_t slots_for_neighbour(const struct slots *slots, uint16_t port, uint64_t mac)
+{
+    uint16_t own = find(slots, port, mac);
+    return own && slots->by_number.items[own].confirmed ? own : slots_for_port(slots, port);
+}
+
 uint16_t slots_for_link(struct pp_module *self, pp_switch_id sw, const struct slots *slots,
                         pp_link_id link)
 {
     const struct pp_link *found = pp_link_get(self, link);
-    uint16_t port = pp_near_end(found, sw).port;
-    uint16_t own = find(slots, port, neighbour_on(self, sw, found));
-    return own && slots->by_number.items[own].confirmed ? own : slots_for_port(slots, port);
+    return slots_for_neighbour(slots, pp_near_end(found, sw).port, neighbour_on(self, sw, found));
 }

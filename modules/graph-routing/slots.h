@@ -27,6 +27,7 @@ bool slots_confirm(struct pp_module *self, pp_switch_id sw, struct slots *slots)
 
 /* Each returns 0 if there is none. */
 uint16_t slots_for_port(const struct slots *slots, uint16_t port);
+uint16_t slots_for_neighbour(const struct slots *slots, uint16_t port, uint64_t mac);
 uint16_t slots_for_link(struct pp_module *self, pp_switch_id sw, const struct slots *slots,
                         pp_link_id link);
 

@@ -2,6 +2,7 @@
 
 #include "registers.h"
 
+#include <periplus/domains.h>
 #include <periplus/packet.h>
 
 #define VERDICT_ON(branch) PP_BITS(WINDOW, 16 * (branch), 16)
@@ -9,6 +10,7 @@
 
 enum {
     ROUTE_PRIORITY = PP_PRIORITY_MODULE,
+    PEER_PRIORITY = ROUTE_PRIORITY + 50,
     JOIN_PRIORITY = ROUTE_PRIORITY + 100,
 };
 
@@ -101,15 +103,40 @@ void source_declare_root(struct pp_module *self, pp_switch_id root)
     pp_flows_end(flows);
 }
 
-pp_ticket source_declare_down(struct pp_module *self, const struct pp_switch *sw,
-                              const struct tree *tree)
+static struct pp_flows begin_towards(struct pp_module *self, pp_switch_id sw, const char *kind,
+                                     uint32_t address)
 {
     char name[32];
 
-    snprintf(name, sizeof name, "to %s", sw->dotted);
-    struct pp_flows flows = pp_flows_begin(self, sw->domain, name);
-    add_route(flows, ROUTE_PRIORITY, PP_MATCH(IS_IPV4, pp_is(PP_IP_DST, sw->address)), tree, 0);
+    snprintf(name, sizeof name, "%s %s", kind, pp_dotted(address));
+    return pp_flows_begin(self, sw, name);
+}
+
+pp_ticket source_declare_down(struct pp_module *self, const struct pp_switch *sw,
+                              const struct tree *tree)
+{
+    struct pp_flows flows = begin_towards(self, sw->domain, "to", sw->address);
+    if (tree->steps.count)
+        add_route(flows, ROUTE_PRIORITY, PP_MATCH(IS_IPV4, pp_is(PP_IP_DST, sw->address)), tree, 0);
     return pp_flows_end(flows);
+}
+
+/* Domains may disagree for a moment on which way a root lies, so each one takes from the TTL. */
+void source_declare_onward(struct pp_module *self, pp_switch_id sw, uint32_t root,
+                           const struct tree *tree)
+{
+    struct pp_flows flows = begin_towards(self, sw, "root", root);
+    pp_flow(flows, PP_STAGE_DELIVER, PP_PRIORITY_MODULE,
+            PP_MATCH(pp_is(PP_PACKET_TYPE, PP_PACKET_IPV4), pp_is(PP_IP_DST, root)),
+            PP_DO(pp_dec_ttl(), pp_encap(PP_PACKET_ETHERNET), pp_run(PP_STAGE_ROUTE)));
+    if (tree)
+        add_route(flows, PEER_PRIORITY, PP_MATCH(IS_IPV4, pp_is(PP_IP_DST, root)), tree, 0);
+    pp_flows_end(flows);
+}
+
+void source_withdraw_onward(struct pp_module *self, pp_switch_id sw, uint32_t root)
+{
+    pp_flows_end(begin_towards(self, sw, "root", root));
 }
 
 /* Only the present session moves onto the graph. A later one leaves by the upstream port, so that
@@ -134,11 +161,16 @@ pp_ticket source_declare_join(struct pp_module *self, pp_switch_id root,
                               uint16_t last_slot)
 {
     struct pp_flows flows = begin_join(self, root, join);
-    add_route(flows, JOIN_PRIORITY,
-              PP_MATCH(PP_IS_TCP, pp_is(PP_IP_DST, join->address),
-                       pp_is(PP_TCP_SRC, pp_site(self)->openflow_port),
-                       pp_is(PP_TCP_DST, join->tcp_port)),
-              tree, last_slot);
+#define IS_ANSWER                                                                                \
+    PP_IS_TCP, pp_is(PP_IP_DST, join->address), pp_is(PP_TCP_SRC, pp_site(self)->openflow_port), \
+        pp_is(PP_TCP_DST, join->tcp_port)
+    add_route(flows, JOIN_PRIORITY, PP_MATCH(IS_ANSWER), tree, last_slot);
+    /* On a shared segment, anchors of two domains may both carry the connection up. The host whose
+     * answer came second would reset it. */
+    if (pp_has_domains(self))
+        pp_flow(flows, PP_STAGE_ROUTE, JOIN_PRIORITY + 1,
+                PP_MATCH(IS_ANSWER, pp_is(PP_TCP_RST, 1), pp_is(PP_TCP_ACK, 0)), PP_DROP);
+#undef IS_ANSWER
     return pp_flows_end(flows);
 }
 

@@ -9,10 +9,15 @@
 
 /* In a root: all IPv4 that its host sends is routed. */
 void source_declare_root(struct pp_module *self, pp_switch_id root);
-/* These need fitted trees. */
+/* These need fitted trees. A tree down with no steps withdraws the route. */
 pp_ticket source_declare_down(struct pp_module *self, const struct pp_switch *sw,
                               const struct tree *tree);
 void source_declare_up(struct pp_module *self, const struct pp_switch *sw, const struct tree *tree);
+/* In a root or a border switch: what comes for this root, with its graph spent, gets this one. With
+ * no tree it gets the switch's own way up. */
+void source_declare_onward(struct pp_module *self, pp_switch_id sw, uint32_t root,
+                           const struct tree *tree);
+void source_withdraw_onward(struct pp_module *self, pp_switch_id sw, uint32_t root);
 /* The tree leads to the anchor, and `last_slot` on from there. */
 pp_ticket source_declare_join(struct pp_module *self, pp_switch_id root,
                               const struct pp_join_route *join, const struct tree *tree,

@@ -32,13 +32,22 @@ struct drain {
     pp_switch_id a, b;
 };
 
+/* A route to some domain's root, declared in this one's root or in a border switch. */
+struct onward {
+    pp_switch_id sw;
+    uint32_t root;
+    bool wanted;
+    struct tree tree; /* none for this domain's own root */
+};
+
 struct routing {
     PP_ARRAY(struct member *) members; /* by switch id */
     PP_ARRAY(pp_switch_id) awaiting_root;
     PP_ARRAY(struct join) joins;
     PP_ARRAY(bool) left_out; /* by link id: it was down when graphs were last computed */
     PP_ARRAY(struct drain) drains;
-    struct pp_timer *recompute;
+    PP_ARRAY(struct onward) onward;
+    struct pp_timer *recompute, *recompute_onward;
     bool renewing;
     const char *last_policy_fault;
 };

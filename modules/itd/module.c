@@ -24,10 +24,12 @@ static void declare(struct pp_module *self, const struct pp_switch *sw)
     const struct pp_action *note_advert =
         PP_DO(pp_learn(.stage = PP_STAGE_OVERDUE, .priority = LOW, .timeout_s = timeout_s(self),
                        .actions = PP_DO(pp_set(PP_REG_VERDICT, PP_PORT_NONE))));
-    /* A flood crosses many links one way only, so each C-Adv is answered. */
+    /* A flood crosses many links one way only, so each C-Adv is answered. It goes on as it came. */
     const struct pp_action *answer =
-        PP_DO(pp_set(PP_ADVERT_PREFIX_FIELD, PP_MAC_HEARTBEAT_PREFIX), pp_set(PP_ETH_SRC, sw->mac),
-              pp_output(PP_PORT_ARRIVAL), pp_set(PP_ADVERT_PREFIX_FIELD, PP_MAC_ADVERT_PREFIX));
+        PP_DO(pp_copy(PP_REG_TEMPORARY_MAC, PP_ETH_SRC),
+              pp_set(PP_ADVERT_PREFIX_FIELD, PP_MAC_HEARTBEAT_PREFIX), pp_set(PP_ETH_SRC, sw->mac),
+              pp_output(PP_PORT_ARRIVAL), pp_copy(PP_ETH_SRC, PP_REG_TEMPORARY_MAC),
+              pp_set(PP_ADVERT_PREFIX_FIELD, PP_MAC_ADVERT_PREFIX));
     struct pp_flows flows = pp_flows_begin(self, sw->id, "traffic");
     /* Only our own frames count. A radio in between, or the host of a switch that has hung, goes on
      * sending chatter of its own. */

@@ -9,6 +9,7 @@ const SHAPES = {
   managed: DISC,
   limited: DISC,
   root: "M-11-11h22v22h-22z",
+  domain: "M-13 0L-7-11H7L13 0L7 11H-7z",
   joining: "M0-12L12 9H-12z",
   partial: "M0-13L13 0L0 13L-13 0z",
   lost: "M-7-12L0-5L7-12L12-7L5 0L12 7L7 12L0 5L-7 12L-12 7L-5 0L-12-7L-7-12z",
@@ -16,7 +17,7 @@ const SHAPES = {
 
 const byId = (id) => document.getElementById(id);
 const map = byId("map");
-const view = { switches: [], links: [], events: [], places: new Map(), chosen: null, route: null };
+const view = { switches: [], links: [], domains: [], events: [], places: new Map(), chosen: null, route: null };
 const drawn = new Map();
 
 function element(tag, attributes = {}, ...children) {
@@ -41,6 +42,7 @@ const linksAt = (address) => view.links.filter(({ a, b }) => a.address === addre
 // A dead switch keeps its session for some seconds, though all its links are down.
 function lookOf(row) {
   const links = linksAt(row.address);
+  if (row.domain) return "domain";
   if (row.root) return row.state === "managed" ? "root" : row.state;
   if (row.state !== "managed") return row.state;
   if (links.length && links.every((link) => link.state === "down")) return "lost";
@@ -67,8 +69,8 @@ function curveOf(link) {
 }
 
 function drawLink(link) {
-  const ends = [link.a, link.b].map((end) => `${titleOf(end.address)}:${end.name}`).join(" – ");
-  return element("path", { d: curveOf(link), class: `${link.state} ${link.held ? "held" : ""}` },
+  const ends = [link.a, link.b].map((end) => `${titleOf(end.beyond ?? end.address)}:${end.name ?? end.port}`).join(" – ");
+  return element("path", { d: curveOf(link), class: `${link.state} ${link.held ? "held" : ""} ${link.domain ? "border" : ""}` },
     element("title", {}, [ends, link.state, link.why, link.held].filter(Boolean).join("\n")));
 }
 
@@ -94,7 +96,7 @@ function drawSwitch(row) {
 function curvesOf(hops) {
   const leavesBy = (end, hop) => end.address === hop.from && end.port === hop.port;
   const used = view.links.filter(({ a, b }) => hops.some((hop) =>
-    (leavesBy(a, hop) && b.address === hop.to) || (leavesBy(b, hop) && a.address === hop.to)));
+    (leavesBy(a, hop) && (b.address === hop.to || b.beyond)) || (leavesBy(b, hop) && a.address === hop.to)));
   return used.map((link) => element("path", { d: curveOf(link) }));
 }
 
@@ -111,9 +113,9 @@ function describePath(path, condition = "") {
 
 function drawChoice(row, path) {
   byId("chosen").textContent = row.name ? `${row.name} (${row.address})` : row.address;
-  byId("facts").textContent = [row.root ? "the root" : null, row.state, row.waiting,
+  byId("facts").textContent = [row.root ? "the root" : null, row.domain ? "another domain" : null, row.state, row.waiting,
     row.protection && `protection: ${row.protection}`, row.exposure].filter(Boolean).join("; ");
-  byId("directions").hidden = !path.length;
+  byId("directions").hidden = !path.length || Boolean(row.domain);
   byId("route").replaceChildren(element("ul", {}, ...(path.length ? [describePath(path)] : [])));
   byId("primary").replaceChildren(...curvesOf(path));
   byId("alternatives").replaceChildren(...curvesOf(alternativesOf(path)));
@@ -125,15 +127,24 @@ function drawEvent(entry) {
   return element("li", { class: /down|lost/.test(entry.event) ? "trouble" : "" }, element("time", {}, time), text);
 }
 
+function drawDomain(row) {
+  const through = row.path.slice(0, -1);
+  return element("li", { class: row.state === "lost" ? "trouble" : "" }, [
+    `${row.root}: ${row.state === "own" ? "this one" : row.state}`, `${row.managed} managed`,
+    row.borders.length && `${row.borders.filter(({ state }) => state === "up").length} of ${row.borders.length} borders up`,
+    through.length && `through ${through.join(", ")}`, row.handing_over && "handing over"].filter(Boolean).join("; "));
+}
+
 function summarize() {
-  const managed = view.switches.filter((row) => row.state === "managed").length;
-  const up = view.links.filter((link) => link.state === "up").length;
-  return `${managed} of ${view.switches.length} switches managed, ${up} of ${view.links.length} links up`;
+  const [switches, links] = [view.switches, view.links].map((rows) => rows.filter((row) => !row.domain));
+  const managed = switches.filter((row) => row.state === "managed").length;
+  const up = links.filter((link) => link.state === "up").length;
+  return `${managed} of ${switches.length} switches managed, ${up} of ${links.length} links up`;
 }
 
 function draw() {
   const shape = [view.switches.map((row) => row.address), view.links.map(({ a, b }) => [a.address, b.address])];
-  const path = view.route?.[document.querySelector("[name=direction]:checked").value].path ?? [];
+  const path = (view.route?.across ?? view.route?.[document.querySelector("[name=direction]:checked").value])?.path ?? [];
   const row = switchAt(view.chosen);
   const events = view.events.slice(-EVENTS_SHOWN).reverse();
   whenChanged("places", shape, placeSwitches);
@@ -142,6 +153,8 @@ function draw() {
     byId("switches").replaceChildren(...view.switches.map(drawSwitch));
   });
   if (row) whenChanged("choice", [shape, row, path], () => drawChoice(row, path));
+  byId("domains").parentElement.hidden = !view.domains.length;
+  whenChanged("domains", view.domains, () => byId("domains").replaceChildren(...view.domains.map(drawDomain)));
   whenChanged("events", events, () => byId("events").replaceChildren(...events.map(drawEvent)));
 }
 
@@ -150,13 +163,24 @@ async function ask(command) {
   return response.ok ? response.json() : null;
 }
 
-// Links first: switches are never forgotten, so every end is then a known one.
+// Each neighbouring domain is one node, and its borders are links to that. The answers are from
+// different moments, so a link may name a switch that is not listed.
+function merged(switches, links, domains) {
+  const neighbours = domains.filter(({ borders }) => borders.length);
+  const nodes = [...switches.filter(({ address }) => !neighbours.some(({ root }) => root === address)),
+    ...neighbours.map(({ root, state }) => ({ address: root, state, domain: root }))];
+  const borders = neighbours.flatMap((row) => row.borders)
+    .map((border) => ({ ...border, b: { ...border.b, address: border.domain, beyond: border.b.address } }));
+  const known = new Set(nodes.map(({ address }) => address));
+  return { switches: nodes, links: [...links, ...borders].filter(({ a, b }) => known.has(a.address) && known.has(b.address)), domains };
+}
+
 async function refresh() {
   const chosen = view.chosen;
   try {
-    const links = await ask("links");
-    const [switches, events, route] = await Promise.all([ask("switches"), ask("events"), chosen && ask(`route?switch=${chosen}`)]);
-    Object.assign(view, { links, switches, events }, chosen === view.chosen ? { route } : {});
+    const [switches, links, events, domains, route] = await Promise.all(
+      [ask("switches"), ask("links"), ask("events"), ask("domains"), chosen && ask(`route?switch=${chosen}`)]);
+    Object.assign(view, merged(switches, links, domains), { events }, chosen === view.chosen ? { route } : {});
   } catch {
     document.body.className = "stale";
     byId("summary").textContent = "The controller does not answer. This is what it last said.";

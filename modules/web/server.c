@@ -2,6 +2,7 @@
 
 #include "metrics.h"
 
+#include <periplus/domains.h>
 #include <periplus/packet.h>
 
 #include <errno.h>
@@ -33,7 +34,7 @@ static const struct asset {
 };
 
 /* Only commands that change nothing. */
-static const char *const readable[] = {"switches", "links", "events", "route"};
+static const char *const readable[] = {"switches", "links", "events", "route", "domains"};
 
 static enum MHD_Result respond(struct MHD_Connection *connection, unsigned status, const char *type,
                                const char *text)
@@ -64,6 +65,8 @@ static enum MHD_Result respond_with(struct MHD_Connection *connection, const cha
 static char *run_command(struct pp_module *self, struct MHD_Connection *connection, const char *url)
 {
     const char *argument = MHD_lookup_connection_value(connection, MHD_GET_ARGUMENT_KIND, "switch");
+    if (!strcmp(url, "/api/domains") && !pp_has_domains(self))
+        return pp_duplicate_text("[]");
     for (size_t i = 0; i < PP_COUNT(readable); i++)
         if (!strncmp(url, "/api/", strlen("/api/")) && !strcmp(url + strlen("/api/"), readable[i]))
             return pp_ask(self, readable[i], &argument, argument != NULL);

@@ -9,9 +9,16 @@
 #define PP_SERVICE_DETECTOR "detector"
 #define PP_DETECTOR_VERSION 1
 
-/* Provided by whichever module floods C-Advs. It has no table. */
+/* Provided by whichever module floods C-Advs. */
 #define PP_SERVICE_ADVERTS "adverts"
 #define PP_ADVERTS_VERSION 1
+
+struct pp_adverts {
+    size_t size;
+    uint32_t (*period_ms)(struct pp_module *self);
+    /* Sends one C-Adv that goes no further than the neighbours on this port. */
+    void (*greet)(struct pp_module *self, struct pp_endpoint from);
+};
 
 struct pp_detector {
     size_t size;
@@ -19,6 +26,8 @@ struct pp_detector {
     uint32_t (*detection_ms)(struct pp_module *self);
     /* The longest gap between C-Advs that it can bear. NULL if it does not depend on them. */
     uint32_t (*longest_period_ms)(struct pp_module *self);
+    /* It works only if both ends of a link run it, so two domains must agree on it at a border. */
+    bool two_ended;
 };
 
 static inline bool pp_has_adverts(struct pp_module *self)

@@ -14,6 +14,7 @@ struct pp_event {
     pp_link_id link;
     const void *data; /* copied when published, so it must hold no pointers */
     size_t length;
+    uint32_t address;
 };
 
 /* A subscription to this gets every event. */
@@ -27,6 +28,8 @@ struct pp_event {
 #define PP_EVENT_SWITCH_MANAGED "switch.managed"
 /* sw: its session has ended. */
 #define PP_EVENT_SWITCH_LOST "switch.lost"
+/* sw: it is lost here because another controller has it. Its links are forgotten. */
+#define PP_EVENT_SWITCH_RELEASED "switch.released"
 /* sw: it has confirmed more of its declared flows. */
 #define PP_EVENT_FLOWS_CONFIRMED "switch.flows-confirmed"
 /* sw: its database has connected, or a watched column has changed. */
@@ -49,5 +52,11 @@ struct pp_event {
 #define PP_EVENT_LINK_CHANGED "link.changed"
 /* link: forgotten, because a port of it was removed or recabled. It can no longer be looked up. */
 #define PP_EVENT_LINK_REMOVED "link.removed"
+
+/* address: a connection with the controller at that root has begun, or ended; see peer_want(). */
+#define PP_EVENT_PEER_CONNECTED "peer.connected"
+#define PP_EVENT_PEER_LOST "peer.lost"
+/* address, data: one message. Every subscriber gets it, so it should begin with a tag. */
+#define PP_EVENT_PEER_MESSAGE "peer.message"
 
 #endif

@@ -57,6 +57,7 @@ enum {
 #define PP_PREFIX(field, length) PP_BITS(field, 32 - (length), length)
 
 #define PP_TCP_SYN PP_BITS(PP_TCP_FLAGS, 1, 1)
+#define PP_TCP_RST PP_BITS(PP_TCP_FLAGS, 2, 1)
 #define PP_TCP_ACK PP_BITS(PP_TCP_FLAGS, 4, 1)
 
 enum {

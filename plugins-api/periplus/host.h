@@ -168,7 +168,22 @@ struct pp_host {
         __attribute__((format(printf, 3, 4)));
     /* Adds a key to the link's entry in `periplusctl links`. */
     void (*link_fact_int)(struct pp_module *self, pp_link_id link, const char *key, int64_t value);
+
+    /* Says whether a port of the link has a neighbour too that is no switch of this controller's.
+     */
+    void (*link_share)(struct pp_module *self, pp_link_id link, bool shared);
+    /* Ends the switch's session, after what has been sent to it already. */
+    void (*switch_dismiss)(struct pp_module *self, pp_switch_id sw, const char *reason);
+    /* Another controller has this lost switch, so it is not listed until it connects here again. */
+    void (*switch_release)(struct pp_module *self, pp_switch_id sw);
+    /* Keeps a connection with the controller whose root has this address, if that one wants it too
+     * and there is a route. With a tls section, each must show a controller's certificate. */
+    void (*peer_want)(struct pp_module *self, uint32_t root, bool wanted);
+    /* False if there is no connection, or the message is empty or over PP_MAX_PEER_MESSAGE. */
+    bool (*peer_send)(struct pp_module *self, uint32_t root, const void *message, size_t length);
 };
+
+#define PP_MAX_PEER_MESSAGE (1 << 20)
 
 #define PP_CALL(self, function, ...) ((self)->host->function((self), __VA_ARGS__))
 
@@ -207,6 +222,11 @@ struct pp_host {
 #define pp_link_fault(self, link, reason) PP_CALL(self, link_fault, link, reason)
 #define pp_link_hold(self, link, reason) PP_CALL(self, link_hold, link, reason)
 #define pp_link_fact_int(self, link, key, value) PP_CALL(self, link_fact_int, link, key, value)
+#define pp_link_share(self, link, shared) PP_CALL(self, link_share, link, shared)
+#define pp_switch_dismiss(self, sw, reason) PP_CALL(self, switch_dismiss, sw, reason)
+#define pp_switch_release(self, sw) PP_CALL(self, switch_release, sw)
+#define pp_peer_want(self, root, wanted) PP_CALL(self, peer_want, root, wanted)
+#define pp_peer_send(self, root, message, length) PP_CALL(self, peer_send, root, message, length)
 #define pp_switch_wait(self, sw, reason) PP_CALL(self, switch_wait, sw, reason)
 #define pp_switch_fact_int(self, sw, key, value) PP_CALL(self, switch_fact_int, sw, key, value)
 #define pp_switch_fact_text(self, sw, key, text) PP_CALL(self, switch_fact_text, sw, key, text)

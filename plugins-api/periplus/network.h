@@ -73,7 +73,7 @@ struct pp_link {
     pp_link_id id;
     struct pp_endpoint a, b; /* `a` is on the switch with the lower address */
     bool up;
-    bool shared;   /* a port of it has other links too: a plain switch, or a radio sector */
+    bool shared;   /* a port of it has other neighbours: a plain switch, or a radio sector */
     bool held;     /* unreliable: up or down, it is for use only where there is no other way */
     uint32_t cost; /* 1 unless it is configured */
 };

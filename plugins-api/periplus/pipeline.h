@@ -20,6 +20,7 @@
     X(PP_STAGE_PROXY_ARP, 20, "proxy-arp")           \
     X(PP_STAGE_PLAIN_OUT, 21, "plain-out")           \
     X(PP_STAGE_ALL_LINKS, 22, "all-links")           \
+    X(PP_STAGE_PINNED, 23, "pinned")                 \
     X(PP_STAGE_ROUTE, 30, "route")                   \
     X(PP_STAGE_PUSH, 31, "push")                     \
     X(PP_STAGE_FETCH, 40, "fetch")                   \
@@ -76,8 +77,9 @@ enum pp_meter {
 #define PP_REG_VERDICT PP_BITS(PP_REG(7), 16, 16)
 /* After PP_STAGE_HEARD: 1 if C-Advs are in use and the switch has heard none lately. */
 #define PP_REG_SILENT PP_BITS(PP_REG(8), 0, 1)
-/* Any flow may use this, as long as it runs no stage before it has done with it. */
+/* Any flow may use either, as long as it runs no stage before it has done with it. They overlap. */
 #define PP_REG_TEMPORARY PP_REG(10)
+#define PP_REG_TEMPORARY_MAC PP_BITS(PP_XREG(5), 0, 48)
 /* cadv's own. */
 #define PP_REG_ROUND_SEEN PP_BITS(PP_REG(8), 1, 1)
 #define PP_REG_MAY_FLOOD PP_BITS(PP_REG(8), 2, 1)

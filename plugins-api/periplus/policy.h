@@ -15,7 +15,7 @@
 
 struct pp_node {
     size_t size;
-    pp_switch_id sw;
+    pp_switch_id sw; /* 0 for another domain's root, which every way out of this domain leads to */
     uint32_t address;
     uint32_t first_edge, edge_count; /* the edges that leave it */
     bool transit;                    /* if not, a path may only begin or end here */
@@ -26,8 +26,8 @@ struct pp_edge {
     size_t size;
     uint32_t from, to; /* nodes */
     uint16_t port;     /* of `from` */
-    pp_link_id link;
-    uint32_t cost; /* the link's, or for a held one more than that of any path */
+    pp_link_id link;   /* at a border, a number that the host knows no link by */
+    uint32_t cost;     /* the link's, or for a held one more than that of any path */
     /* The other links that are in a risk group with it. */
     const pp_link_id *shared_risk;
     size_t shared_risk_count;
@@ -56,8 +56,8 @@ struct pp_avoid {
  */
 struct pp_query {
     size_t size;
-    uint32_t source, destination; /* nodes; one of them is the root */
-    bool upward;                  /* the destination is the root */
+    uint32_t source, destination; /* nodes; one of them is a root */
+    bool upward;                  /* the destination is a root */
     uint32_t node_count, edge_count;
 
     const struct pp_node *(*node)(const struct pp_query *query, uint32_t node);

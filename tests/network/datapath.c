@@ -1,6 +1,6 @@
 /* What each datapath must do. `make test-kernel` runs this suite on the kernel's, perhaps on an
  * emulated processor, so its timers are slow. */
-#include "survey.h"
+#include "realm.h"
 #include "traffic.h"
 
 #include <periplus/pipeline.h>
@@ -34,5 +34,15 @@ TEST(simple_boots_and_survives_the_cascade)
     transfer(4, 0, 1 << 18);
     ck_assert_int_eq(kill(controller_pid(), SIGCONT), 0);
     await(!strcmp(path_of(4, "up"), "4 8 3 2 1 0"));
+}
+END_TEST
+
+TEST(a_border_switch_adds_the_next_graph)
+{
+    realm_boot("0-1 2-3", "1-2 3-4", "0 3 4",
+               ROUTING_MODULES "module policy-topology-aware {}\nmodule cadv { period-ms = 2000 }\n"
+                               "module domains {}\nsession-timeout-s = 60");
+    await(roots_in_touch(0, 4));
+    transfer(0, 4, 1 << 18);
 }
 END_TEST

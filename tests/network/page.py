@@ -1,4 +1,5 @@
-"""page.py URL PID SCREENSHOT: drives the live map of Simple while s6, which is PID, stops."""
+"""page.py URL SCREENSHOT [PID]: drives the live map of Simple while s6, which is PID, stops.
+With no PID, it looks at a network of three domains."""
 import os
 import shutil
 import signal
@@ -34,6 +35,14 @@ def drive(browser, victim):
     def click(selector):
         until(selector, lambda: find(selector)[0].click() or True)
 
+    if not victim:
+        until("the borders", lambda: len(find("#links .border.up")) == 2)
+        until("the far domain", lambda: "10.77.1.4: distant" in find("#domains")[0].text)
+        click('.domain[data-address="10.77.1.3"] path')
+        until("the way across", lambda: len(find("#primary path")) == 2)
+        assert "3 of 3 switches" in find("#summary")[0].text
+        return
+
     until("the network", lambda: len(find("#switches g")) == 9 and len(find("#links .up")) == 10)
     click('[data-address="10.77.1.7"] path')
     until("the path", lambda: "10.77.1.6 → <i>x</i>" in find("#route")[0].text)
@@ -50,7 +59,7 @@ def drive(browser, victim):
     assert not find("i"), "a name became markup"
 
 
-def main(url, victim, screenshot):
+def main(url, screenshot, victim=0):
     with open_browser() as browser:
         browser.get(url)
         try:

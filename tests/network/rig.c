@@ -135,7 +135,7 @@ static pid_t start_preparing(int node, enum agent agent)
     size_t count = 5;
     for (const char **flag = rig.flags[node]; *flag; flag++)
         argv[count++] = *flag;
-    if (node == 0)
+    if (node == 0 || rig.nodes[node].root)
         argv[count++] = "--root";
     if (agent == WITH_AGENT)
         argv[count++] = "--agent";

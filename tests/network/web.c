@@ -1,5 +1,5 @@
 /* The live map and the metrics. */
-#include "survey.h"
+#include "realm.h"
 #include "wiring.h"
 
 #define URL "http://127.0.0.1:8653"
@@ -52,7 +52,14 @@ TEST(a_browser_shows_a_failure_and_the_way_round)
 {
     rig_boot(SIMPLE, SERVING "switch \"10.77.1.7\" { name = \"<i>x</i>\" }", WITH_AGENT);
     await(bfd_is_up());
-    on(0, "/usr/bin/python3", source_path("tests/network/page.py"), URL,
-       format("%d", rig.nodes[6].vswitchd), scratch_path("page.png"));
+    on(0, "/usr/bin/python3", source_path("tests/network/page.py"), URL, scratch_path("page.png"),
+       format("%d", rig.nodes[6].vswitchd));
+}
+END_TEST
+
+TEST(a_browser_shows_the_domains)
+{
+    realm_boot("0-1 0-2", "1-3 2-3 3-4", "0 3 4", SERVING "module domains {}");
+    on(0, "/usr/bin/python3", source_path("tests/network/page.py"), URL, scratch_path("page.png"));
 }
 END_TEST

@@ -150,3 +150,19 @@ TEST_EACH(the_advice_is_what_trying_everything_gives, 25)
     ck_assert_int_eq(number_at(verdict, "protected"), number_at(verdict, "protectable"));
 }
 END_TEST
+
+TEST(several_roots_divide_the_network)
+{
+    write_edges("0-1 1-2 2-3 3-4 4-5 5-6 7-8");
+    const json_t *verdict = verdict_of(plan("network", "--root", "0", "--root", "5", "--json"));
+    ck_assert_str_eq(member(verdict, "domains"), "[{\"root\":\"0\",\"switches\":3,\"borders\":1},"
+                                                 "{\"root\":\"5\",\"switches\":4,\"borders\":1}]");
+    ck_assert_str_eq(member(verdict, "unreachable"), "[\"7\",\"8\"]");
+    ck_assert_int_eq(number_at(verdict, "links"), 7);
+    /* Only switch 6 has a link that parts it from every root. */
+    ck_assert_int_eq(number_at(verdict, "exposures"), 1);
+    ck_assert_int_eq(number_at(json_array_get(json_object_get(verdict, "switches"), 3), "hops"), 2);
+    assert_contains(plan("network", "--root", "0", "--root", "5").out, "  5: 4 switches");
+    assert_contains(plan("network", "--root", "0", "--root", "0").err, "as a root twice");
+}
+END_TEST

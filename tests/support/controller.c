@@ -7,15 +7,28 @@
 #include <signal.h>
 
 enum {
-    LOG_TAIL = 6000
+    LOG_TAIL = 6000,
+    MOST_CONTROLLERS = 32,
 };
 
-static pid_t running;
+static pid_t pids[MOST_CONTROLLERS];
+static int chosen;
 static PP_ARRAY(json_t *) answers;
+
+void controller_choose(int number)
+{
+    ck_assert(number >= 0 && number < MOST_CONTROLLERS);
+    chosen = number;
+}
+
+static const char *own(const char *file)
+{
+    return chosen ? format("%d-%s", chosen, file) : file;
+}
 
 char *controller_log(void)
 {
-    return read_file(scratch_path("periplusd.log"));
+    return read_file(scratch_path(own("periplusd.log")));
 }
 
 static const char *log_tail(void)
@@ -26,21 +39,22 @@ static const char *log_tail(void)
 
 int controller_stop(int signal)
 {
-    pid_t pid = running;
-    running = 0;
+    pid_t pid = pids[chosen];
+    pids[chosen] = 0;
     return process_stop(pid, signal);
 }
 
 static void stop_cleanly(void)
 {
-    if (running && controller_stop(SIGTERM))
-        ck_abort_msg("periplusd did not stop cleanly:\n%s", log_tail());
+    for (chosen = 0; chosen < MOST_CONTROLLERS; chosen++)
+        if (pids[chosen] && controller_stop(SIGTERM))
+            ck_abort_msg("periplusd did not stop cleanly:\n%s", log_tail());
 }
 
 static void write_config(const char *config)
 {
-    write_file(CONTROLLER_CONFIG,
-               format("%s\ncontrol-socket = \"%s\"\n", config, scratch_path("control")));
+    write_file(own(CONTROLLER_CONFIG),
+               format("%s\ncontrol-socket = \"%s\"\n", config, scratch_path(own("control"))));
 }
 
 struct outcome controller_reload(const char *config)
@@ -52,34 +66,35 @@ struct outcome controller_reload(const char *config)
 void controller_start(const char *config, int netns)
 {
     write_config(config);
-    running = process_start((struct launch){ARGV(built("bin/periplusd"), "-c", CONTROLLER_CONFIG),
-                                            .out = scratch_path("periplusd.log"), .netns = netns});
+    pids[chosen] =
+        process_start((struct launch){ARGV(built("bin/periplusd"), "-c", own(CONTROLLER_CONFIG)),
+                                      .out = scratch_path(own("periplusd.log")), .netns = netns});
     suite_defer(stop_cleanly);
-    eventually(PATIENCE_S, !process_alive(running) || ctl("modules").status == 0,
+    eventually(PATIENCE_S, !process_alive(pids[chosen]) || ctl("modules").status == 0,
                "periplusd does not answer");
-    ck_assert_msg(process_alive(running), "periplusd did not start:\n%s", log_tail());
+    ck_assert_msg(process_alive(pids[chosen]), "periplusd did not start:\n%s", log_tail());
 }
 
 pid_t controller_pid(void)
 {
-    return running;
+    return pids[chosen];
 }
 
 long controller_descriptors(void)
 {
-    return (long)occurrences(run("ls", format("/proc/%d/fd", running)).out, "\n");
+    return (long)occurrences(run("ls", format("/proc/%d/fd", pids[chosen])).out, "\n");
 }
 
 long controller_kb(void)
 {
-    return strtol(strstr(read_file(format("/proc/%d/smaps_rollup", running)), "Rss:") +
+    return strtol(strstr(read_file(format("/proc/%d/smaps_rollup", pids[chosen])), "Rss:") +
                       strlen("Rss:"),
                   NULL, 10);
 }
 
 struct outcome controller_ctl(const char *const *words)
 {
-    const char *argv[16] = {built("bin/periplusctl"), "-s", scratch_path("control")};
+    const char *argv[16] = {built("bin/periplusctl"), "-s", scratch_path(own("control"))};
     for (size_t i = 0; words[i] && i + 4 < PP_COUNT(argv); i++)
         argv[i + 3] = words[i];
     return process_run((struct launch){argv});

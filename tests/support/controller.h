@@ -9,6 +9,9 @@
 
 #define CONTROLLER_CONFIG "periplus.conf"
 
+/* Where a test has several: the one that the rest of these mean. It is 0 at first. */
+void controller_choose(int number);
+
 /* Returns once it answers. `netns` is as for process_start(). */
 void controller_start(const char *config, int netns);
 /* Writes a new configuration, and reloads. */

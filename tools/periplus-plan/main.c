@@ -1,17 +1,17 @@
 /* periplus-plan: judges a network before it is built. */
 #include "base/usage.h"
-#include "distances.h"
 #include "read.h"
 #include "verdict.h"
 
 #include <getopt.h>
 
 static const char usage[] =
-    "Usage: periplus-plan FILE [--root NODE] [-c PATH] [--json | --dot]\n"
+    "Usage: periplus-plan FILE [--root NODE]... [-c PATH] [--json | --dot]\n"
     "Judges a network with the controller's own policy and encoder. FILE is an edge list, "
     "GraphML,\n"
     "GML or node-link JSON; - is standard input.\n\n"
-    "  --root NODE        an id, or a unique label (default: a centre of the largest component)\n"
+    "  --root NODE        an id, or a unique label (default: a centre of the largest component);\n"
+    "                     repeat it for several controllers\n"
     "  -c, --config PATH  take the policy and link sections from this configuration\n"
     "                     (default: policy-uniform)\n"
     "  --json             print JSON\n"
@@ -23,7 +23,8 @@ static const char usage[] =
     "(2,048 in JSON).\n";
 
 struct arguments {
-    const char *file, *root, *config;
+    const char *file, *config;
+    PP_ARRAY(const char *) roots;
     bool json, dot, time;
 };
 
@@ -38,7 +39,8 @@ static struct arguments read_arguments(int count, char **words)
     struct arguments arguments = {0};
     for (int option; (option = getopt_long(count, words, "c:h", options, NULL)) != -1;) {
         exit_for_common_option(option, usage);
-        arguments.root = option == 'r' ? optarg : arguments.root;
+        if (option == 'r')
+            pp_append(arguments.roots, optarg);
         arguments.config = option == 'c' ? optarg : arguments.config;
         arguments.json |= option == 'j';
         arguments.dot |= option == 'd';
@@ -64,15 +66,18 @@ static void print(const struct arguments *arguments, const json_t *verdict)
     }
 }
 
-static bool plan(const struct arguments *arguments, const struct network *network,
-                 struct error *error)
+static bool plan(const struct arguments *arguments, struct network *network, struct error *error)
 {
     struct rehearsal rehearsal = {0};
-    uint32_t root = arguments->root ? NO_NODE : default_root(network);
-    bool done = (!arguments->root || network_choose(network, arguments->root, &root, error)) &&
-                rehearse(&rehearsal, network, root, arguments->config, error);
+    struct division division = {0};
+    bool done =
+        division_make(&division, network, arguments->roots.items, arguments->roots.count, error) &&
+        rehearse(&rehearsal, network, &division, arguments->config, error);
     if (done) {
-        json_t *verdict = verdict_make(network, root, &rehearsal);
+        /* A switch is cut off only when it can reach no root at all. */
+        for (size_t i = 1; i < division.roots.count; i++)
+            network_tie(network, division.roots.items[0], division.roots.items[i]);
+        json_t *verdict = verdict_make(network, &division, &rehearsal);
         print(arguments, verdict);
         json_decref(verdict);
     }
@@ -80,6 +85,7 @@ static bool plan(const struct arguments *arguments, const struct network *networ
         fprintf(stderr, "Computing and encoding every graph, both ways, took %.1f ms.\n",
                 rehearsal.compute_ms);
     json_decref(rehearsal.by_address);
+    division_free(&division);
     return done &&
            ((!fflush(stdout) && !ferror(stdout)) || failure(error, "cannot write the result"));
 }
@@ -95,5 +101,6 @@ int main(int count, char **words)
     if (!done)
         log_error("%s", error.text);
     network_free(&network);
+    free(arguments.roots.items);
     return done ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -136,6 +136,15 @@ bool network_finish(struct network *network, struct error *error)
     return true;
 }
 
+void network_tie(struct network *network, uint32_t a, uint32_t b)
+{
+    for (int twice = 0; twice < 2; twice++, network->ties++) {
+        pp_append(network->nodes.items[a]->links, (uint32_t)network->links.count);
+        pp_append(network->nodes.items[b]->links, (uint32_t)network->links.count);
+        pp_append(network->links, (struct link){a, b});
+    }
+}
+
 bool network_choose(const struct network *network, const char *name, uint32_t *node,
                     struct error *error)
 {

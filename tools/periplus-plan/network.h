@@ -33,6 +33,7 @@ struct network {
 
     PP_ARRAY(struct node *) nodes;
     PP_ARRAY(struct link) links;
+    size_t ties; /* so many of the last links are not in the file; see network_tie() */
     size_t self_loops;
     void *by_id;
 };
@@ -45,6 +46,8 @@ bool network_add_link(struct network *network, const char *a, const char *b, str
 /* Orders nodes and links by id, so that no answer depends on the order of a file, and gives each
  * node an address. */
 bool network_finish(struct network *network, struct error *error);
+/* Makes two nodes as one to any failure of a link, by two more links between them. */
+void network_tie(struct network *network, uint32_t a, uint32_t b);
 /* By id or, failing that, by a unique label. */
 bool network_choose(const struct network *network, const char *name, uint32_t *node,
                     struct error *error);

@@ -59,7 +59,7 @@ static bool start_modules(const char *config_path, struct error *error)
 }
 
 /* A node's ports are numbered in the order of its links, and its switch id is its index plus 1. */
-static void build(const struct network *network, uint32_t root)
+static void build(const struct network *network, const struct division *division, uint32_t root)
 {
     uint16_t *ports_used = pp_allocate(network->nodes.count, sizeof *ports_used);
     for (uint32_t i = 0; i < network->nodes.count; i++)
@@ -67,8 +67,10 @@ static void build(const struct network *network, uint32_t root)
                        (uint16_t)network->nodes.items[i]->links.count);
     for (size_t i = 0; i < network->links.count; i++) {
         struct link link = network->links.items[i];
-        links_seen((struct pp_endpoint){link.a + 1, ++ports_used[link.a]},
-                   (struct pp_endpoint){link.b + 1, ++ports_used[link.b]});
+        struct pp_endpoint a = {link.a + 1, ++ports_used[link.a]};
+        struct pp_endpoint b = {link.b + 1, ++ports_used[link.b]};
+        if (division->root_of[link.a] == root && division->root_of[link.b] == root)
+            links_seen(a, b);
     }
     free(ports_used);
     fabric_settle();
@@ -90,7 +92,6 @@ static bool collect(struct rehearsal *rehearsal, struct error *error)
     loader_service(PP_SERVICE_POLICY, 0, &policy);
     snprintf(rehearsal->policy, sizeof rehearsal->policy, "%s",
              policy ? module_of(policy)->name : "");
-    rehearsal->by_address = json_object();
     json_array_foreach (rows, index, row)
         json_object_set(rehearsal->by_address, json_string_value(json_object_get(row, "address")),
                         row);
@@ -98,17 +99,21 @@ static bool collect(struct rehearsal *rehearsal, struct error *error)
     return rows != NULL;
 }
 
-bool rehearse(struct rehearsal *rehearsal, const struct network *network, uint32_t root,
-              const char *config_path, struct error *error)
+bool rehearse(struct rehearsal *rehearsal, const struct network *network,
+              const struct division *division, const char *config_path, struct error *error)
 {
-    bool done = start_modules(config_path, error);
-    if (done) {
-        build(network, root);
-        double start = now_ms();
-        pp_harness_advance(0);
-        rehearsal->compute_ms = now_ms() - start;
-        done = collect(rehearsal, error);
+    bool done = true;
+    rehearsal->by_address = json_object();
+    for (size_t i = 0; done && i < division->roots.count; i++) {
+        done = start_modules(config_path, error);
+        if (done) {
+            build(network, division, division->roots.items[i]);
+            double start = now_ms();
+            pp_harness_advance(0);
+            rehearsal->compute_ms += now_ms() - start;
+            done = collect(rehearsal, error);
+        }
+        pp_harness_stop();
     }
-    pp_harness_stop();
     return done;
 }

@@ -2,7 +2,7 @@
 #ifndef PLAN_REHEARSAL_H
 #define PLAN_REHEARSAL_H
 
-#include "network.h"
+#include "division.h"
 
 #include <jansson.h>
 
@@ -13,7 +13,7 @@ struct rehearsal {
 };
 
 /* `config_path` may be NULL. The caller owns rehearsal->by_address. */
-bool rehearse(struct rehearsal *rehearsal, const struct network *network, uint32_t root,
-              const char *config_path, struct error *error);
+bool rehearse(struct rehearsal *rehearsal, const struct network *network,
+              const struct division *division, const char *config_path, struct error *error);
 
 #endif

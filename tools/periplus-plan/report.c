@@ -127,9 +127,11 @@ static void print_advice(struct names names, const json_t *verdict)
     printf("\nAn exposure is a switch that one link's failure cuts off, counted for each such "
            "link: there are %lld.\n",
            number_in(verdict, "exposures"));
-    printf(
-        "The root is best placed at %s: %lld exposures, and no switch more than %lld hops away.\n",
-        name_in(names, root, "id"), number_in(root, "exposures"), number_in(root, "farthest_hops"));
+    if (json_is_object(root))
+        printf("The root is best placed at %s: %lld exposures, and no switch more than %lld hops "
+               "away.\n",
+               name_in(names, root, "id"), number_in(root, "exposures"),
+               number_in(root, "farthest_hops"));
     if (json_is_null(link)) {
         puts("No new link is needed against single failures.");
         return;
@@ -146,15 +148,30 @@ static void print_advice(struct names names, const json_t *verdict)
         printf("it removes %lld of the exposures.\n", number_in(link, "exposures_removed"));
 }
 
+static void print_domains(struct names names, const json_t *domains)
+{
+    size_t index;
+    json_t *row;
+    puts("\nDomains, with each switch at its nearest root");
+    json_array_foreach (domains, index, row)
+        printf("  %s: %lld %s; links to other domains: %lld\n", name_in(names, row, "root"),
+               number_in(row, "switches"), switches_word(number_in(row, "switches")),
+               number_in(row, "borders"));
+}
+
 void verdict_print_report(const json_t *verdict)
 {
     struct names names = index_names(json_object_get(verdict, "switches"));
-    printf("Switches: %lld. Links: %lld. Root: %s. Policy: %s.\n", number_in(verdict, "nodes"),
-           number_in(verdict, "links"), name_in(names, verdict, "root"),
-           text_in(verdict, "policy"));
+    const json_t *domains = json_object_get(verdict, "domains");
+    bool several = json_array_size(domains) > 1;
+    printf("Switches: %lld. Links: %lld. %s: %s. Policy: %s.\n", number_in(verdict, "nodes"),
+           number_in(verdict, "links"), several ? "First root" : "Root",
+           name_in(names, verdict, "root"), text_in(verdict, "policy"));
     if (number_in(verdict, "self_loops"))
         printf("Links from a switch to itself are left out: %lld.\n",
                number_in(verdict, "self_loops"));
+    if (several)
+        print_domains(names, domains);
     print_ids(names, json_object_get(verdict, "unreachable"), "No path to the root");
     print_ids(names, json_object_get(verdict, "unroutable"),
               "Cannot be managed: the path does not fit the headers, or a switch on it has too "

@@ -1,7 +1,6 @@
 #include "verdict.h"
 
 #include "base/product.h"
-#include "distances.h"
 #include "host/notes.h"
 #include "weakness.h"
 
@@ -10,10 +9,9 @@
 
 struct findings {
     const struct network *network;
-    uint32_t root;
+    const struct division *division;
     const struct rehearsal *rehearsal;
     struct weakness weakness;
-    uint32_t *hops;
 };
 
 static json_t *id_of(const struct findings *findings, uint32_t node)
@@ -29,8 +27,9 @@ static const json_t *graphs_of(const struct findings *findings, uint32_t node)
 
 static const char *protection_of(const struct findings *findings, uint32_t node)
 {
-    if (node == findings->root || findings->hops[node] == UNREACHED)
-        return node == findings->root ? "root" : "unreachable";
+    uint32_t root = findings->division->root_of[node];
+    if (root == node || root == NO_NODE)
+        return root == node ? "root" : "unreachable";
     return graphs_of(findings, node) ? text_in(graphs_of(findings, node), "protection")
                                      : "unroutable";
 }
@@ -45,6 +44,8 @@ static json_t *describe_switches(const struct findings *findings)
                                 json_safe_text(node->label), "address", pp_dotted(node->address),
                                 "protection", protection_of(findings, i), "cuts_off",
                                 findings->weakness.behind_node[i]);
+        if (findings->division->root_of[i] != NO_NODE)
+            json_object_set_new(row, "domain", id_of(findings, findings->division->root_of[i]));
         if (graphs)
             json_object_update_missing(row, (json_t *)graphs);
         json_array_append_new(rows, row);
@@ -52,14 +53,40 @@ static json_t *describe_switches(const struct findings *findings)
     return rows;
 }
 
+static size_t links_in_file(const struct network *network)
+{
+    return network->links.count - network->ties;
+}
+
+static json_t *describe_domains(const struct findings *findings)
+{
+    const struct division *division = findings->division;
+    json_t *rows = json_array();
+    for (size_t i = 0; i < division->roots.count; i++) {
+        uint32_t root = division->roots.items[i];
+        int switches = 0;
+        int borders = 0;
+        for (size_t node = 0; node < findings->network->nodes.count; node++)
+            switches += division->root_of[node] == root;
+        for (size_t k = 0; k < links_in_file(findings->network); k++) {
+            struct link link = findings->network->links.items[k];
+            borders += (division->root_of[link.a] == root) != (division->root_of[link.b] == root);
+        }
+        json_array_append_new(rows, json_pack("{s:o, s:i, s:i}", "root", id_of(findings, root),
+                                              "switches", switches, "borders", borders));
+    }
+    return rows;
+}
+
 static json_t *describe_links(const struct findings *findings)
 {
     json_t *rows = json_array();
-    for (size_t i = 0; i < findings->network->links.count; i++) {
+    for (size_t i = 0; i < links_in_file(findings->network); i++) {
         struct link link = findings->network->links.items[i];
-        json_array_append_new(rows, json_pack("{s:o, s:o, s:i}", "a", id_of(findings, link.a), "b",
-                                              id_of(findings, link.b), "cuts_off",
-                                              findings->weakness.behind_link[i]));
+        json_array_append_new(rows, json_pack("{s:o, s:o, s:i, s:b}", "a", id_of(findings, link.a),
+                                              "b", id_of(findings, link.b), "cuts_off",
+                                              findings->weakness.behind_link[i], "border",
+                                              division_is_border(findings->division, link)));
     }
     return rows;
 }
@@ -119,6 +146,16 @@ static json_t *describe_best_link(const struct findings *findings)
                      (json_int_t)weakness->best_link.gain);
 }
 
+static json_t *describe_best_root(const struct findings *findings)
+{
+    const struct weakness *weakness = &findings->weakness;
+    if (findings->division->roots.count > 1)
+        return json_null();
+    return json_pack("{s:o, s:I, s:i}", "id", id_of(findings, weakness->best_root.node),
+                     "exposures", (json_int_t)weakness->best_root.exposures, "farthest_hops",
+                     weakness->best_root.radius);
+}
+
 static json_t *describe(const struct findings *findings)
 {
     const struct network *network = findings->network;
@@ -128,9 +165,10 @@ static json_t *describe(const struct findings *findings)
         json_t *value;
     } members[] = {
         {"nodes", json_integer((json_int_t)network->nodes.count)},
-        {"links", json_integer((json_int_t)network->links.count)},
+        {"links", json_integer((json_int_t)links_in_file(network))},
         {"self_loops", json_integer((json_int_t)network->self_loops)},
-        {"root", id_of(findings, findings->root)},
+        {"root", id_of(findings, findings->division->roots.items[0])},
+        {"domains", describe_domains(findings)},
         {"policy", json_string(findings->rehearsal->policy)},
         {"unreachable", ids_with(findings, "unreachable")},
         {"unroutable", ids_with(findings, "unroutable")},
@@ -141,9 +179,7 @@ static json_t *describe(const struct findings *findings)
         {"link_mtu", json_pack("{s:i, s:i}", "least", SMALLEST_BRIDGE_MTU + PP_MAX_GRAPH_BYTES,
                                "for_1500", 1500 + PP_MAX_GRAPH_BYTES)},
         {"exposures", json_integer((json_int_t)weakness->exposures)},
-        {"best_root", json_pack("{s:o, s:I, s:i}", "id", id_of(findings, weakness->best_root.node),
-                                "exposures", (json_int_t)weakness->best_root.exposures,
-                                "farthest_hops", weakness->best_root.radius)},
+        {"best_root", describe_best_root(findings)},
         {"best_new_link", describe_best_link(findings)},
         {"switches", describe_switches(findings)},
         {"edges", describe_links(findings)},
@@ -154,13 +190,14 @@ static json_t *describe(const struct findings *findings)
     return verdict;
 }
 
-json_t *verdict_make(const struct network *network, uint32_t root,
+json_t *verdict_make(const struct network *network, const struct division *division,
                      const struct rehearsal *rehearsal)
 {
-    struct findings findings = {network, root, rehearsal, .hops = distances_from(network, root)};
-    weakness_find(&findings.weakness, network, root);
+    struct findings findings = {network, division, rehearsal};
+    weakness_find(&findings.weakness, network, division->roots.items[0]);
+    for (size_t i = 0; i < division->roots.count; i++)
+        findings.weakness.behind_node[division->roots.items[i]] = 0;
     json_t *verdict = describe(&findings);
     weakness_free(&findings.weakness);
-    free(findings.hops);
     return verdict;
 }

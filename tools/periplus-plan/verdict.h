@@ -6,7 +6,7 @@
 #include "rehearsal.h"
 
 /* The caller owns it. */
-json_t *verdict_make(const struct network *network, uint32_t root,
+json_t *verdict_make(const struct network *network, const struct division *division,
                      const struct rehearsal *rehearsal);
 
 void verdict_print_report(const json_t *verdict);

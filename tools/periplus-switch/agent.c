@@ -24,10 +24,17 @@ enum {
     LAST_BACKOFF_MS = 8000,
     /* A local advert means that a neighbour has just become able to help. */
     LOCAL_BACKOFF_MS = 140,
+    /* Long enough for a controller to restart. */
+    ROOT_PATIENCE_MS = 2000,
 };
 
 struct agent {
-    const struct plan *plan;
+    struct plan *plan; /* its `root` is the part that the switch plays now */
+    bool born_root;
+    uint64_t controller_ms; /* when a root's controller last listened */
+    uint64_t role_ms;       /* when a root next looks for it */
+    bool other_domain;      /* has been heard since then */
+    bool stranded;          /* since a session last worked, its own domain has fallen silent */
     struct connection connection;
     uint64_t patience_ms; /* for silence on the session, as the last advert gave it */
     uint64_t attempt_ms, backoff_ms;
@@ -37,13 +44,21 @@ struct agent {
     bool flows_stale;
 };
 
+/* A flood takes any way that there is. So where none comes, no detector can mend the session, and
+ * there is nothing to be patient for. */
 static void on_advert(struct agent *agent, const struct pp_advert *advert)
 {
-    agent->patience_ms =
-        advert->patience_ms > PP_ADVERT_PATIENCE_MS ? advert->patience_ms : PP_ADVERT_PATIENCE_MS;
-    if (advert->hop_limit == PP_ADVERT_LOCAL_HOPS && agent->backoff_ms > LOCAL_BACKOFF_MS)
+    bool stranded = advert->hop_limit == PP_ADVERT_STRANDED_HOPS;
+
+    agent->patience_ms = !stranded && advert->patience_ms > PP_ADVERT_PATIENCE_MS
+                             ? advert->patience_ms
+                             : PP_ADVERT_PATIENCE_MS;
+    if ((advert->hop_limit == PP_ADVERT_LOCAL_HOPS || (stranded && !agent->stranded)) &&
+        agent->backoff_ms > LOCAL_BACKOFF_MS)
         agent->backoff_ms = LOCAL_BACKOFF_MS;
-    if (!agent->look_ms)
+    agent->stranded |= stranded;
+    agent->other_domain |= advert->domain && advert->domain != agent->plan->address;
+    if (!agent->look_ms || stranded)
         agent->look_ms = monotonic_ms();
 }
 
@@ -96,19 +111,39 @@ static bool know_connection(struct agent *agent)
     return false;
 }
 
-static bool look_as_root(struct agent *agent, struct error *error)
+static bool connect_as_root(struct agent *agent, struct error *error)
 {
-    agent->look_ms = monotonic_ms() + ROOT_POLL_MS;
-    if (!controller_listens()) {
-        agent->backoff_ms = 0;
-        return true;
-    }
     if (!know_connection(agent))
         return true;
     if (!agent->connection.established)
         return connect_now(agent, error);
     agent->backoff_ms = FIRST_BACKOFF_MS;
     return true;
+}
+
+static bool change_role(struct agent *agent, const char *why, struct error *error)
+{
+    agent->plan->root = !agent->plan->root;
+    return failure(error, "%s", why);
+}
+
+/* A root holds the anycast address, so it can join another domain only as an ordinary switch. */
+static bool look_for_controller(struct agent *agent, struct error *error)
+{
+    uint64_t now = monotonic_ms();
+
+    agent->role_ms = now + ROOT_POLL_MS;
+    if (controller_listens()) {
+        agent->controller_ms = now;
+        agent->other_domain = false;
+        return agent->plan->root ? connect_as_root(agent, error)
+                                 : change_role(agent, "the controller is back", error);
+    }
+    if (!agent->plan->root)
+        return true;
+    agent->backoff_ms = 0;
+    return !agent->other_domain || now - agent->controller_ms < ROOT_PATIENCE_MS ||
+           change_role(agent, "no controller runs here, and another domain is heard", error);
 }
 
 /* Runs only after an advert, so a controller is alive and a neighbour can reach it. */
@@ -118,35 +153,46 @@ static bool look(struct agent *agent, struct error *error)
     bool was_suspect = agent->suspect;
     agent->look_ms = 0;
     agent->suspect = false;
-    if (!know_connection(agent))
+    if (agent->plan->root || !know_connection(agent))
         return true;
     if (connection->established &&
         connection->silent_ms <= agent->patience_ms + 2 * (uint64_t)connection->round_trip_ms) {
         agent->backoff_ms = FIRST_BACKOFF_MS;
         agent->attempts = 0;
+        agent->stranded = false;
         return true;
     }
-    if (!connection->established || was_suspect)
+    if (!connection->established || was_suspect || agent->stranded)
         return connect_now(agent, error);
     agent->suspect = true;
     agent->look_ms = monotonic_ms() + GRACE_MS + connection->round_trip_ms;
     return true;
 }
 
-/* Returns when the switch must be prepared again, and says why. */
-static void watch(const struct plan *plan, struct channel *management, struct error *why)
+/* -1 if nothing is due. */
+static int time_to_wait(const struct agent *agent, uint64_t now)
 {
-    struct agent agent = {.plan = plan, .look_ms = plan->root ? monotonic_ms() : 0};
+    if (agent->born_root && (!agent->look_ms || agent->role_ms < agent->look_ms))
+        return (int)(agent->role_ms - now);
+    return agent->look_ms ? (int)(agent->look_ms - now) : -1;
+}
+
+/* Returns when the switch must be prepared again, and says why. */
+static void watch(struct plan *plan, bool born_root, struct channel *management, struct error *why)
+{
+    struct agent agent = {plan, born_root, .controller_ms = monotonic_ms()};
     for (bool working = true; working;) {
         uint64_t now = monotonic_ms();
         if (agent.flows_stale) {
             agent.flows_stale = false;
             working = prepare_flows_again(plan, why);
+        } else if (born_root && agent.role_ms <= now) {
+            working = look_for_controller(&agent, why);
         } else if (agent.look_ms && agent.look_ms <= now) {
-            working = plan->root ? look_as_root(&agent, why) : look(&agent, why);
+            working = look(&agent, why);
         } else {
-            working = management_poll(management, agent.look_ms ? (int)(agent.look_ms - now) : -1,
-                                      on_message, &agent, why);
+            working =
+                management_poll(management, time_to_wait(&agent, now), on_message, &agent, why);
         }
     }
 }
@@ -170,25 +216,33 @@ bool agent_exclude(struct error *error)
                           "periplus-switch)");
 }
 
-bool agent_run(const struct plan *plan, struct error *error)
+bool agent_run(const struct plan *given, struct error *error)
 {
+    struct plan plan = *given;
     struct error reported = {""};
     signal(SIGTERM, stop);
     signal(SIGINT, stop);
-    for (bool has_run = false;; usleep(RETRY_MS * 1000)) {
+    for (bool has_run = false;;) {
         struct channel management;
+        bool was_root = plan.root;
         enum preparation outcome =
-            agent_exclude(error) ? prepare(plan, &management, error) : IMPOSSIBLE;
+            agent_exclude(error) ? prepare(&plan, &management, error) : IMPOSSIBLE;
         if (outcome == IMPOSSIBLE && !has_run)
             return false;
         if (outcome == PREPARED) {
             has_run = true;
-            log_info(BRIDGE " is prepared as %s", pp_dotted(plan->address));
-            watch(plan, &management, error);
+            log_info(BRIDGE " is prepared as %s", pp_dotted(plan.address));
+            watch(&plan, given->root, &management, error);
             channel_close(&management);
+        }
+        if (plan.root != was_root) {
+            log_info("%s; this is now %s", error->text,
+                     plan.root ? "a root" : "an ordinary switch");
+            continue;
         }
         if (outcome == PREPARED || strcmp(error->text, reported.text) != 0)
             log_warning("%s; trying again", error->text);
         reported = *error;
+        usleep(RETRY_MS * 1000);
     }
 }

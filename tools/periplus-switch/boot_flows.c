@@ -12,6 +12,7 @@ enum {
     MIDDLE,
     HIGH,
     BUNDLE = 1,
+    PIN_TIMEOUT_S = 5,
 };
 
 struct boot {
@@ -51,7 +52,13 @@ static void add_finding(struct boot *boot)
     add(boot, PP_STAGE_CLASSIFY, PP_PRIORITY_BOOT_CONNECT,
         PP_MATCH(PP_IS_OWN, PP_IS_TCP, pp_is(PP_IP_DST, plan->controller),
                  pp_is(PP_TCP_DST, OPENFLOW_PORT)),
-        PP_DO(pp_uncached(PP_TCP_SRC, 0), pp_run(PP_STAGE_PLAIN_OUT)));
+        PP_DO(pp_uncached(PP_TCP_SRC, 0), pp_run(PP_STAGE_PINNED), pp_run(PP_STAGE_PLAIN_OUT)));
+    /* The upstream port may change during a join, and the next may lead to another controller. So
+     * a connection keeps to the port that its SYN left by. */
+    add(boot, PP_STAGE_PINNED, HIGH, PP_MATCH(PP_IS_TCP, pp_is(PP_TCP_SYN, 1)),
+        PP_DO(pp_learn(.stage = PP_STAGE_PINNED, .priority = LOW, .timeout_s = PIN_TIMEOUT_S,
+                       .match = PP_LEARN_MATCH({PP_REG_SCRATCH, PP_REG_SCRATCH}),
+                       .actions = PP_DO(pp_copy(PP_REG_UPSTREAM, PP_REG_UPSTREAM)))));
 }
 
 /* The source address tells the controller which port a SYN left by. */
@@ -148,6 +155,8 @@ static void add_all(struct boot *boot)
         PP_DO(pp_run(PP_STAGE_UPSTREAM), pp_run(PP_STAGE_OBSERVE), pp_run(PP_STAGE_CLASSIFY)));
     if (!boot->plan->root)
         add_finding(boot);
+    else
+        add(boot, PP_STAGE_CLASSIFY, LOW, PP_MATCH(PP_IS_ADVERT), PP_DO(pp_notify(PP_AGENT_ID)));
     if (boot->patches->count)
         add_sharing(boot);
     if (!boot->plan->root)

@@ -181,8 +181,9 @@ static int remove_unplanned(struct nl_sock *socket, struct rtnl_link *link, cons
 #define ROOT_GATEWAY UINT32_C(0xa9fe5050)
 
 /* Linux keeps about a thousand neighbours. With one for each switch, a large network would run out
- * of them, and so would any under a flood of packets from forged addresses. */
-static int route_by_gateway(struct nl_sock *socket, struct rtnl_link *link, const struct plan *plan)
+ * of them, and so would any under a flood of packets from forged addresses. So a root has
+ * one gateway for them all, which goes again if it stops being a root. */
+static int route_network(struct nl_sock *socket, struct rtnl_link *link, const struct plan *plan)
 {
     struct nl_addr *network =
         number_as_address(AF_INET, plan->address & UINT32_MAX << (32 - plan->prefix_length), 4);
@@ -193,10 +194,12 @@ static int route_by_gateway(struct nl_sock *socket, struct rtnl_link *link, cons
 
     nl_addr_set_prefixlen(network, (int)plan->prefix_length);
     rtnl_route_nh_set_ifindex(hop, rtnl_link_get_ifindex(link));
-    rtnl_route_nh_set_gateway(hop, gateway);
-    rtnl_route_nh_set_flags(hop, RTNH_F_ONLINK);
+    if (plan->root) {
+        rtnl_route_nh_set_gateway(hop, gateway);
+        rtnl_route_nh_set_flags(hop, RTNH_F_ONLINK);
+        rtnl_route_set_flags(route, RTNH_F_ONLINK);
+    }
     rtnl_route_add_nexthop(route, hop);
-    rtnl_route_set_flags(route, RTNH_F_ONLINK);
     rtnl_route_set_dst(route, network);
     rtnl_route_set_pref_src(route, own);
     int status = rtnl_route_add(socket, route, NLM_F_REPLACE);
@@ -215,7 +218,7 @@ static int prepare_bridge(struct nl_sock *socket, struct rtnl_link *link, void *
     if (!status && plan->root)
         status = add_address(socket, link, plan->controller, 32);
     status = status ? status : bring_up(socket, link, NULL);
-    return status || !plan->root ? status : route_by_gateway(socket, link, plan);
+    return status ? status : route_network(socket, link, plan);
 }
 
 /* A root reaches its controller over loopback, which a new network namespace has down. */

@@ -72,6 +72,24 @@ static void print_reload(const json_t *result)
         printf("Reloaded. Run `periplusctl confirm` within %d s, or it is undone.\n", seconds);
 }
 
+static void print_domains(const json_t *rows)
+{
+    json_t *borders = json_array();
+    for (size_t i = 0; i < json_array_size(rows); i++)
+        json_array_extend(borders, json_object_get(json_array_get(rows, i), "borders"));
+    table_print(COLUMNS({"ROOT", "root"}, {"STATE", "state"}, {"SWITCHES", "managed"},
+                        {"HANDING OVER", "handing_over", .optional = true}, {"PATH", "path"}),
+                rows);
+    if (json_array_size(borders)) {
+        putchar('\n');
+        table_print(COLUMNS({"BORDER AT", "a", "address"}, {"NAME", "a", "name"},
+                            {"TO", "b", "address"}, {"PORT", "b", "port"}, {"DOMAIN", "domain"},
+                            {"STATE", "state"}, {"BFD", "bfd"}, {"SHARED", "shared"}),
+                    borders);
+    }
+    json_decref(borders);
+}
+
 /* For a module's own command: a column for each key of the first row. */
 static void print_rows(const json_t *rows)
 {
@@ -96,6 +114,8 @@ void print_for_people(const char *command, const json_t *result)
         route_print(result);
     else if (!strcmp(command, "events"))
         print_events(result);
+    else if (!strcmp(command, "domains"))
+        print_domains(result);
     else if (!strcmp(command, "decode"))
         frames_print(result);
     else if (!strcmp(command, "reload"))

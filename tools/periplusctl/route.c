@@ -62,6 +62,11 @@ static void print_tally(const char *kind, const json_t *tally)
 
 void route_print(const json_t *route)
 {
+    if (json_object_get(route, "across")) {
+        print_tree("From this root to the border, where the next domain takes over",
+                   json_object_get(route, "across"));
+        return;
+    }
     if (!json_array_size(json_object_get(json_object_get(route, "up"), "path"))) {
         puts("This is the root: it is beside the controller, and needs no route.");
         return;

@@ -1,0 +1,95 @@
+/* What domains remembers. Most of it is worked out afresh in each review (module.c). */
+#ifndef DOMAINS_STATE_H
+#define DOMAINS_STATE_H
+
+#include "report.h"
+
+#include <periplus/detector.h>
+#include <periplus/domains.h>
+#include <periplus/module.h>
+
+enum {
+    REQUESTS_KEPT = 16
+};
+
+struct border {
+    struct pp_border view;
+    uint64_t found_ms, heard_ms;
+    uint64_t steady_ms;    /* from when its port counts as working again */
+    bool working, crowded; /* at this end */
+    bool up;               /* confirmed, and working at both ends */
+    uint16_t far_hops;
+};
+
+/* A domain that a border leads to, or is said to. */
+struct neighbour {
+    uint32_t root;
+    uint64_t bordered_ms; /* when it last had a border */
+    bool connected;
+    struct report report; /* the last; it outlives the connection, so a restart moves no path */
+    byte_list told;
+    uint32_t cost; /* of crossing into it; 0 if no border is confirmed */
+};
+
+/* The best way to another domain. */
+struct way {
+    uint32_t destination;
+    uint32_t neighbour;
+    uint64_t cost;
+};
+
+struct member {
+    uint64_t heard_ms;
+    uint64_t linked_ms; /* when it last had a path to the root, or connected */
+    uint64_t moved_ms;
+    uint16_t hops;
+};
+
+struct domains {
+    struct pp_timer *review;
+    uint64_t review_ms;
+    uint64_t greeted_ms;
+    pp_switch_id root;
+    PP_ARRAY(struct member) members;   /* by switch id */
+    PP_ARRAY(struct border *) borders; /* exits point into them */
+    PP_ARRAY(struct neighbour) neighbours;
+    PP_ARRAY(struct way) ways;
+    PP_ARRAY(struct pp_exit) exits;
+
+    bool leaving;
+    uint64_t rebalance_until_ms;
+    uint64_t requests[REQUESTS_KEPT]; /* to rebalance, so that each is passed on once */
+    size_t requests_seen;
+};
+
+static inline struct member *member_of(struct pp_module *self, pp_switch_id sw)
+{
+    struct domains *domains = self->state;
+    return pp_item(domains->members, sw);
+}
+
+static inline struct neighbour *neighbour_at(struct pp_module *self, uint32_t root)
+{
+    struct domains *domains = self->state;
+
+    for (size_t i = 0; i < domains->neighbours.count; i++)
+        if (domains->neighbours.items[i].root == root)
+            return &domains->neighbours.items[i];
+    return NULL;
+}
+
+/* 0 until a root connects. */
+static inline uint32_t own_root(struct pp_module *self)
+{
+    const struct pp_switch *root = pp_switch_get(self, ((struct domains *)self->state)->root);
+    return root ? root->address : 0;
+}
+
+static inline uint64_t period_ms(struct pp_module *self)
+{
+    struct pp_module *provider;
+    const struct pp_adverts *adverts = pp_service(self, PP_SERVICE_ADVERTS, &provider);
+    return adverts->period_ms(provider);
+}
+
+#endif

@@ -1,0 +1,15 @@
+/* The exchange of reports with the controllers of neighbouring domains. */
+#ifndef DOMAINS_TALK_H
+#define DOMAINS_TALK_H
+
+#include "state.h"
+
+/* Handles the host's three events about peers. */
+pp_event_handler talk_on_peer;
+/* Forgets neighbours that have had no border for a while, and sends each of the rest any news. */
+void talk_review(struct pp_module *self);
+/* Has this domain rebalance, and every other that has not yet heard of this request. */
+void talk_rebalance(struct pp_module *self, uint64_t request);
+void talk_forget(struct neighbour *neighbour);
+
+#endif

@@ -1,0 +1,78 @@
+#include "drafting.h"
+
+#include "encoding.h"
+#include "state.h"
+
+#include <periplus/packet.h>
+
+#define TOO_LONG "its path is too long for six headers"
+
+static uint16_t slot_of(struct pp_module *self, const struct graph *graph,
+                        const struct pp_edge *edge)
+{
+    pp_switch_id from = graph->nodes.items[edge->from].sw;
+    const struct pp_border *border = graph_border(graph, edge);
+
+    if (!from)
+        return 0;
+    const struct slots *slots = &member_of(self, from)->slots;
+    return border ? slots_for_neighbour(slots, edge->port, border->far_mac)
+                  : slots_for_link(self, from, slots, edge->link);
+}
+
+void drafting_begin(struct drafting *drafting, struct pp_module *self, uint32_t peer)
+{
+    struct graph *graph = &drafting->graph;
+
+    graph_build(graph, self, peer);
+    drafting->self = self;
+    drafting->slots = pp_allocate(graph->edges.count, sizeof *drafting->slots);
+    for (size_t i = 0; i < graph->edges.count; i++)
+        drafting->slots[i] = slot_of(self, graph, &graph->edges.items[i]);
+    drafting->query = query_new(self, graph, drafting->slots);
+}
+
+void drafting_end(struct drafting *drafting)
+{
+    query_free(drafting->query);
+    free(drafting->slots);
+    graph_free(&drafting->graph);
+}
+
+/* A faulty policy is faulty for many trees at once, so each kind of fault is logged once. */
+static void report_policy(struct drafting *drafting, pp_switch_id from, pp_switch_id to,
+                          const char *fault)
+{
+    struct pp_module *self = drafting->self;
+    struct routing *routing = self->state;
+    const struct graph *graph = &drafting->graph;
+    struct pp_module *policy;
+
+    pp_service(self, PP_SERVICE_POLICY, &policy);
+    pp_count(self, "trees-replaced");
+    if (fault != routing->last_policy_fault)
+        pp_log(policy, PP_LOG_WARNING,
+               "its tree from %s to %s is replaced by the shortest path: %s",
+               pp_dotted(graph->nodes.items[graph->node_of.items[from]].address),
+               pp_dotted(graph->nodes.items[graph->node_of.items[to]].address), fault);
+    routing->last_policy_fault = fault;
+}
+
+const char *drafting_tree(struct drafting *drafting, pp_switch_id from, pp_switch_id to,
+                          struct tree *tree)
+{
+    const char *fault;
+    struct tree *draft = query_tree(drafting->query, from, to, &fault);
+
+    if (fault)
+        report_policy(drafting, from, to, fault);
+    if (!draft->steps.count)
+        return draft->met_long_path ? TOO_LONG : "no path to it is known";
+    for (size_t i = 0; i < draft->steps.count; i++)
+        if (!draft->steps.items[i].slot)
+            return "a switch on its path has more ports and neighbours than there are slots";
+    if (!tree_fit(draft, 0))
+        return TOO_LONG;
+    *tree = tree_copy_fitted(draft);
+    return NULL;
+}
