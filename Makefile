@@ -2,6 +2,7 @@
 # make install      with the SDK and a configuration; takes PREFIX and DESTDIR
 # make deb          Debian packages, in build/deb
 # make demo         a real network in the lab (root); takes NETWORK
+# make bench        the paper's experiments and the alternatives (root); takes QUICK=1 and ONLY
 # make test         every test (root); ONLY="unit module" picks groups
 # make test-kernel  just the tests of the kernel datapath, under QEMU if need be (root)
 # make fuzz         each parser under libFuzzer; takes FUZZ_SECONDS (600) and ONLY
@@ -46,16 +47,17 @@ objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(addsuffix /*.c,$(1))))
 
 MODULE_FILES := $(MODULES:%=$(BUILD)/lib/periplus/%.so)
 PROGRAMS := $(addprefix $(BUILD)/bin/,periplusd periplusctl periplus-switch periplus-plan periplus-pki)
+LOAD := $(BUILD)/bin/periplus-load
 CORE := $(BUILD)/obj/libcore.a
 HARNESS := $(BUILD)/lib/libperiplus-harness.so.1
 SITE_CONFIG := $(BUILD)/etc/periplus.conf
 
-.PHONY: all demo clean
+.PHONY: all demo bench clean
 .SECONDEXPANSION:
 .SECONDARY:
 
 # Modules that an earlier build left, and this one does not want, go.
-all: $(PROGRAMS) $(MODULE_FILES) $(HARNESS)
+all: $(PROGRAMS) $(LOAD) $(MODULE_FILES) $(HARNESS)
 	@rm -f $(filter-out $(MODULE_FILES),$(ALL_MODULES:%=$(BUILD)/lib/periplus/%.so))
 	@mkdir -p $(dir $(SITE_CONFIG))
 	@$(if $(PROFILE),cat $(PROFILE_FILE),scripts/site-config $(MODULES)) >$(SITE_CONFIG)
@@ -94,6 +96,9 @@ $(BUILD)/bin/periplus-pki: $(call objects,tools/periplus-pki) $(CORE)
 $(BUILD)/bin/periplus-plan: $(call objects,tools/periplus-plan framework/harness) $(CORE)
 	$(call link,-lconfuse -ljansson -lxml2 -ldl)
 
+$(LOAD): $(call objects,tools/periplus-load) $(CORE)
+	$(call link,-ljansson -lm -pthread)
+
 $(HARNESS): $(call objects,framework/harness) $(CORE)
 	$(call link,-shared -Xlinker -soname=$(@F) -lconfuse -ljansson -ldl)
 
@@ -108,6 +113,11 @@ demo:
 	@scripts/install-packages build lab
 	@$(MAKE) $(PARALLEL) -s all
 	mininet/periplus-lab $(or $(NETWORK),simple)
+
+bench:
+	@scripts/install-packages build lab bench
+	@$(MAKE) $(PARALLEL) -s all build/tests/modules/probe.so
+	mininet/periplus-bench $(if $(QUICK),--quick) $(ONLY)
 
 clean:
 	rm -rf build

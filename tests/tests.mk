@@ -64,7 +64,7 @@ test-kernel:
 	@tests/run build kernel
 
 C_SOURCES = $(shell find examples framework modules plugins-api tools tests -name '*.[ch]')
-PYTHON_SOURCES = mininet/periplus-lab $(shell find mininet -name '*.py')
+PYTHON_SOURCES = mininet/periplus-lab mininet/periplus-bench $(shell find mininet -name '*.py')
 PYTHON_TESTS = $(shell find tests -name '*.py')
 
 lint:

@@ -2,7 +2,7 @@
 import argparse
 from typing import Any
 
-from . import LabError, alarms, chaos, domains, failover, flood, recovery
+from . import LabError, alarms, chaos, domains, failover, flood, recovery, weight
 from .network import Lab
 from .site import Site
 
@@ -20,9 +20,13 @@ def run(lab: Lab, arguments: argparse.Namespace) -> dict[str, Any]:
     far = lab.named(arguments.stream) if arguments.stream else None
     if far is lab.root:
         raise LabError("stream to a switch other than the root")
+    if arguments.weigh:
+        return weight.measure(lab, arguments.timeout)
     joins = list(lab.boot(arguments.timeout))
     if arguments.chaos:
         return chaos.Chaos(lab, arguments.seed).run(arguments.chaos)
+    if arguments.rest:
+        return weight.measure_at_rest(lab)
     if arguments.survey:
         return {"seconds": round(joins[-1].seconds, 2) if joins else 0} | domains.survey(lab)
     if arguments.takeover:
@@ -43,5 +47,5 @@ def run(lab: Lab, arguments: argparse.Namespace) -> dict[str, Any]:
     assert far
     directions = [arguments.direction] if arguments.direction else ["up", "down"]
     experiment = failover.Experiment(victims, far, arguments.runs, arguments.rate,
-                                     arguments.seconds, arguments.static)
+                                     arguments.seconds, arguments.static, arguments.trace)
     return failover.Benchmark(lab, experiment).run(directions, arguments.freeze)

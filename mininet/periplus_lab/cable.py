@@ -1,10 +1,15 @@
 """Links between sites, and the ways in which they fail."""
 import itertools
+import subprocess
+import time
 from typing import Any
 
 from mininet.link import Intf, Link
 
+from . import LabError
 from .site import Site
+
+NFT_START_S = 0.03
 
 
 class Cable(Link):
@@ -32,14 +37,29 @@ class Cable(Link):
     def set_carrier(self, up: bool) -> None:
         self.intf1.cmd("ip link set", self.intf1.name, "up" if up else "down")
 
+    @property
+    def ends(self) -> list[Intf]:
+        return [self.intf1, self.intf2]
+
     def set_silent(self, silent: bool) -> None:
         """A silent link keeps its carrier, as a faded radio does."""
-        for end in (self.intf1, self.intf2):
-            self.set_mute(end, silent)
+        self.set_mute(self.ends, silent)
 
     @staticmethod
-    def set_mute(end: Intf, mute: bool) -> None:
-        table = f"netdev {end.name.replace('-', '_')}"
-        hook = f'type filter hook egress device "{end.name}" priority 0; policy drop;'
-        end.node.run("nft", f"add table {table}; " + (
-            f"add chain {table} silence {{ {hook} }}" if mute else f"delete table {table}"))
+    def set_mute(ends: list[Intf], mute: bool) -> None:
+        """All at one moment: a detector that got a head start would shorten what is measured."""
+        waiting = [end.node.launch(["nft", "-f", "/dev/stdin"], stdin=subprocess.PIPE,
+                                   stderr=subprocess.PIPE) for end in ends]
+        time.sleep(NFT_START_S)
+        for end, process in zip(ends, waiting):
+            table = f"netdev {end.name.replace('-', '_')}"
+            hook = f'type filter hook egress device "{end.name}" priority 0; policy drop;'
+            process.stdin.write((f"add table {table}\n" + (
+                f"add chain {table} silence {{ {hook} }}\n" if mute else f"delete table {table}\n"
+            )).encode())
+            process.stdin.close()
+        for process in waiting:
+            with process.stderr:
+                errors = process.stderr.read().decode(errors="replace")
+            if process.wait():
+                raise LabError(f"nft: {errors.strip()}")

@@ -66,9 +66,9 @@ class Chaos:
 
     def mute(self) -> str:
         cable = self.whole_cable()
-        end = self.dice.choice([cable.intf1, cable.intf2])
+        end = self.dice.choice(cable.ends)
         return self.begin(cable, f"mute {cable.title} from {end.node.name}",
-                          partial(cable.set_mute, end))
+                          partial(cable.set_mute, [end]))
 
     def freeze(self) -> str:
         site = self.whole_site(spare_root=True)

@@ -1,6 +1,5 @@
 """Benchmarks of several controllers: how they divide a network, and take a dead one's switches."""
 import itertools
-import re
 import time
 from collections import Counter
 from typing import Any
@@ -14,11 +13,6 @@ REBALANCE_S = 16
 STOCK_PATIENCE_S = 300
 
 
-def flows_held(site: Site) -> int:
-    """Without those that it has learned, which come and go."""
-    return len(re.findall(r"^ cookie=0x[bd]", site.ofctl("dump-flows"), re.M))
-
-
 def survey(lab: Lab) -> dict[str, Any]:
     lab.await_whole()
     wait_until(lambda: not next(invariants.breaches(lab, lab.cables), None), "calm")
@@ -26,7 +20,7 @@ def survey(lab: Lab) -> dict[str, Any]:
     inner: dict[int, set[int]] = {}
     for site in lab.sites.values():
         if site not in lab.roots and site.address not in at_border:
-            inner.setdefault(len(lab.cables_at(site)), set()).add(flows_held(site))
+            inner.setdefault(len(lab.cables_at(site)), set()).add(site.count_flows())
     pairs = list(itertools.permutations(lab.roots, 2))
     return {"switches_by_root": dict(Counter(row["owner"].name for row in lab.claims())),
             "border_links": len(lab.borders()) // 2, "root_pairs": len(pairs),

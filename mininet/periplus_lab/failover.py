@@ -24,6 +24,7 @@ class Experiment:
     mbit: float
     seconds: float
     static: bool = False  # follow each run with one on static paths
+    trace: bool = False
 
 
 class Benchmark:
@@ -34,8 +35,7 @@ class Benchmark:
 
     def check_on_path(self, direction: str) -> None:
         """A failure that the stream never meets would measure nothing."""
-        hops = self.lab.ask("route", self.experiment.switch.address)[direction]["path"]
-        path = [hops[0]["from"], *(hop["to"] for hop in hops)]
+        path = self.lab.path(self.experiment.switch, direction)
         if not any(all(site.address in path for site in victim)
                    for victim in self.experiment.victims):
             raise LabError(f"nothing that is to fail is on the path {' '.join(path)}")
@@ -82,9 +82,11 @@ class Benchmark:
         failed_at = time.time()
         self.set_failed(True)
         outcome = asdict(stream.finish())
-        if not self.frozen:
+        if self.lab.controllers and not self.frozen:
             outcome["false_alarms"] = self.false_alarms(since, failed_at)
         self.set_failed(False)
+        if not self.experiment.trace:
+            del outcome["trace"]
         return outcome
 
     def measure(self, direction: str) -> dict[str, Any]:

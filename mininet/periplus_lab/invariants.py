@@ -13,7 +13,7 @@ End = tuple[str, str]
 
 
 def ends_of_cable(cable: Cable) -> frozenset[End]:
-    return frozenset((end.node.address, end.name) for end in (cable.intf1, cable.intf2))
+    return frozenset((end.node.address, end.name) for end in cable.ends)
 
 
 def end_of_row(row: dict[str, Any], end: str) -> End:

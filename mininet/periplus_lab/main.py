@@ -19,7 +19,7 @@ BFD_START_S = 10
 
 def add_benchmark_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
-        "benchmarks", "--fail with --stream times failover. Each of the last seven is another.")
+        "benchmarks", "--fail with --stream times failover. Each from --heal on is another.")
     group.add_argument("--fail", metavar="sA[-sB]", action="append", default=[],
                        help="the switch or link to silence; repeat it for several at once")
     group.add_argument("--stream", metavar="sN", help="the far end of a UDP stream from the root")
@@ -32,6 +32,10 @@ def add_benchmark_arguments(parser: argparse.ArgumentParser) -> None:
                        help="stop the controller this long before the first run, and for them all")
     group.add_argument("--static", action="store_true",
                        help="follow each run with one on static flows, as a yardstick")
+    group.add_argument("--trace", action="store_true",
+                       help="give each run's arrivals, for every 10 ms")
+    group.add_argument("--rival", choices=("frr", "rstp"),
+                       help="time the boot, or failover, of this in place of Periplus")
     group.add_argument("--seed", metavar="N", type=int, default=1,
                        help="what decides the steps of --chaos (default: 1)")
     group.add_argument("--join", metavar="sN", help="the switch that joins during --flood")
@@ -44,6 +48,10 @@ def add_benchmark_arguments(parser: argparse.ArgumentParser) -> None:
                         help="count the detectors' alarms for this long")
     others.add_argument("--flood", metavar="sA-sB",
                         help="time a join while forged SYNs pour from sA's end of a link")
+    others.add_argument("--weigh", action="store_true",
+                        help="give the bytes and the time on the wire of each join")
+    others.add_argument("--rest", action="store_true",
+                        help="count each switch's flows, and the messages of a round of discovery")
     others.add_argument("--survey", action="store_true",
                         help="count each domain's switches, and the flows in the inner ones")
     others.add_argument("--takeover", choices=("killed", "silent"),
@@ -75,8 +83,8 @@ def parse_arguments() -> argparse.Namespace:
     add_benchmark_arguments(parser)
     arguments = parser.parse_args()
     arguments.other_benchmark = any(
-        vars(arguments)[name]
-        for name in ("heal", "restart", "idle", "flood", "survey", "takeover", "chaos"))
+        vars(arguments)[name] for name in ("heal", "restart", "idle", "flood", "weigh", "rest",
+                                           "survey", "takeover", "chaos"))
     check_arguments(parser, arguments)
     return arguments
 
@@ -93,8 +101,13 @@ def check_arguments(parser: argparse.ArgumentParser, arguments: argparse.Namespa
         parser.error("--fail and --stream go together")
     if arguments.takeover and len(arguments.root) < 2:
         parser.error("--takeover needs --root twice or more")
-    if len(arguments.root) > 1 and (arguments.stream or arguments.flood or arguments.restart):
-        parser.error("--stream, --flood and --restart are for one controller")
+    if len(arguments.root) > 1 and any(
+            (arguments.stream, arguments.flood, arguments.restart, arguments.weigh)):
+        parser.error("--stream, --flood, --restart and --weigh are for one controller")
+    if arguments.rival and (arguments.other_benchmark or arguments.static or arguments.freeze
+                            or arguments.tls or len(arguments.root) > 1
+                            or not (arguments.json or arguments.fail)):
+        parser.error("--rival goes with --json, or with --fail and --stream, and little else")
     if arguments.heal and not arguments.fail:
         parser.error("--heal needs --fail")
     if min(arguments.runs, arguments.rate, arguments.seconds) <= 0 or min(
@@ -149,10 +162,11 @@ def run(arguments: argparse.Namespace) -> None:
     from . import chaos
     from .network import Lab, Settings
     from .prompt import HINT, Prompt
+    from .rivals import RIVALS
     settings = Settings(arguments.config or programs.default_config(), not arguments.no_agent,
                         arguments.datapath, arguments.tls)
     print(f"Starting {len(network.labels)} switches...", file=sys.stderr, flush=True)
-    with Lab(network, settings) as lab:
+    with RIVALS.get(arguments.rival, Lab)(network, settings) as lab:
         if arguments.chaos:
             settings.config = lab.directory / "chaos.conf"
             chaos.write_config(settings.config)

@@ -94,16 +94,29 @@ class Lab:
                 (self.config / f"{number:04}-{part.stem}.conf").symlink_to(part)
             (self.config / "lab.conf").write_text(more)
 
-    def build(self) -> None:
-        """Leaves the roots managed, every other switch prepared, and the links down."""
+    def wire(self) -> None:
         for number in sorted(self.topology.labels):
             self.sites[number] = self.net.addHost(f"s{number}", number=number,
                                                   home=self.directory / f"s{number}")
-            self.sites[number].start_database()
         for a, b in self.topology.links:
             self.cables.append(self.net.addLink(self.sites[a], self.sites[b]))
+
+    def start_switches(self) -> None:
+        for site in self.sites.values():
+            site.start_database()
         for site in self.sites.values():
             site.start_switch()
+
+    def raise_links(self) -> None:
+        """Times run from before the first of them."""
+        self.links_up_at = time.time()
+        for cable in self.cables:
+            cable.set_carrier(True)
+
+    def build(self) -> None:
+        """Leaves the roots managed, every other switch prepared, and the links down."""
+        self.wire()
+        self.start_switches()
         credentials = Credentials(self.directory / "pki") if self.settings.tls else None
         self.configure(credentials)
         self.prepare_switches(credentials)
@@ -161,17 +174,19 @@ class Lab:
     def reaches(self, site: Site) -> bool:
         return self.owner_of(site).reaches(site)
 
+    def path(self, site: Site, direction: str) -> list[str]:
+        """The addresses on the way between the root and the site."""
+        hops = self.ask("route", site.address)[direction]["path"]
+        return [hops[0]["from"], *(hop["to"] for hop in hops)]
+
     def check_running(self) -> None:
         for site in self.sites.values():
             site.check_running()
 
     def boot(self, timeout_s: float) -> Iterator[Join]:
-        """Brings the links up. Times run from before the first of them."""
         waiting = [self.sites[number]
                    for number in self.topology.reachable() - set(self.topology.roots)]
-        self.links_up_at = time.time()
-        for cable in self.cables:
-            cable.set_carrier(True)
+        self.raise_links()
         while waiting:
             if time.time() > self.links_up_at + timeout_s:
                 raise LabError(f"after {timeout_s:g} s these are not managed: "

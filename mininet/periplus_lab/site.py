@@ -1,6 +1,7 @@
 """One site: a network namespace with an Open vSwitch of its own."""
 import json
 import os
+import re
 import shlex
 import signal
 import socket
@@ -99,6 +100,10 @@ class Site(Host):
 
     def ofctl(self, command: str, *arguments: str) -> str:
         return self.run("ovs-ofctl", "-O", "OpenFlow13", command, BRIDGE, *arguments)
+
+    def count_flows(self) -> int:
+        """Without those that it has learned, which come and go."""
+        return len(re.findall(r"^ cookie=0x[bd]", self.ofctl("dump-flows"), re.M))
 
     def start_database(self) -> None:
         if not (self.home / "conf.db").exists():

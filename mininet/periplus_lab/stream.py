@@ -5,6 +5,7 @@ import os
 import socket
 import struct
 import time
+from collections import Counter
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from typing import Iterator
@@ -18,6 +19,7 @@ SO_RCVBUFFORCE = 33
 PAYLOAD = bytes(1250)
 TICK_S = 0.001
 STRAGGLER_S = 0.1
+TRACE_S = 0.01
 
 
 @dataclass
@@ -26,6 +28,8 @@ class Outcome:
     sent: int
     lost: int
     resumed: bool  # if not, the gap is longer than was measured
+    pause_at_ms: float  # when the gap began, from the start
+    trace: list[int]  # datagrams that arrived in each TRACE_S
 
 
 def enter(namespace: int) -> None:
@@ -74,7 +78,7 @@ def pump(sender: socket.socket, receiver: socket.socket, per_second: float, seco
         while sent < elapsed * per_second:
             try:
                 sender.sendto(PAYLOAD, target)
-            except BlockingIOError:
+            except OSError:
                 pass  # counted as lost
             sent += 1
         drain(receiver, arrivals)
@@ -83,9 +87,13 @@ def pump(sender: socket.socket, receiver: socket.socket, per_second: float, seco
     time.sleep(STRAGGLER_S)
     drain(receiver, arrivals)
     times = sorted([*arrivals, end])
-    gap = max(later - earlier for earlier, later in zip(times, times[1:]) if earlier < end)
+    gap, began = max((later - earlier, earlier) for earlier, later in zip(times, times[1:])
+                     if earlier < end)
+    counts = Counter(int((arrival - arrivals[0]) / TRACE_S) for arrival in arrivals[1:])
     resumed = end - arrivals[-1] < gap
-    results.send(Outcome(round(gap * 1000, 1), sent, sent - len(arrivals) + 1, resumed))
+    results.send(Outcome(round(gap * 1000, 1), sent, sent - len(arrivals) + 1, resumed,
+                         round((began - arrivals[0]) * 1000, 1),
+                         [counts[step] for step in range(int(seconds / TRACE_S))]))
     os._exit(0)
 
 

@@ -24,10 +24,13 @@ struct border {
 /* A domain that a border leads to, or is said to. */
 struct neighbour {
     uint32_t root;
-    uint64_t bordered_ms; /* when it last had a border */
+    uint64_t bordered_ms;  /* when it last had a border */
+    uint64_t connected_ms; /* when it last was */
     bool connected;
-    struct report report; /* the last; it outlives the connection, so a restart moves no path */
+    struct report report;
     byte_list told;
+    uint32_t trial; /* a random number, which picks the unconfirmed border to try */
+    uint64_t trial_ms;
     uint32_t cost; /* of crossing into it; 0 if no border is confirmed */
 };
 

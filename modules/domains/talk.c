@@ -5,9 +5,12 @@
 #include "moves.h"
 #include "ways.h"
 
-/* When switches move, the old borders may all go just before the new ones are heard. */
 enum {
-    LINGER_MS = 3000
+    /* When switches move, the old borders may all go just before the new ones are heard. */
+    LINGER_MS = 3000,
+    /* A report outlives its connection, so that a restart moves no path. But not for long: what it
+     * confirms may have come to work one way only, and so be the very cause. */
+    REPORT_LIFE_MS = 5000,
 };
 
 static void add_crossings(struct pp_module *self, uint32_t root, struct report *report)
@@ -95,7 +98,10 @@ void talk_review(struct pp_module *self)
             talk_forget(neighbour);
             pp_remove_at(domains->neighbours, i);
         } else if (neighbour->connected) {
+            neighbour->connected_ms = pp_now_ms(self);
             tell(self, neighbour);
+        } else if (pp_now_ms(self) - neighbour->connected_ms >= REPORT_LIFE_MS) {
+            report_free(&neighbour->report);
         }
     }
 }

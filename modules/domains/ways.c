@@ -6,7 +6,7 @@ enum {
     /* Dearer than any path over borders that work. */
     FAILED_COST = MAX_DOMAINS,
     /* How long one unconfirmed border is tried, before the next. */
-    TRIAL_MS = 5000,
+    TRIAL_MS = 3000,
 };
 
 static void price(const struct domains *domains, struct neighbour *neighbour)
@@ -109,19 +109,22 @@ static void add_exits(struct pp_module *self, const struct way *way)
 }
 
 /* Two controllers must talk before they can confirm a border, so they begin over one that is only
- * heard. It may be forged, so each has its turn. */
-static void add_trial_exit(struct pp_module *self, uint32_t root)
+ * heard. It may be forged, or work one way only, so others are tried too: at random, since both
+ * controllers must hit on a good one at once. */
+static void add_trial_exit(struct pp_module *self, struct neighbour *neighbour)
 {
     struct domains *domains = self->state;
     PP_ARRAY(const struct border *) heard = {0};
 
     for (size_t i = 0; i < domains->borders.count; i++)
-        if (domains->borders.items[i]->view.domain == root)
+        if (domains->borders.items[i]->view.domain == neighbour->root)
             pp_append(heard, domains->borders.items[i]);
+    if (pp_now_ms(self) - neighbour->trial_ms >= TRIAL_MS) {
+        pp_random(self, &neighbour->trial, sizeof neighbour->trial);
+        neighbour->trial_ms = pp_now_ms(self);
+    }
     if (heard.count)
-        add_exit(domains, root,
-                 heard.items[(pp_now_ms(self) - heard.items[0]->found_ms) / TRIAL_MS % heard.count],
-                 false);
+        add_exit(domains, neighbour->root, heard.items[neighbour->trial % heard.count], false);
     free(heard.items);
 }
 
@@ -141,7 +144,7 @@ void ways_review(struct pp_module *self)
         add_exits(self, &domains->ways.items[i]);
     for (size_t i = 0; i < domains->neighbours.count; i++)
         if (!way_to(domains, domains->neighbours.items[i].root))
-            add_trial_exit(self, domains->neighbours.items[i].root);
+            add_trial_exit(self, &domains->neighbours.items[i]);
 
     bool same = before.count == domains->exits.count;
     for (size_t i = 0; same && i < before.count; i++)

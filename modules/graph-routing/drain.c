@@ -1,7 +1,7 @@
 #include "drain.h"
 
 #include "command.h"
-#include "routes.h"
+#include "rounds.h"
 
 #include <periplus/packet.h>
 
@@ -99,7 +99,7 @@ void command_drain(struct pp_module *self, const char *const *arguments, size_t 
                            "there is no link between those two; `periplusctl links` lists them");
         }
         /* Now, so that the answer can say who still depends on it. */
-        routes_recompute(self);
+        rounds_finish(self);
     }
     list_drains(self, reply);
 }

@@ -19,12 +19,15 @@ static void declare(struct pp_module *self, struct join *join)
         return;
     const struct member *member = member_of(self, anchor->id);
     uint16_t slot = slots_for_port(&member->slots, join->route.anchor.port);
-    if (!slot || !(anchor->root || member->down.steps.count))
+    if (!slot || !(anchor->root || member->down.steps.count) ||
+        (join->ticket && join->root == anchor->domain &&
+         join->anchor_ticket == member->down_ticket))
         return;
     /* A copy, since the last hop may crowd out an alternative. */
     struct tree tree = tree_copy_fitted(&member->down);
     if (tree_fit(&tree, slot)) {
         join->root = anchor->domain;
+        join->anchor_ticket = member->down_ticket;
         join->ticket = source_declare_join(self, join->root, &join->route, &tree, slot);
     }
     tree_free(&tree);

@@ -4,26 +4,16 @@
 #include "interpreter.h"
 #include "joins.h"
 #include "onward.h"
+#include "rounds.h"
 #include "routes.h"
 #include "source.h"
 
 #include <periplus/domains.h>
 
-static void recompute(struct pp_module *self, void *data)
-{
-    (void)data;
-    routes_recompute(self);
-    joins_refresh(self);
-    onward_recompute(self, NULL);
-    pp_count(self, "recomputations");
-}
-
-/* By a timer, so that a burst of news costs one computation. */
 static void schedule(struct pp_module *self, const struct pp_event *event)
 {
-    const struct routing *routing = self->state;
     (void)event;
-    pp_timer_start(self, routing->recompute, 0);
+    rounds_on_news(self);
 }
 
 static void update_slots(struct pp_module *self, pp_switch_id sw)
@@ -125,7 +115,7 @@ static void on_modules_changed(struct pp_module *self, const struct pp_event *ev
 static bool start(struct pp_module *self)
 {
     struct routing *routing = self->state;
-    routing->recompute = pp_timer_new(self, recompute, NULL);
+    rounds_start(self);
     routing->recompute_onward = pp_timer_new(self, onward_recompute, NULL);
     pp_subscribe(self, PP_EVENT_SWITCH_CONNECTED, on_connected);
     pp_subscribe(self, PP_EVENT_SWITCH_RELEASED, on_released);
@@ -161,6 +151,7 @@ static void stop(struct pp_module *self)
     }
     for (size_t i = 0; i < routing->onward.count; i++)
         tree_free(&routing->onward.items[i].tree);
+    rounds_stop(self);
     free(routing->onward.items);
     free(routing->members.items);
     free(routing->awaiting_root.items);

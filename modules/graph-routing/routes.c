@@ -1,7 +1,5 @@
 #include "routes.h"
 
-#include "drafting.h"
-#include "paths.h"
 #include "source.h"
 
 static void describe(struct pp_module *self, const struct graph *graph, pp_switch_id sw)
@@ -29,7 +27,7 @@ static void install(struct pp_module *self, const struct pp_switch *sw)
     member->awaits_root = true;
 }
 
-static void reroute(struct pp_module *self, struct drafting *drafting, const struct pp_switch *sw)
+void routes_reroute(struct pp_module *self, struct drafting *drafting, const struct pp_switch *sw)
 {
     struct member *member = member_of(self, sw->id);
     struct tree down = {0};
@@ -53,27 +51,6 @@ static void reroute(struct pp_module *self, struct drafting *drafting, const str
         pp_switch_wait(self, sw->id, NULL);
     else
         install(self, sw);
-}
-
-void routes_recompute(struct pp_module *self)
-{
-    struct routing *routing = self->state;
-    struct drafting drafting;
-    const struct graph *graph = &drafting.graph;
-    const struct pp_link *link;
-    drafting_begin(&drafting, self, 0);
-    for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++)
-        *pp_item(routing->left_out, link->id) = !graph_includes(link);
-    uint32_t *order = paths_order(graph->paths);
-    for (size_t i = 0; i < graph->nodes.count; i++) {
-        const struct pp_switch *sw = pp_switch_get(self, graph->nodes.items[order[i]].sw);
-        if (sw->state != PP_SWITCH_LOST && sw->domain && !sw->root)
-            reroute(self, &drafting, sw);
-    }
-    free(order);
-    drafting_end(&drafting);
-    routing->renewing = true;
-    routes_follow_root(self);
 }
 
 void routes_follow_root(struct pp_module *self)

@@ -1,12 +1,13 @@
-/* Every switch's two trees: computing them, and putting them in place in a safe order. */
+/* Each switch's two trees, and the order in which they are installed. */
 #ifndef GRAPH_ROUTING_ROUTES_H
 #define GRAPH_ROUTING_ROUTES_H
 
+#include "drafting.h"
 #include "state.h"
 
-/* A switch that cannot be reached keeps the trees that it has. */
-void routes_recompute(struct pp_module *self);
-/* Moves on the switches whose downward tree the root has now confirmed. */
+/* Installs the trees if they have changed. A switch that has no path keeps what it has. */
+void routes_reroute(struct pp_module *self, struct drafting *drafting, const struct pp_switch *sw);
+/* Goes on with the switches whose downward trees the root has confirmed. */
 void routes_follow_root(struct pp_module *self);
 
 #endif

@@ -16,6 +16,7 @@ struct member {
     struct tree up, down;
     struct protection protection;
     pp_ticket down_ticket; /* in the root */
+    uint64_t drafted;      /* the generation of news that its trees answer */
     bool up_declared;
     bool awaits_root; /* has new trees, and the root has not confirmed the downward one */
 };
@@ -24,6 +25,7 @@ struct join {
     struct pp_join_route route;
     pp_switch_id root; /* 0 until it is declared */
     pp_ticket ticket;
+    pp_ticket anchor_ticket; /* of the anchor's tree down, which this route is made from */
     bool announced;
 };
 
@@ -47,7 +49,8 @@ struct routing {
     PP_ARRAY(bool) left_out; /* by link id: it was down when graphs were last computed */
     PP_ARRAY(struct drain) drains;
     PP_ARRAY(struct onward) onward;
-    struct pp_timer *recompute, *recompute_onward;
+    struct pp_timer *recompute_onward;
+    struct rounds *rounds;
     bool renewing;
     const char *last_policy_fault;
 };

@@ -1,6 +1,7 @@
 /* Several controllers in one network. */
 #include "realm.h"
 #include "traffic.h"
+#include "wiring.h"
 
 #include "support/pki.h"
 
@@ -60,6 +61,16 @@ TEST(a_second_border_takes_over_with_no_controller)
     signal_controller(0, SIGCONT);
     signal_controller(3, SIGCONT);
     await(!strcmp(path_of(3, "across"), "0 2 3"));
+}
+END_TEST
+
+TEST(a_border_that_works_one_way_is_given_up_with_no_detector)
+{
+    realm_boot("0-1 0-2 3-4 3-5", "1-4 2-5", "0 3", UNWATCHED "session-timeout-s = 3");
+    await(borders_in_state(0, 3, "up") == 2 && !strcmp(path_of(3, "across"), "0 1 3"));
+    interface_set_mute(rig.nodes[1].netns, rig_link(1, 4)->name, true);
+    await(borders_in_state(0, 3, "up") == 1 && borders_in_state(3, 0, "up") == 1);
+    await(roots_in_touch(0, 3));
 }
 END_TEST
 
