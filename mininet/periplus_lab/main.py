@@ -181,9 +181,9 @@ def run(arguments: argparse.Namespace) -> None:
             Prompt(lab)
 
 
-def print_version() -> None:
+def print_version(program: str) -> None:
     version = subprocess.check_output([programs.find("periplusd"), "--version"], text=True)
-    print("periplus-lab", version.split()[-1])
+    print(program, version.split()[-1])
 
 
 def main() -> int:
@@ -192,7 +192,7 @@ def main() -> int:
         signal.signal(ending, lambda number, _: sys.exit(128 + number))
     try:
         if arguments.version:
-            print_version()
+            print_version("periplus-lab")
         else:
             run(arguments)
     except LabError as error:

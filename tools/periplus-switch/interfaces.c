@@ -179,6 +179,9 @@ static int remove_unplanned(struct nl_sock *socket, struct rtnl_link *link, cons
 
 /* The bridge answers ARP for any address, so this one stands for all switches. */
 #define ROOT_GATEWAY UINT32_C(0xa9fe5050)
+/* A session's segments are small. These hold as many bytes as TCP's usual first ten, and so all of
+ * a newcomer's flows. */
+#define FIRST_SEGMENTS 27
 
 /* Linux keeps about a thousand neighbours. With one for each switch, a large network would run out
  * of them, and so would any under a flood of packets from forged addresses. So a root has
@@ -198,6 +201,7 @@ static int route_network(struct nl_sock *socket, struct rtnl_link *link, const s
         rtnl_route_nh_set_gateway(hop, gateway);
         rtnl_route_nh_set_flags(hop, RTNH_F_ONLINK);
         rtnl_route_set_flags(route, RTNH_F_ONLINK);
+        rtnl_route_set_metric(route, RTAX_INITCWND, FIRST_SEGMENTS);
     }
     rtnl_route_add_nexthop(route, hop);
     rtnl_route_set_dst(route, network);

@@ -1,0 +1,1 @@
+"""The evaluation: experiments on real switches, load on loopback, and plots of both."""

@@ -1,0 +1,107 @@
+"""The experiments with played switches, on the loopback of a network namespace of their own."""
+import contextlib
+import json
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+from typing import Any, Iterator
+
+from periplus_lab import LabError, programs
+
+from .trials import COMMON, CONFIGS, Bench, progress, spread
+
+ADDRESS = "127.77.255.254"
+SITE = f'address = "{ADDRESS}"\nnetwork = "127.77.0.0/16"\n'
+# The limits are for a network's protection, and would be all that is measured here.
+REFLECTING = """module probe { flows = 0 }
+limits { packet-ins-per-port = 1000000000  packet-ins-per-switch = 1000000000 }
+"""
+# The played switches of one wave all call within a moment.
+CROWDED = COMMON.replace("bootstrap {}", "bootstrap { joins = 16384 }") + CONFIGS["bfd10"] + (
+    "limits { handshakes = 16384 }\n")
+OS_KEN_APP = Path(__file__).with_name("reflector.py")
+
+
+@contextlib.contextmanager
+def controller(command: list[str], log: Path) -> Iterator[int]:
+    """On one core, in a namespace that ends with it. Gives its process id once it listens."""
+    from periplus_lab.site import wait_until
+    core = min(os.sched_getaffinity(0))
+    with open(log, "wb") as output:
+        process = subprocess.Popen(
+            ["unshare", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh",
+             "taskset", "-c", str(core), *command],
+            stdout=output, stderr=output, preexec_fn=programs.die_with_parent,
+            env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"})
+
+    def listens() -> bool:
+        if process.poll() is not None:
+            raise LabError(f"{command[0]} has stopped:\n{log.read_text(errors='replace')}")
+        return "FEFF4D7F:19FD" in Path(f"/proc/{process.pid}/net/tcp").read_text()
+    try:
+        wait_until(listens, command[0])
+        yield process.pid
+    finally:
+        process.kill()
+        process.wait()
+
+
+def play(pid: int, *arguments: str) -> Any:
+    core = max(os.sched_getaffinity(0))
+    done = subprocess.run(["nsenter", f"--net=/proc/{pid}/ns/net", "taskset", "-c", str(core),
+                           programs.find("periplus-load"), *arguments], stdout=subprocess.PIPE)
+    if done.returncode:
+        raise LabError("periplus-load has failed")
+    return json.loads(done.stdout)
+
+
+def periplusd(bench: Bench, config: str) -> list[str]:
+    path = bench.directory / "load.conf"
+    path.write_text(SITE + config)
+    return [programs.find("periplusd"), "-c", str(path),
+            "--control-socket", str(bench.directory / "control")]
+
+
+def network_once(bench: Bench, switches: int, failures: int) -> Any:
+    with controller(periplusd(bench, CROWDED), bench.directory / "log") as pid:
+        run = play(pid, "network", f"--switches={switches}", f"--failures={failures}",
+                   f"--socket={bench.directory}/control")
+        peak_kb = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0]
+    return run | {"peak_mb": round(int(peak_kb) / 1024, 1)}
+
+
+def scale(bench: Bench) -> dict[str, Any]:
+    """Played switches join, and then links fail. The first run of each size has the failures."""
+    figures = {}
+    for switches in (100, 300) if bench.quick else (1000, 3000, 10000):
+        runs = []
+        for run in range(bench.runs if switches <= 1000 else max(1, bench.runs // 7 + 1)):
+            failures = 0 if run else bench.runs if switches <= 1000 else 5
+            runs.append(network_once(bench, switches, failures))
+            progress(f"{switches} switches: {runs[-1]}")
+        figures[str(switches)] = {"renewed_ms": spread(runs[0]["renewed_ms"])} | {
+            key: spread(run[key] for run in runs)
+            for key in ("joined_ms", "peak_mb", "longest_echo_ms")}
+    return figures
+
+
+def packets(bench: Bench) -> dict[str, Any]:
+    """Packet-Ins that a controller answers with a Packet-Out each second, on one core."""
+    modules = Path(programs.find("periplusd")).parents[1] / "tests/modules"
+    commands = {
+        "Periplus": periplusd(bench, f'module-path = {{"{modules}"}}\n{REFLECTING}'),
+        "ovs-testcontroller": ["ovs-testcontroller", "--hub", "--noflow", "-OOpenFlow13",
+                               "--unixctl=none", f"ptcp:6653:{ADDRESS}"],
+        "os-ken": ["osken-manager", f"--ofp-listen-host={ADDRESS}", "--ofp-tcp-listen-port=6653",
+                   str(OS_KEN_APP)]}
+    rates: dict[str, list[int]] = {name: [] for name in commands}
+    for run in range(bench.runs):
+        for name, command in commands.items():
+            if not shutil.which(command[0]):
+                raise LabError(f"{command[0]} is missing; run scripts/install-packages bench")
+            with controller(command, bench.directory / "log") as pid:
+                rates[name].append(play(pid, "packets", "--seconds=1")["answers_per_second"])
+        progress(f"{run + 1}/{bench.runs}: { {name: runs[-1] for name, runs in rates.items()} }")
+    return {name: {"answers_per_second": spread(runs, min)} for name, runs in rates.items()}

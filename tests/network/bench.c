@@ -1,0 +1,64 @@
+/* periplus-bench and periplus-load, at their smallest. Their times are not judged here. */
+#include "support/controller.h"
+#include "support/suite.h"
+
+#include <stdlib.h>
+
+static json_t *figures_of(const char *experiment)
+{
+    setenv("PERIPLUS_BIN", built("bin"), 1);
+    struct outcome bench = run(source_path("mininet/periplus-bench"), "--quick", "--runs=1",
+                               "--output", scratch_path("out"), experiment);
+
+    ck_assert_msg(!bench.status, "%s", bench.err);
+    assert_contains(read_file(format("out/%s.png", experiment)), "PNG");
+    return json_load_file(format("out/%s.json", experiment), 0, NULL);
+}
+
+static double median_of(const json_t *figures, const char *row, const char *key)
+{
+    return json_number_value(
+        json_object_get(json_object_get(json_object_get(figures, row), key), "median"));
+}
+
+TEST(played_switches_join_and_get_new_graphs)
+{
+    json_t *figures = figures_of("scale");
+
+    ck_assert(median_of(figures, "300", "joined_ms") > 0);
+    ck_assert(median_of(figures, "300", "renewed_ms") > 0);
+    json_decref(figures);
+}
+END_TEST
+
+TEST(three_controllers_answer_packet_ins)
+{
+    json_t *figures = figures_of("packets");
+
+    ck_assert(median_of(figures, "Periplus", "answers_per_second") > 0);
+    ck_assert(median_of(figures, "ovs-testcontroller", "answers_per_second") > 0);
+    ck_assert(median_of(figures, "os-ken", "answers_per_second") > 0);
+    json_decref(figures);
+}
+END_TEST
+
+TEST(a_join_is_weighed_beside_frr)
+{
+    json_t *figures = figures_of("joins");
+    double bytes = median_of(figures, "simple", "bytes");
+
+    ck_assert_msg(bytes > 5000 && bytes < 20000, "%f", bytes);
+    ck_assert(median_of(figures, "simple", "frr_seconds") > 0);
+    json_decref(figures);
+}
+END_TEST
+
+TEST(the_load_generator_keeps_to_loopback)
+{
+    struct outcome load = run("unshare", "--net", built("bin/periplus-load"), "packets",
+                              "--controller", "10.77.255.254:6653");
+
+    ck_assert_int_eq(load.status, 2);
+    assert_contains(load.err, "127.0.0.0/8");
+}
+END_TEST
