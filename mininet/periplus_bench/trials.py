@@ -58,7 +58,7 @@ class Bench:
         """A fresh network for each run. Only runs that wait on timers may overlap."""
         results = []
         with ThreadPoolExecutor(at_once) as pool:
-            for result in pool.map(lambda _: self.lab(*arguments), range(self.runs)):
-                results.append(result)
+            for run in [pool.submit(self.lab, *arguments) for _ in range(self.runs)]:
+                results.append(run.result())
                 progress(f"{title}: {len(results)}/{self.runs}")
         return results

@@ -169,7 +169,8 @@ class Lab:
     def owner_of(self, site: Site) -> Site:
         """The first root, if it has none."""
         row = self.managed().get(site.address) if len(self.roots) > 1 else None
-        return row["owner"] if row else self.root
+        owner: Site = row["owner"] if row else self.root
+        return owner
 
     def reaches(self, site: Site) -> bool:
         return self.owner_of(site).reaches(site)
