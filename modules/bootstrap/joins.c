@@ -76,6 +76,15 @@ struct join *joins_add(struct pp_module *self, struct pp_join_route route)
     return &bootstrap->joins.items[bootstrap->joins.count - 1];
 }
 
+void joins_complete(struct pp_module *self, const struct pp_switch *sw)
+{
+    struct bootstrap *bootstrap = self->state;
+    const struct join *join = joins_find(self, sw->address, sw->session_port);
+
+    if (join)
+        finish(self, (size_t)(join - bootstrap->joins.items));
+}
+
 /* A switch that is connected but not yet managed still depends on its join route. */
 void joins_sweep(struct pp_module *self, void *data)
 {

@@ -16,4 +16,7 @@ const struct pp_switch *joins_connected(struct pp_module *self, const struct pp_
 /* Ends the attempts whose switches are managed, and those that have come to nothing in time. */
 pp_timer_handler joins_sweep;
 
+/* Ends the attempt that has made this switch managed. */
+void joins_complete(struct pp_module *self, const struct pp_switch *sw);
+
 #endif

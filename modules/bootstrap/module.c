@@ -166,8 +166,7 @@ static void on_port_changed(struct pp_module *self, const struct pp_event *event
 
 static void on_managed(struct pp_module *self, const struct pp_event *event)
 {
-    (void)event;
-    joins_sweep(self, NULL);
+    joins_complete(self, pp_switch_get(self, event->sw));
 }
 
 static bool start(struct pp_module *self)

@@ -38,7 +38,7 @@ static void put_border(struct pp_module *self, struct pp_reply *reply, const str
                   : view->confirmed ? "down"
                                     : "unconfirmed");
     pp_reply_bool(self, reply, "shared", view->shared);
-    pp_reply_bool(self, reply, "bfd", view->paired);
+    pp_reply_bool(self, reply, "paired", view->paired);
     pp_reply_close(self, reply);
 }
 

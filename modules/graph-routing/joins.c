@@ -18,10 +18,12 @@ static void declare(struct pp_module *self, struct join *join)
     if (!anchor || !anchor->domain)
         return;
     const struct member *member = member_of(self, anchor->id);
-    uint16_t slot = slots_for_port(&member->slots, join->route.anchor.port);
-    if (!slot || !(anchor->root || member->down.steps.count) ||
+    if (!(anchor->root || member->down.steps.count) ||
         (join->ticket && join->root == anchor->domain &&
          join->anchor_ticket == member->down_ticket))
+        return;
+    uint16_t slot = slots_for_port(&member->slots, join->route.anchor.port);
+    if (!slot)
         return;
     /* A copy, since the last hop may crowd out an alternative. */
     struct tree tree = tree_copy_fitted(&member->down);

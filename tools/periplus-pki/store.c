@@ -64,7 +64,9 @@ static void put_certificate(const char *name, X509 *certificate)
     finish_file(file, PEM_write_X509(file, certificate), name, ".pem");
 }
 
-/* The record comes first, so that no certificate can exist that cannot be revoked. */
+/* The record comes first, so that no certificate can exist that cannot be revoked. The key
+ * comes last: Open vSwitch 3.1 keeps its old pair if it sees a new key beside an old certificate.
+ */
 void store_put_identity(const char *name, struct identity identity)
 {
     char record[NAME_SIZE - sizeof ".pem"];
@@ -74,10 +76,10 @@ void store_put_identity(const char *name, struct identity identity)
     snprintf(record, sizeof record, ISSUED "/%s-%" PRIx64, name, serial);
     if (strcmp(name, AUTHORITY) != 0)
         put_certificate(record, identity.certificate);
+    put_certificate(name, identity.certificate);
     FILE *file = begin_file(0600);
     finish_file(file, PEM_write_PrivateKey(file, identity.key, NULL, NULL, 0, NULL, NULL), name,
                 ".key");
-    put_certificate(name, identity.certificate);
 }
 
 void store_put_revocations(X509_CRL *list)

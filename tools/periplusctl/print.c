@@ -84,7 +84,7 @@ static void print_domains(const json_t *rows)
         putchar('\n');
         table_print(COLUMNS({"BORDER AT", "a", "address"}, {"NAME", "a", "name"},
                             {"TO", "b", "address"}, {"PORT", "b", "port"}, {"DOMAIN", "domain"},
-                            {"STATE", "state"}, {"BFD", "bfd"}, {"SHARED", "shared"}),
+                            {"STATE", "state"}, {"PAIRED", "paired"}, {"SHARED", "shared"}),
                     borders);
     }
     json_decref(borders);
