@@ -33,7 +33,7 @@ uint16_t flood_heard_timeout_s(struct pp_module *self)
 /* Room for a shared segment's floods, and for local adverts. */
 static uint64_t adverts_per_second(struct pp_module *self)
 {
-    return 200 + 10 * 1000 / (uint64_t)period_ms(self);
+    return 200 + UINT64_C(10) * 1000 / (uint64_t)period_ms(self);
 }
 
 static void add_reports(struct pp_module *self, struct pp_flows flows, const struct pp_switch *sw)

@@ -28,6 +28,8 @@ static char *etcd_reign(int root)
 static void start_etcd(int root)
 {
     const char *url = format("http://%s:2380", rig.nodes[root].address);
+    const char *members = "--initial-cluster=s0=http://10.77.1.0:2380,s3=http://"
+                          "10.77.1.3:2380,s6=http://10.77.1.6:2380";
 
     rig_start(root, "etcd",
               ARGV("env", "-i", "etcd", format("--name=s%d", root),
@@ -35,9 +37,7 @@ static void start_etcd(int root)
                    format("--listen-peer-urls=%s", url),
                    format("--initial-advertise-peer-urls=%s", url),
                    "--listen-client-urls=http://127.0.0.1:2379",
-                   "--advertise-client-urls=http://127.0.0.1:2379",
-                   "--initial-cluster=s0=http://10.77.1.0:2380,s3=http://10.77.1.3:2380,"
-                   "s6=http://10.77.1.6:2380"));
+                   "--advertise-client-urls=http://127.0.0.1:2379", members));
 }
 
 /* Two border links and an inner one, each on the path between some two members. */
