@@ -20,6 +20,9 @@ PAYLOAD = bytes(1250)
 TICK_S = 0.001
 STRAGGLER_S = 0.1
 TRACE_S = 0.01
+# A stream that is stalled when its time is up goes on, so that a long gap is measured whole.
+STALLED_S = 0.02
+OVERTIME_S = 10
 
 
 @dataclass
@@ -74,7 +77,9 @@ def pump(sender: socket.socket, receiver: socket.socket, per_second: float, seco
     start = time.monotonic()
     target = receiver.getsockname()
     sent = 0
-    while (elapsed := time.monotonic() - start) < seconds:
+    while (elapsed := time.monotonic() - start) < seconds + OVERTIME_S:
+        if elapsed >= seconds and time.time() - arrivals[-1] < STALLED_S:
+            break
         while sent < elapsed * per_second:
             try:
                 sender.sendto(PAYLOAD, target)
