@@ -3,6 +3,8 @@
 #include <periplus/memory.h>
 #include <periplus/packet.h>
 
+#include <errno.h>
+
 void buffer_free(struct buffer *buffer)
 {
     free(buffer->data);
@@ -44,6 +46,17 @@ void buffer_printf(struct buffer *buffer, const char *format, ...)
     va_start(arguments, format);
     vsnprintf((char *)extend(buffer, (size_t)length), (size_t)length + 1, format, arguments);
     va_end(arguments);
+}
+
+int buffer_take_file(struct buffer *buffer, FILE *file, size_t limit)
+{
+    char block[1 << 16];
+
+    for (size_t length; buffer->length <= limit && (length = fread(block, 1, sizeof block, file));)
+        buffer_bytes(buffer, block, length);
+    int cause = ferror(file) ? errno : 0;
+    fclose(file);
+    return cause;
 }
 
 void buffer_align(struct buffer *buffer, size_t start)

@@ -31,12 +31,7 @@ static bool load(struct source *source, struct error *error)
     if (!file)
         return failure(error, "cannot open %s: %s; make it readable, or remove it", source->path,
                        strerror(errno));
-    char block[4096];
-    size_t length;
-    while (source->text.length <= MAX_FILE_BYTES && (length = fread(block, 1, sizeof block, file)))
-        buffer_bytes(&source->text, block, length);
-    int cause = ferror(file) ? errno : 0;
-    fclose(file);
+    int cause = buffer_take_file(&source->text, file, MAX_FILE_BYTES);
     if (cause)
         return failure(error, "cannot read %s: %s; make it a readable file, or remove it",
                        source->path, strerror(cause));

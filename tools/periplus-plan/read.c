@@ -10,12 +10,8 @@ static bool load(const char *path, struct buffer *bytes, struct error *error)
     FILE *file = strcmp(path, "-") ? fopen(path, "re") : stdin;
     if (!file)
         return failure(error, "cannot open it: %s", strerror(errno));
-    char block[1 << 16];
     size_t limit = (size_t)MAX_FILE_MB << 20;
-    for (size_t length; bytes->length <= limit && (length = fread(block, 1, sizeof block, file));)
-        buffer_bytes(bytes, block, length);
-    int cause = ferror(file) ? errno : 0;
-    fclose(file);
+    int cause = buffer_take_file(bytes, file, limit);
     if (cause)
         return failure(error, "cannot read it: %s", strerror(cause));
     return bytes->length <= limit ||

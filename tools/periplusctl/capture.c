@@ -18,11 +18,9 @@ static bool read_file(const char *path, struct buffer *input, struct error *erro
     FILE *file = strcmp(path, "-") ? fopen(path, "re") : stdin;
     if (!file)
         return failure(error, "cannot open %s: %s", path, strerror(errno));
-    char block[1 << 16];
-    for (size_t length;
-         input->length <= MAX_INPUT_MB << 20 && (length = fread(block, 1, sizeof block, file));)
-        buffer_bytes(input, block, length);
-    fclose(file);
+    int cause = buffer_take_file(input, file, MAX_INPUT_MB << 20);
+    if (cause)
+        return failure(error, "cannot read %s: %s", path, strerror(cause));
     return input->length <= MAX_INPUT_MB << 20 ||
            failure(error, "%s is larger than %d MB; cut it down with tcpdump -r", path,
                    MAX_INPUT_MB);
