@@ -26,7 +26,15 @@ static bool is_rebalancing(struct pp_module *self)
     return pp_now_ms(self) < ((const struct domains *)self->state)->rebalance_until_ms;
 }
 
-/* Of the switch's borders with domains that take switches, the one nearest to its root. */
+/* It still talks to this controller, but over an old graph through switches that have gone to
+ * another. */
+static bool is_adrift(struct pp_module *self, pp_switch_id sw)
+{
+    return pp_now_ms(self) - member_of(self, sw)->linked_ms >= ADRIFT_PERIODS * period_ms(self);
+}
+
+/* Of the switch's borders with domains that take switches, the one nearest to its root. No C-Adv
+ * floods through a switch that is adrift, so its borders are never confirmed, and any must do. */
 static const struct border *best_border(struct pp_module *self, pp_switch_id sw)
 {
     const struct domains *domains = self->state;
@@ -35,15 +43,14 @@ static const struct border *best_border(struct pp_module *self, pp_switch_id sw)
     for (size_t i = 0; i < domains->borders.count; i++) {
         const struct border *border = domains->borders.items[i];
         const struct neighbour *neighbour = neighbour_at(self, border->view.domain);
-        if (border->view.near.sw == sw && border->far_hops != NO_PATH && neighbour->connected &&
+        bool is_sure = border->far_hops != NO_PATH && neighbour->connected;
+        if (border->view.near.sw == sw && (is_sure || is_adrift(self, sw)) &&
             !neighbour->report.leaving && (!best || border->far_hops < best->far_hops))
             best = border;
     }
     return best;
 }
 
-/* A switch that is adrift still talks to this controller, but over an old graph through switches
- * that have gone to another. */
 static const char *reason_to_move(struct pp_module *self, const struct border *border)
 {
     const struct domains *domains = self->state;
@@ -51,7 +58,7 @@ static const char *reason_to_move(struct pp_module *self, const struct border *b
 
     if (domains->leaving)
         return "this domain is being handed over";
-    if (pp_now_ms(self) - member->linked_ms >= ADRIFT_PERIODS * period_ms(self))
+    if (is_adrift(self, border->view.near.sw))
         return "it has no path within this domain";
     return is_rebalancing(self) && border->far_hops + 1 < member->hops ? "another root is nearer"
                                                                        : NULL;

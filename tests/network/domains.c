@@ -115,6 +115,21 @@ TEST(a_partition_leaves_both_sides_managed_and_heals)
 }
 END_TEST
 
+/* With no agent to end it, the session of 2 outlives the silence, and goes on by its old graph. */
+TEST(a_switch_follows_the_one_that_it_lies_behind)
+{
+    realm_boot("0-1 1-2", "1-3", "0 3", UNWATCHED "session-timeout-s = 30");
+    await(borders_in_state(0, 3, "up"));
+    process_stop(rig.nodes[2].agent, SIGTERM);
+    rig.nodes[2].agent = 0;
+    link_set_silent(rig_link(0, 1), true);
+    await(strstr(log_at(3), "10.77.1.1 is managed"));
+    link_set_silent(rig_link(0, 1), false);
+    await(strstr(controller_log(), "10.77.1.2 is ended: it has no path within this domain"));
+    await_owners("0 3 3 3");
+}
+END_TEST
+
 TEST(two_domains_share_a_segment_and_a_third_switch_joins_one)
 {
     realm_boot("0-1 2-3", "", "0 3", MODULES);
