@@ -68,11 +68,7 @@ static void send_over(struct pp_module *self, struct pp_endpoint by, const char 
 {
     static const uint8_t frame[BLANK_FRAME];
 
-    pp_packet_out(
-        self, by.sw,
-        PP_DO(pp_learn(.stage = PP_STAGE_UPSTREAM, .priority = PP_PRIORITY_BOOT + 2,
-                       .timeout_s = STEER_S, .actions = PP_DO(pp_set(PP_REG_UPSTREAM, by.port)))),
-        frame, sizeof frame);
+    pp_packet_out(self, by.sw, PP_DO(pp_steer_upstream(by.port, STEER_S)), frame, sizeof frame);
     pp_switch_dismiss(self, by.sw, reason);
     pp_count(self, "moves");
     member_of(self, by.sw)->moved_ms = pp_now_ms(self);

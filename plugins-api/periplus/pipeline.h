@@ -101,6 +101,11 @@ enum pp_meter {
     pp_learn(.stage = PP_STAGE_UPSTREAM, .priority = PP_PRIORITY_BOOT + 1, .timeout_s = 4, \
              .actions = PP_DO(pp_copy(PP_REG_UPSTREAM, PP_IN_PORT)))
 
+/* Overrides both of those, for so many seconds. */
+#define pp_steer_upstream(port, seconds)                                                           \
+    pp_learn(.stage = PP_STAGE_UPSTREAM, .priority = PP_PRIORITY_BOOT + 2, .timeout_s = (seconds), \
+             .actions = PP_DO(pp_set(PP_REG_UPSTREAM, port)))
+
 /* Locally administered unicast addresses that are never a frame's source. A bridge on the way
  * floods them, and the IP stack of a host that sees them takes them for another's. */
 #define PP_MAC_PREFIX UINT64_C(0x025050)

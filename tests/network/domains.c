@@ -115,6 +115,21 @@ TEST(a_partition_leaves_both_sides_managed_and_heals)
 }
 END_TEST
 
+/* They go on hearing their own controller, and answering each other's ARP. The last answer
+ * counts, so dropping those of 4 stands for a race that it always loses. */
+TEST(switches_behind_a_link_that_works_one_way_find_another_domain)
+{
+    realm_boot("0-1 1-2 1-3 2-3 4-5 5-6", "2-4", "0 6", MODULES "session-timeout-s = 3");
+    await(borders_are_watched());
+    on(4, "nft",
+       format("add table netdev race; add chain netdev race out { type filter hook egress "
+              "device %s priority 0; }; add rule netdev race out ether type arp drop",
+              rig_link(2, 4)->name));
+    interface_set_mute(rig.nodes[1].netns, rig_link(0, 1)->name, true);
+    await_owners("0 6 6 6 6 6 6");
+}
+END_TEST
+
 /* With no agent to end it, the session of 2 outlives the silence, and goes on by its old graph. */
 TEST(a_switch_follows_the_one_that_it_lies_behind)
 {

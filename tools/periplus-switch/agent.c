@@ -6,6 +6,7 @@
 #include "management.h"
 #include "openflow/cookie.h"
 #include "prepare.h"
+#include "rota.h"
 
 #include <periplus/advert.h>
 
@@ -26,6 +27,10 @@ enum {
     LOCAL_BACKOFF_MS = 140,
     /* Long enough for a controller to restart. */
     ROOT_PATIENCE_MS = 2000,
+    /* After both of these, the upstream port is in doubt. Any sooner, and a controller that
+     * restarts would lose switches to its neighbours. */
+    DOUBT_ATTEMPTS = 4,
+    DOUBT_MS = 5000,
 };
 
 struct agent {
@@ -36,17 +41,20 @@ struct agent {
     bool other_domain;      /* has been heard since then */
     bool stranded;          /* since a session last worked, its own domain has fallen silent */
     struct connection connection;
+    struct channel *management;
+    struct rota rota;
     uint64_t patience_ms; /* for silence on the session, as the last advert gave it */
     uint64_t attempt_ms, backoff_ms;
-    uint64_t look_ms;  /* when to look at the connection; 0 for not at all */
-    unsigned attempts; /* since a session last worked */
+    uint64_t look_ms;          /* when to look at the connection; 0 for not at all */
+    unsigned attempts;         /* since a session last worked */
+    uint64_t first_attempt_ms; /* of those */
     bool suspect, warned;
     bool flows_stale;
 };
 
 /* A flood takes any way that there is. So where none comes, no detector can mend the session, and
  * there is nothing to be patient for. */
-static void on_advert(struct agent *agent, const struct pp_advert *advert)
+static void on_advert(struct agent *agent, uint16_t port, const struct pp_advert *advert)
 {
     bool stranded = advert->hop_limit == PP_ADVERT_STRANDED_HOPS;
 
@@ -56,6 +64,7 @@ static void on_advert(struct agent *agent, const struct pp_advert *advert)
     if ((advert->hop_limit == PP_ADVERT_LOCAL_HOPS || (stranded && !agent->stranded)) &&
         agent->backoff_ms > LOCAL_BACKOFF_MS)
         agent->backoff_ms = LOCAL_BACKOFF_MS;
+    rota_hear(&agent->rota, port, advert->hop_limit == PP_ADVERT_LOCAL_HOPS);
     agent->stranded |= stranded;
     agent->other_domain |= advert->domain && advert->domain != agent->plan->address;
     if (!agent->look_ms || stranded)
@@ -71,13 +80,31 @@ static bool on_message(struct of_message message, void *context, struct error *e
     uint16_t port;
     if (message.type == OF_PACKET_IN && of_read_packet_in(message.body, &port, &frame) &&
         pp_advert_read(frame.at, frame.left, &advert))
-        on_advert(agent, &advert);
+        on_advert(agent, port, &advert);
     if (message.type == OF_FLOW_REMOVED && of_read_flow_removed(message.body, &cookie) &&
         (cookie & COOKIE_CLASS_MASK) == COOKIE_BOOT)
         agent->flows_stale = true;
     agent->flows_stale |= message.type == OF_PORT_STATUS && of_port_came_or_went(message.body);
     (void)error;
     return true;
+}
+
+/* The advert may have come by a link that works one way only, and ARP finds one that works both. */
+static bool choose_way(struct agent *agent, struct error *error)
+{
+    struct buffer requests = {0};
+
+    if (!agent->attempts)
+        agent->first_attempt_ms = agent->attempt_ms;
+    if (!interfaces_resolve_controller(agent->plan, agent->attempts++ % 2, error))
+        return false;
+    if (agent->attempts <= DOUBT_ATTEMPTS ||
+        agent->attempt_ms - agent->first_attempt_ms < DOUBT_MS) {
+        agent->rota = (struct rota){0};
+        return true;
+    }
+    return rota_steer(&agent->rota, &requests, error) &&
+           management_ask(agent->management, &requests, on_message, agent, error);
 }
 
 static bool connect_now(struct agent *agent, struct error *error)
@@ -92,11 +119,7 @@ static bool connect_now(struct agent *agent, struct error *error)
         agent->backoff_ms = LAST_BACKOFF_MS;
     if (agent->connection.established)
         log_info("the session is silent, though the controller is heard; connecting again");
-    /* The advert may have come by a link that works one way only, and ARP finds one that works
-     * both. */
-    bool by_arp = agent->attempts++ % 2;
-    return (plan->root || interfaces_resolve_controller(plan, by_arp, error)) &&
-           bridge_reconnect(plan, error);
+    return (plan->root || choose_way(agent, error)) && bridge_reconnect(plan, error);
 }
 
 /* Without this knowledge the agent leaves connecting to Open vSwitch. */
@@ -180,7 +203,8 @@ static int time_to_wait(const struct agent *agent, uint64_t now)
 /* Returns when the switch must be prepared again, and says why. */
 static void watch(struct plan *plan, bool born_root, struct channel *management, struct error *why)
 {
-    struct agent agent = {plan, born_root, .controller_ms = monotonic_ms()};
+    struct agent agent = {plan, born_root, .controller_ms = monotonic_ms(),
+                          .management = management};
     for (bool working = true; working;) {
         uint64_t now = monotonic_ms();
         if (agent.flows_stale) {
