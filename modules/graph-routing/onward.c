@@ -59,6 +59,8 @@ static switch_list find_sources(struct pp_module *self)
     return sources;
 }
 
+/* A root that has joined this domain is still a destination for a moment. A graph to itself would
+ * take its own packets away, and with them the means to correct it. */
 static void route_to(struct pp_module *self, const switch_list *sources, uint32_t peer)
 {
     struct drafting drafting;
@@ -66,7 +68,8 @@ static void route_to(struct pp_module *self, const switch_list *sources, uint32_
     drafting_begin(&drafting, self, peer);
     for (size_t i = 0; i < sources->count; i++) {
         struct tree tree;
-        if (!drafting_tree(&drafting, sources->items[i], 0, &tree))
+        if (pp_switch_get(self, sources->items[i])->address != peer &&
+            !drafting_tree(&drafting, sources->items[i], 0, &tree))
             want(self, sources->items[i], peer, tree);
     }
     drafting_end(&drafting);

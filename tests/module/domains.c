@@ -23,7 +23,7 @@ static struct pp_cursor from_hex(const char *hex)
     return pp_cursor_over(bytes, length);
 }
 
-static void hear_advert(struct pp_endpoint at, const char *sender, const char *domain)
+static void send_advert(struct pp_endpoint at, const char *sender, const char *domain)
 {
     struct pp_cursor frame = from_hex(format(
         "025050010001 060000000001 0800 4500002e 00000000 0111 0000 %s 12340007 d903d904 001a0000 "
@@ -31,6 +31,11 @@ static void hear_advert(struct pp_endpoint at, const char *sender, const char *d
         sender, domain));
 
     pp_harness_packet_in(at, frame.at, frame.left);
+}
+
+static void hear_advert(struct pp_endpoint at, const char *sender, const char *domain)
+{
+    send_advert(at, sender, domain);
     pp_harness_advance(50);
 }
 
@@ -92,6 +97,22 @@ TEST(a_path_that_comes_back_through_this_domain_is_not_taken)
     assert_lacks(pp_harness_flows(sw_of(2)), "10.77.3.0");
     tell(REPORT "0002" ROUTE_TO_ITSELF "00000002 0003" NEIGHBOUR OWN_ROOT BEYOND "00000000");
     ck_assert_ptr_null(pp_harness_command("route 10.77.3.0"));
+}
+END_TEST
+
+/* The next review would withdraw the graph, but could no longer reach the switch. */
+TEST(a_root_that_joins_this_domain_gets_no_graph_to_itself)
+{
+    begin_beside_a_domain();
+    tell(REPORT "0002" ROUTE_TO_ITSELF "00000001 0002" NEIGHBOUR BEYOND "00000000");
+    pp_switch_id demoted = pp_harness_connect("10.77.3.0", false, 40000);
+    pp_link_seen(test_module, pp_harness_add_port(sw_of(2), NULL),
+                 pp_harness_add_port(demoted, NULL));
+    pp_harness_advance(0);
+    send_advert(pp_harness_add_port(demoted, NULL), "0a4d0202", NEIGHBOUR);
+    pp_harness_advance(0);
+    assert_contains(pp_harness_flows(demoted), "10.77.2.0");
+    assert_lacks(pp_harness_flows(demoted), "dst=10.77.3.0");
 }
 END_TEST
 
