@@ -38,11 +38,14 @@ def controller(command: list[str], log: Path) -> Iterator[int]:
 
     def listens() -> bool:
         if process.poll() is not None:
-            raise LabError(f"{command[0]} has stopped:\n{log.read_text(errors='replace')}")
+            raise LabError("the controller has stopped")
         return "FEFF4D7F:19FD" in Path(f"/proc/{process.pid}/net/tcp").read_text()
     try:
         wait_until(listens, command[0])
         yield process.pid
+    except LabError as error:
+        last_lines = log.read_text(errors="replace").splitlines()[-20:]
+        raise LabError("\n".join([f"{error}; {command[0]} said:", *last_lines])) from error
     finally:
         process.kill()
         process.wait()
