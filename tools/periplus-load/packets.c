@@ -7,9 +7,10 @@ enum {
     /* Packet-Ins that each switch has outstanding. */
     WINDOW = 64,
     WARM_UP_S = 1,
+    PATIENCE_S = 10,
 };
 
-static uint64_t answers;
+static uint64_t answers, greetings;
 
 static void ask(struct actor *actor)
 {
@@ -20,6 +21,7 @@ static void ask(struct actor *actor)
 
 static void on_message(struct actor *actor, struct of_message message)
 {
+    greetings += message.type == OF_HELLO;
     if (message.type != OF_PACKET_OUT)
         return;
     answers++;
@@ -37,6 +39,15 @@ static double serve_for(double seconds)
     return (double)answers / (seconds_now() - start);
 }
 
+/* One at a time, since ovs-testcontroller keeps only ten connections waiting, and drops those that
+ * stay silent for the second that the next one then takes. */
+static void await_greetings(uint32_t count)
+{
+    for (double deadline = seconds_now() + PATIENCE_S; greetings < count; troupe_turn(on_message))
+        if (seconds_now() > deadline)
+            give_up("after %d s, the controller has not greeted a switch; see its log", PATIENCE_S);
+}
+
 json_t *trial_packets(const struct request *request)
 {
     static struct actor *actors;
@@ -45,6 +56,7 @@ json_t *trial_packets(const struct request *request)
     for (uint32_t i = 0; i < request->switches; i++) {
         actors[i] = (struct actor){.address = troupe_address(request->target, i), .port_count = 2};
         troupe_connect(&actors[i], actors[i].address, request->target);
+        await_greetings(i + 1);
     }
     /* A controller may ignore Packet-Ins until its handshake is over. */
     serve_for(WARM_UP_S / 2.0);
