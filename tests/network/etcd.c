@@ -28,8 +28,8 @@ static char *etcd_reign(int root)
 static void start_etcd(int root)
 {
     const char *url = format("http://%s:2380", rig.nodes[root].address);
-    const char *members = "--initial-cluster=s0=http://10.77.1.0:2380,s3=http://"
-                          "10.77.1.3:2380,s6=http://10.77.1.6:2380";
+    const char *members = "--initial-cluster=s0=http://10.77.1.0:2380,"
+                          "s3=http://10.77.1.3:2380,s6=http://10.77.1.6:2380";
 
     rig_start(root, "etcd",
               ARGV("env", "-i", "etcd", format("--name=s%d", root),

@@ -174,16 +174,17 @@ void rig_prepare_all(enum agent agent)
         finish_preparing(node, agent, pids[node]);
 }
 
-/* periplus-switch brings its interfaces up, so the link is silent until that is over. */
 /* An agent that finds no session asks for one, and Open vSwitch's own attempt may succeed in the
  * same moment. That first session is then replaced at once, which no test should take for a loss.
  */
-static void note_false_start(int node)
+static void note_false_starts(void)
 {
-    if (rig.nodes[node].agent)
-        rig.nodes[node].false_start |= sessions_of(node) > 1;
+    for (int node = 0; node < rig.node_count; node++)
+        if (rig.nodes[node].agent)
+            rig.nodes[node].false_start |= sessions_of(node) > 1;
 }
 
+/* periplus-switch brings its interfaces up, so the link is silent until that is over. */
 void rig_prepare_all_with_link_down(const struct rig_link *link)
 {
     link_set_silent(link, true);
@@ -192,8 +193,7 @@ void rig_prepare_all_with_link_down(const struct rig_link *link)
     link_set_silent(link, false);
     for (int node = 0; node < rig.node_count; node++)
         await(node == link->b || is_in_state(node, "managed"));
-    for (int node = 0; node < rig.node_count; node++)
-        note_false_start(node);
+    note_false_starts();
 }
 
 void rig_start_controller(const char *config)
@@ -216,8 +216,7 @@ void rig_boot(const char *edges, const char *config, enum agent agent)
     assert_that(
         !ctl("wait", format("%d", rig.node_count), "--timeout", format("%d", patience_s)).status);
     await(network_is_whole());
-    for (int node = 0; node < rig.node_count; node++)
-        note_false_start(node);
+    note_false_starts();
 }
 
 const struct rig_link *rig_link(int a, int b)
