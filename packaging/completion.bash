@@ -12,8 +12,8 @@ _periplus() {
     local word words
     case $3 in
     --datapath) words="kernel userspace" ;;
-    route | flows | drain | undrain) words=$("$1" switches 2>/dev/null | grep -o '^[0-9.]*') ;;
-    -c | -s | --config | --socket | --control-socket | --ca | --certificate | --key | decode) return ;;
+    route | flows | drain | undrain | forget) words=$("$1" switches 2>/dev/null | grep -o '^[0-9.]*') ;;
+    -c | -s | --config | --socket | --control-socket | --ca | --certificate | --key | --settings | --state-directory | decode) return ;;
     *) words=$(_periplus_words "$1") ;;
     esac
     # Not through compgen -W, which would expand what an interface is called.

@@ -1,5 +1,6 @@
 #include "base/log.h"
 
+#include "base/log_output.h"
 #include "base/text.h"
 
 #include <stdio.h>
@@ -34,7 +35,7 @@ void log_write(enum pp_log_level level, const char *source, const char *format, 
     if (diverted)
         diverted(line);
     else
-        fprintf(stderr, "%s: %s\n", program_name, line);
+        log_output_line(program_name, level, line);
 }
 
 void log_line(enum pp_log_level level, const char *format, ...)

@@ -2,8 +2,10 @@
 #ifndef BASE_PRODUCT_H
 #define BASE_PRODUCT_H
 
-#define PERIPLUS_VERSION "0.1.0"
+#define PERIPLUS_VERSION "0.2.0"
 #define DEFAULT_CONTROL_SOCKET "/run/periplus/control"
+/* Whom the Debian package runs the controller as. */
+#define CONTROLLER_USER "periplus"
 
 /* A root connects from the controller's address, so it states its own in its datapath description:
  * this text, then the address. */

@@ -79,10 +79,11 @@ static bool is_welcome(struct session *session)
 {
     uint32_t address = session->identity.address;
     uint32_t most = loader_config()->guards.limits.switches;
+    const struct switch_record *known = switches_find(address);
     struct error why;
 
     /* The root is never kept out, since the rest are reached through it. */
-    if (!session->identity.root && !switches_find(address) && switches_count() >= most)
+    if (!session->identity.root && (!known || known->unlisted) && switches_listed_count() >= most)
         error_set(&why, "there are %u switches already; see the limit switches", most);
     else if (gate_vouches_for(&session->stream, address, &why))
         return true;

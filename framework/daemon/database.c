@@ -59,7 +59,7 @@ static void end(struct database *database)
 static void on_failure(struct stream *stream, const char *why)
 {
     struct database *database = (struct database *)stream;
-    log_debug("the database of %s is lost: %s", pp_dotted(database->address), why);
+    log_debug("the database of %s is lost: %s", switches_title(database->address), why);
     end(database);
 }
 
@@ -68,7 +68,7 @@ static void on_refusal(struct stream *stream, const char *why)
     struct database *database = (struct database *)stream;
 
     complain(NULL, "databases-refused", "the database connection from %s is ended: %s",
-             pp_dotted(database->address), why);
+             switches_title(database->address), why);
     end(database);
 }
 
@@ -101,7 +101,7 @@ static void on_transaction_reply(struct database *database, const json_t *reply)
         return;
     }
     complain(NULL, "settings-rejected", "%s rejected a change of settings: %s",
-             pp_dotted(database->address), error.text);
+             switches_title(database->address), error.text);
     ev_timer_stop(EV_DEFAULT, &database->retry);
     ev_timer_set(&database->retry, RETRY_S, 0);
     ev_timer_start(EV_DEFAULT, &database->retry);

@@ -3,6 +3,7 @@
 #include "daemon/tls.h"
 #include "host/complaint.h"
 #include "host/loader.h"
+#include "host/switches.h"
 
 #include <periplus/packet.h>
 
@@ -28,7 +29,7 @@ bool gate_admits(uint32_t address, const char *counter)
             pp_dotted(address), pp_dotted(config->site.network), config->site.prefix_length);
     /* A root connects from the controller's address, and is judged when it has given its own. */
     else if (address != config->site.address && !guards_allow(&config->guards, address))
-        complain(NULL, counter, "%s is refused: " NOT_ALLOWED, pp_dotted(address));
+        complain(NULL, counter, "%s is refused: " NOT_ALLOWED, switches_title(address));
     else
         return true;
     return false;

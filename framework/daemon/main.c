@@ -1,9 +1,12 @@
 /* periplusd: the controller. */
+#include "base/log_output.h"
+#include "base/supervisor.h"
 #include "base/usage.h"
 #include "daemon/control.h"
 #include "daemon/database.h"
 #include "daemon/loop.h"
 #include "daemon/reload.h"
+#include "daemon/service.h"
 #include "daemon/session.h"
 #include "host/loader.h"
 
@@ -71,6 +74,7 @@ static bool serve(const char *control_socket, struct error *error)
     static struct listener control = {.on_accept = control_accept};
     const struct config *config = loader_config();
     allow_many_files();
+    log_never_block();
     if (!listen_unix(&control, control_socket ? control_socket : config->control_socket, error))
         return false;
     bool ready = listen_tcp(&ovsdb, config->site.address, config->ovsdb_port, error) &&
@@ -80,6 +84,7 @@ static bool serve(const char *control_socket, struct error *error)
         log_info("listening on %s port %u", pp_dotted(config->site.address),
                  config->site.openflow_port);
         warn_if_unprotected();
+        service_begin();
         loop_run();
         log_info("stopping; the switches keep their flows");
         streams_close_all();
@@ -98,10 +103,12 @@ int main(int count, char **words)
     signal(SIGHUP, SIG_IGN); /* until the loop can act on it */
     bool succeeded = load(arguments.config, &error) &&
                      (arguments.check || serve(arguments.control_socket, &error));
-    if (!succeeded)
+    if (!succeeded) {
         log_error("%s", error.text);
-    else if (arguments.check)
+        supervisor_status(error.text);
+    } else if (arguments.check) {
         printf("%s is valid\n", arguments.config);
+    }
     loader_unload();
     return succeeded ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -5,6 +5,13 @@
 #include "host/events.h"
 #include "host/loader.h"
 
+static const char *name_of(const struct session *session, uint16_t number)
+{
+    const struct pp_port *port = switches_port(session->sw, number);
+
+    return port ? port->name : "no link";
+}
+
 /* By the port's place in its switch. One more serves all ports that are no links. */
 static struct budget *budget_of(struct session *session, uint16_t number)
 {
@@ -21,11 +28,11 @@ static bool is_within_limits(struct session *session, uint16_t port)
 
     if (!budget_take(budget_of(session, port), limits->packet_ins_per_port, 1000,
                      session->heard_ms))
-        complain(
-            NULL, "packet-ins-refused",
-            "%s sends more than %u Packet-Ins a second from port %u, and the rest are dropped; "
-            "see the limit packet-ins-per-port",
-            session_name(session), limits->packet_ins_per_port, port);
+        complain(NULL, "packet-ins-refused",
+                 "%s sends more than %u Packet-Ins a second from port %u (%s), and the rest are "
+                 "dropped; "
+                 "see the limit packet-ins-per-port",
+                 session_name(session), limits->packet_ins_per_port, port, name_of(session, port));
     else if (!budget_take(&session->packet_ins, limits->packet_ins_per_switch, 1000,
                           session->heard_ms))
         complain(

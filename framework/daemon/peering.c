@@ -52,7 +52,7 @@ static void on_failure(struct stream *stream, const char *why)
     struct peering *peering = (struct peering *)stream;
 
     if (peering->greeted && !stream->closed) {
-        log_warning("the controller at %s is lost: %s", pp_dotted(peering->root), why);
+        log_warning("the controller at %s is lost: %s", switches_title(peering->root), why);
         publish(.topic = PP_EVENT_PEER_LOST, .address = peering->root);
     }
     stream_close(stream);
@@ -61,7 +61,7 @@ static void on_failure(struct stream *stream, const char *why)
 static void on_refusal(struct stream *stream, const char *why)
 {
     complain(NULL, "peers-refused", "the connection with the controller at %s is ended: %s",
-             pp_dotted(((struct peering *)stream)->root), why);
+             switches_title(((struct peering *)stream)->root), why);
     on_failure(stream, "it is refused");
 }
 
@@ -80,7 +80,7 @@ static void on_message(struct peering *peering, struct pp_cursor message)
         if (earlier)
             on_failure(&earlier->stream, "a new connection takes its place");
         peering->greeted = true;
-        log_info("the controller at %s is connected", pp_dotted(peering->root));
+        log_info("the controller at %s is connected", switches_title(peering->root));
         publish(.topic = PP_EVENT_PEER_CONNECTED, .address = peering->root);
     }
     peering->heard_ms = monotonic_ms();
@@ -153,8 +153,8 @@ static void call(uint32_t root)
         begin(fd, root, tls_connect_to_controller());
         return;
     }
-    complain(NULL, "peers-unreachable", "cannot call the controller at %s: %s", pp_dotted(root),
-             strerror(errno));
+    complain(NULL, "peers-unreachable", "cannot call the controller at %s: %s",
+             switches_title(root), strerror(errno));
     if (fd >= 0)
         close(fd);
 }

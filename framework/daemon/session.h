@@ -65,7 +65,7 @@ void session_probe(struct session *session);
 void session_wake(struct session *session, uint64_t delay_ms);
 
 /* For arguments only. */
-#define session_name(session) pp_dotted((session)->identity.address)
+#define session_name(session) switches_title((session)->identity.address)
 
 static inline struct buffer *session_output(struct session *session)
 {

@@ -19,13 +19,26 @@ struct pp_reply {
     bool failed;
 };
 
+static json_t *forget(struct switch_record *record, struct error *error)
+{
+    return switches_forget(record, error) ? json_pack("{s:s}", "forgotten", record->view.dotted)
+                                          : NULL;
+}
+
 static const struct report {
     const char *name;
     json_t *(*make)(void);
-    json_t *(*make_for_switch)(const char *word, struct error *error);
+    json_t *(*make_for_switch)(struct switch_record *record, struct error *error);
+    bool yields; /* to a module's command of this name, which may be older than it */
 } reports[] = {
-    {"switches", report_switches}, {"links", report_links},    {"modules", report_modules},
-    {"counters", counters_report}, {"events", journal_report}, {"flows", NULL, report_flows},
+    {"switches", report_switches},
+    {"links", report_links},
+    {"modules", report_modules},
+    {"counters", counters_report},
+    {"events", journal_report},
+    {"flows", NULL, report_flows},
+    {"missing", report_missing, .yields = true},
+    {"forget", NULL, forget, .yields = true},
 };
 
 static PP_ARRAY(struct command) commands;
@@ -66,7 +79,8 @@ static json_t *run_report(const struct report *report, const char *const *argume
               report->make ? "no arguments" : "one switch's address or name");
     if (report->make)
         return count ? NULL : report->make();
-    return count == 1 ? report->make_for_switch(arguments[0], error) : NULL;
+    struct switch_record *record = count == 1 ? switches_called(arguments[0], error) : NULL;
+    return record ? report->make_for_switch(record, error) : NULL;
 }
 
 static void explain_unknown(const char *name, struct error *error)
@@ -83,13 +97,19 @@ static void explain_unknown(const char *name, struct error *error)
     buffer_free(&known);
 }
 
+static const struct command *find_command(const char *name)
+{
+    for (size_t i = 0; i < commands.count; i++)
+        if (!strcmp(commands.items[i].name, name))
+            return &commands.items[i];
+    return NULL;
+}
+
 bool commands_exist(const char *name)
 {
-    bool exists = false;
+    bool exists = find_command(name);
     for (size_t i = 0; i < PP_COUNT(reports); i++)
         exists |= !strcmp(reports[i].name, name);
-    for (size_t i = 0; i < commands.count; i++)
-        exists |= !strcmp(commands.items[i].name, name);
     return exists;
 }
 
@@ -97,11 +117,10 @@ json_t *commands_run(const char *name, const char *const *arguments, size_t coun
                      struct error *error)
 {
     for (size_t i = 0; i < PP_COUNT(reports); i++)
-        if (!strcmp(reports[i].name, name))
+        if (!strcmp(reports[i].name, name) && !(reports[i].yields && find_command(name)))
             return run_report(&reports[i], arguments, count, error);
-    for (size_t i = 0; i < commands.count; i++)
-        if (!strcmp(commands.items[i].name, name))
-            return run_command(&commands.items[i], arguments, count, error);
+    if (find_command(name))
+        return run_command(find_command(name), arguments, count, error);
     explain_unknown(name, error);
     return NULL;
 }

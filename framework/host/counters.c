@@ -1,5 +1,6 @@
 #include "host/counters.h"
 
+#include "base/log_output.h"
 #include "base/text.h"
 #include "host/module.h"
 
@@ -31,15 +32,21 @@ void counters_release(struct pp_module *self)
             pp_remove_at(counters, i);
 }
 
+static void add_row(json_t *rows, const char *module, const char *counter, json_int_t value)
+{
+    json_array_append_new(
+        rows, json_pack("{s:s, s:s, s:I}", "module", module, "counter", counter, "value", value));
+}
+
 json_t *counters_report(void)
 {
     json_t *rows = json_array();
     for (size_t i = 0; i < counters.count; i++) {
         const struct counter *counter = &counters.items[i];
-        json_array_append_new(rows,
-                              json_pack("{s:s, s:s, s:I}", "module",
-                                        counter->self ? module_of(counter->self)->name : "core",
-                                        "counter", counter->name, "value", counter->value));
+        add_row(rows, counter->self ? module_of(counter->self)->name : "core", counter->name,
+                counter->value);
     }
+    if (log_lines_dropped())
+        add_row(rows, "core", "log-lines-dropped", (json_int_t)log_lines_dropped());
     return rows;
 }

@@ -16,11 +16,11 @@ static json_int_t last;
 
 static bool is_news(const char *topic)
 {
-    static const char *const topics[] = {PP_EVENT_SWITCH_CONNECTED, PP_EVENT_SWITCH_MANAGED,
-                                         PP_EVENT_SWITCH_LOST,      PP_EVENT_LINK_UP,
-                                         PP_EVENT_LINK_DOWN,        PP_EVENT_LINK_CHANGED,
-                                         PP_EVENT_MODULES_CHANGED,  PP_EVENT_SWITCH_RELEASED,
-                                         PP_EVENT_PEER_CONNECTED,   PP_EVENT_PEER_LOST};
+    static const char *const topics[] = {
+        PP_EVENT_SWITCH_CONNECTED, PP_EVENT_SWITCH_MANAGED,  PP_EVENT_SWITCH_LOST,
+        PP_EVENT_LINK_UP,          PP_EVENT_LINK_DOWN,       PP_EVENT_LINK_CHANGED,
+        PP_EVENT_MODULES_CHANGED,  PP_EVENT_SWITCH_RELEASED, PP_EVENT_PEER_CONNECTED,
+        PP_EVENT_PEER_LOST,        PP_EVENT_SWITCH_FORGOTTEN};
     for (size_t i = 0; i < PP_COUNT(topics); i++)
         if (!strcmp(topics[i], topic))
             return true;

@@ -23,19 +23,21 @@ struct link_record *links_at(pp_switch_id sw, size_t index)
     return record && index < record->links.count ? links_get(record->links.items[index]) : NULL;
 }
 
-static void log_link(const struct pp_link *link, const char *news, const char *why)
+static void log_link(const struct link_record *record, const char *news, const char *why)
 {
-    log_info("link %s port %u to %s port %u is %s%s%s",
-             pp_switch_title(&switches_get(link->a.sw)->view), link->a.port,
-             pp_switch_title(&switches_get(link->b.sw)->view), link->b.port, news, why ? ": " : "",
-             why ? why : "");
+    log_info("link %s:%s to %s:%s is %s%s%s",
+             pp_switch_title(&switches_get(record->view.a.sw)->view), record->name_a,
+             pp_switch_title(&switches_get(record->view.b.sw)->view), record->name_b, news,
+             why ? ": " : "", why ? why : "");
 }
 
+/* The links of a port that has gone are forgotten one by one, and the rest exist meanwhile. */
 static const char *fault_at(struct pp_endpoint end)
 {
+    const struct pp_port *port = switches_port(end.sw, end.port);
     if (!switches_connected(end.sw))
         return "switch lost";
-    return switches_port(end.sw, end.port)->carrier ? NULL : "no carrier";
+    return port && port->carrier ? NULL : "no carrier";
 }
 
 static const char *first_reason(const note_list *notes)
@@ -66,12 +68,12 @@ static void judge(struct link_record *record)
     record->seen = record->seen && !fault_of(record);
     if (link->up != record->seen) {
         link->up = record->seen;
-        log_link(link, link->up ? "up" : "down", links_why_down(record));
+        log_link(record, link->up ? "up" : "down", links_why_down(record));
         publish(.topic = link->up ? PP_EVENT_LINK_UP : PP_EVENT_LINK_DOWN, .link = link->id);
     }
     if (link->held != (record->holds.count > 0)) {
         link->held = !link->held;
-        log_link(link, link->held ? "held" : "no longer held", links_why_held(record));
+        log_link(record, link->held ? "held" : "no longer held", links_why_held(record));
         publish(.topic = PP_EVENT_LINK_CHANGED, .link = link->id);
     }
 }
@@ -151,7 +153,7 @@ static void review_sharing(struct pp_endpoint end)
                 (record->shares.count || has_several_links(link->a) || has_several_links(link->b)))
             continue;
         link->shared = !link->shared;
-        log_link(link, link->shared ? "on a shared segment" : "no longer on a shared segment",
+        log_link(record, link->shared ? "on a shared segment" : "no longer on a shared segment",
                  NULL);
         publish(.topic = PP_EVENT_LINK_CHANGED, .link = link->id);
     }
@@ -175,7 +177,7 @@ static void forget(struct link_record *record, const char *why)
 {
     pp_link_id link = record->view.id;
     size_t place = place_of(link, existing.items);
-    log_link(&record->view, "gone", why);
+    log_link(record, "gone", why);
     pp_remove_at(existing, place);
     detach(link, switches_get(record->view.a.sw));
     detach(link, switches_get(record->view.b.sw));
@@ -211,6 +213,8 @@ static struct link_record *find_or_add(struct pp_endpoint a, struct pp_endpoint 
     record->view = (struct pp_link){.size = sizeof record->view, .id = link, .a = a, .b = b};
     record->mac_a = switches_port(a.sw, a.port)->mac;
     record->mac_b = switches_port(b.sw, b.port)->mac;
+    memcpy(record->name_a, switches_port(a.sw, a.port)->name, PP_PORT_NAME_SIZE);
+    memcpy(record->name_b, switches_port(b.sw, b.port)->name, PP_PORT_NAME_SIZE);
     set_cost(&record->view);
     pp_append(existing, link);
     pp_append(switches_get(a.sw)->links, link);

@@ -8,7 +8,8 @@
 struct link_record {
     struct pp_link view;
     uint64_t mac_a, mac_b; /* tell a port from a later one with the same number */
-    bool seen;             /* a frame has crossed since it last went down */
+    char name_a[PP_PORT_NAME_SIZE], name_b[PP_PORT_NAME_SIZE]; /* for when a port has gone */
+    bool seen; /* a frame has crossed since it last went down */
     note_list faults, holds, shares, facts;
 };
 

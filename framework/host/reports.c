@@ -65,12 +65,27 @@ json_t *report_switches(void)
     PP_ARRAY(pp_switch_id) order = {0};
     json_t *rows = json_array();
     for (pp_switch_id sw = 1; sw <= switches_count(); sw++)
-        if (!switches_get(sw)->elsewhere)
+        if (!switches_get(sw)->unlisted)
             pp_append(order, sw);
     pp_sort(order, compare_switches);
     for (size_t i = 0; i < order.count; i++)
         json_array_append_new(rows, describe_switch(switches_get(order.items[i])));
     free(order.items);
+    return rows;
+}
+
+json_t *report_missing(void)
+{
+    const switch_names *names = &loader_config()->names;
+    json_t *rows = json_array();
+    for (pp_switch_id sw = 1; sw <= switches_count(); sw++)
+        if (!switches_get(sw)->unlisted && switches_get(sw)->view.state != PP_SWITCH_MANAGED)
+            json_array_append_new(rows, describe_switch(switches_get(sw)));
+    for (size_t i = 0; i < names->count; i++)
+        if (!switches_find(names->items[i].address))
+            json_array_append_new(rows, json_pack("{s:s, s:s, s:s}", "address",
+                                                  pp_dotted(names->items[i].address), "name",
+                                                  names->items[i].name, "state", "not seen"));
     return rows;
 }
 
@@ -158,16 +173,10 @@ static void describe_set(const struct pp_flow_set *set, void *rows)
     }
 }
 
-json_t *report_flows(const char *word, struct error *error)
+json_t *report_flows(struct switch_record *record, struct error *error)
 {
-    for (pp_switch_id sw = 1; sw <= switches_count(); sw++) {
-        const struct pp_switch *view = &switches_get(sw)->view;
-        if (strcmp(word, view->dotted) != 0 && strcmp(word, pp_switch_title(view)) != 0)
-            continue;
-        json_t *rows = json_array();
-        flows_visit(sw, describe_set, rows);
-        return rows;
-    }
-    error_set(error, "there is no switch %s; `periplusctl switches` lists them", word);
-    return NULL;
+    json_t *rows = json_array();
+    (void)error;
+    flows_visit(record->view.id, describe_set, rows);
+    return rows;
 }

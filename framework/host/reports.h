@@ -2,15 +2,17 @@
 #ifndef HOST_REPORTS_H
 #define HOST_REPORTS_H
 
-#include "base/log.h"
+#include "host/switches.h"
 
 #include <jansson.h>
 
 json_t *report_switches(void);
+/* The listed switches that are not managed, and those that have a name and have never connected. */
+json_t *report_missing(void);
 json_t *report_links(void);
 json_t *report_modules(void);
 
-/* What is declared for the switch with this address or name. NULL if there is none. */
-json_t *report_flows(const char *word, struct error *error);
+/* What is declared for the switch. */
+json_t *report_flows(struct switch_record *record, struct error *error);
 
 #endif

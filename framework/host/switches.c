@@ -15,11 +15,16 @@ static PP_ARRAY(struct switch_record *) records;
 static void *by_address;
 static PP_ARRAY(pp_switch_id) undecided;
 static pp_switch_id root;
-static uint32_t managed_count;
+static uint32_t managed_count, unlisted_count;
 
 uint32_t switches_count(void)
 {
     return (uint32_t)records.count;
+}
+
+uint32_t switches_listed_count(void)
+{
+    return switches_count() - unlisted_count;
 }
 
 struct switch_record *switches_get(pp_switch_id sw)
@@ -37,6 +42,24 @@ struct switch_record *switches_find(uint32_t address)
     struct switch_record **found =
         tfind(&(struct pp_switch){.address = address}, &by_address, compare_addresses);
     return found ? *found : NULL;
+}
+
+struct switch_record *switches_called(const char *word, struct error *error)
+{
+    for (size_t i = 0; i < records.count; i++) {
+        const struct pp_switch *sw = &records.items[i]->view;
+        if (!records.items[i]->unlisted &&
+            (!strcmp(word, sw->dotted) || !strcmp(word, pp_switch_title(sw))))
+            return records.items[i];
+    }
+    error_set(error, "there is no switch %s; `periplusctl switches` lists them", word);
+    return NULL;
+}
+
+const char *switches_name_or(uint32_t address, const char *otherwise)
+{
+    const char *name = names_find(&loader_config()->names, address);
+    return name ? name : otherwise;
 }
 
 static int compare_ports(const void *a, const void *b)
@@ -78,8 +101,7 @@ static void set_state(struct switch_record *record, enum pp_switch_state state)
 
 static void give_name(struct pp_switch *sw)
 {
-    const char *name = names_find(&loader_config()->names, sw->address);
-    snprintf(sw->name, sizeof sw->name, "%s", name ? name : "");
+    snprintf(sw->name, sizeof sw->name, "%s", switches_name_or(sw->address, ""));
     snprintf(sw->dotted, sizeof sw->dotted, "%s", pp_dotted(sw->address));
 }
 
@@ -137,7 +159,8 @@ pp_switch_id switches_connect(struct switch_identity identity, const struct pp_p
     pp_switch_id sw = record->view.id;
     set_state(record, PP_SWITCH_JOINING);
     record->sessions++;
-    record->elsewhere = false;
+    unlisted_count -= record->unlisted;
+    record->unlisted = false;
     record->view.dpid = identity.dpid;
     record->view.session_port = identity.session_port;
     record->view.domain = root;
@@ -162,15 +185,34 @@ void switches_disconnect(pp_switch_id sw)
     links_review(sw);
 }
 
+static void unlist(struct switch_record *record, const char *why_links_go)
+{
+    record->unlisted = true;
+    unlisted_count++;
+    publish(.topic = PP_EVENT_SWITCH_RELEASED, .sw = record->view.id);
+    links_forget_all(record->view.id, why_links_go);
+}
+
 void switches_give_up(pp_switch_id sw)
 {
     struct switch_record *record = switches_get(sw);
-    if (!record || record->view.state != PP_SWITCH_LOST || record->elsewhere)
+    if (!record || record->view.state != PP_SWITCH_LOST || record->unlisted)
         return;
-    record->elsewhere = true;
     log_info("%s has another controller", pp_switch_title(&record->view));
-    publish(.topic = PP_EVENT_SWITCH_RELEASED, .sw = sw);
-    links_forget_all(sw, "a switch of it has another controller");
+    unlist(record, "a switch of it has another controller");
+}
+
+bool switches_forget(struct switch_record *record, struct error *error)
+{
+    if (record->view.state != PP_SWITCH_LOST)
+        return failure(error,
+                       "%s is connected, and only a lost switch can be forgotten; take it out of "
+                       "the network first",
+                       pp_switch_title(&record->view));
+    log_info("%s is forgotten", pp_switch_title(&record->view));
+    unlist(record, "a switch of it is forgotten");
+    publish(.topic = PP_EVENT_SWITCH_FORGOTTEN, .sw = record->view.id);
+    return true;
 }
 
 void switches_update_port(pp_switch_id sw, const struct pp_port *port, bool removed)
@@ -222,7 +264,7 @@ void switches_clear(void)
     tdestroy(by_address, free_record);
     by_address = NULL;
     records.count = undecided.count = 0;
-    root = managed_count = 0;
+    root = managed_count = unlisted_count = 0;
 }
 
 void switches_reconsider(pp_switch_id sw)

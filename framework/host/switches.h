@@ -1,9 +1,13 @@
-/* The network model: switches and their ports. A switch is known by its address, and is never
- * forgotten, since an operator needs to see that it is lost, unless another controller has it. */
+/* The network model: switches and their ports. A switch is known by its address. One that is
+ * lost stays listed, since an operator needs to see that, until another controller has it or the
+ * operator has it forgotten. Its record stays even then, since modules may keep its identifier. */
 #ifndef HOST_SWITCHES_H
 #define HOST_SWITCHES_H
 
+#include "base/log.h"
 #include "host/notes.h"
+
+#include <periplus/packet.h>
 
 struct switch_record {
     struct pp_switch view;
@@ -12,7 +16,7 @@ struct switch_record {
     note_list waits, facts;
     double managed_at; /* Unix time */
     uint32_t sessions;
-    bool elsewhere; /* lost, because another controller has it */
+    bool unlisted; /* lost, and another controller has it or it is forgotten */
 };
 
 /* What a handshake has established. */
@@ -24,9 +28,15 @@ struct switch_identity {
 };
 
 uint32_t switches_count(void);
+uint32_t switches_listed_count(void);
 /* NULL if there is none. */
 struct switch_record *switches_get(pp_switch_id sw);
 struct switch_record *switches_find(uint32_t address);
+/* The listed switch that has this address or name. The error says if there is none. */
+struct switch_record *switches_called(const char *word, struct error *error);
+/* What to call an address in the log, whether or not it has connected. For arguments only. */
+#define switches_title(address) switches_name_or(address, pp_dotted(address))
+const char *switches_name_or(uint32_t address, const char *otherwise);
 struct pp_port *switches_port(pp_switch_id sw, uint16_t number);
 /* The switch, if it has a session. */
 struct switch_record *switches_connected(pp_switch_id sw);
@@ -38,6 +48,8 @@ pp_switch_id switches_connect(struct switch_identity identity, const struct pp_p
                               size_t port_count);
 void switches_disconnect(pp_switch_id sw);
 void switches_give_up(pp_switch_id sw);
+/* Refuses a switch that has a session. */
+bool switches_forget(struct switch_record *record, struct error *error);
 void switches_update_port(pp_switch_id sw, const struct pp_port *port, bool removed);
 
 void switches_wait(struct pp_module *self, pp_switch_id sw, const char *reason);

@@ -208,6 +208,14 @@ bool of_read_flow(struct pp_cursor *entries, uint64_t *cookie, struct pp_found_f
     return !entry.failed;
 }
 
+uint64_t of_flow_digest(struct pp_cursor entries)
+{
+    size_t length = pp_read(&entries, 2);
+    struct pp_cursor entry = pp_take(&entries, length - 2);
+    pp_take(&entry, 46); /* its place, age, cookie and counters */
+    return text_hash(TEXT_HASH_START, entry.at, entry.left);
+}
+
 bool of_read_flow_count(struct pp_cursor entries, uint32_t *count)
 {
     pp_take(&entries, 16); /* packets and bytes */

@@ -3,7 +3,10 @@
 #include <periplus/memory.h>
 #include <periplus/packet.h>
 
+#include <errno.h>
 #include <openssl/err.h>
+#include <pwd.h>
+#include <unistd.h>
 
 uint32_t certificate_address(const X509 *certificate)
 {
@@ -75,6 +78,13 @@ static bool check_own(SSL_CTX *context, const char *ca, const char *certificate,
 
 static bool unreadable(const char *what, const char *path, struct error *error)
 {
+    const struct passwd *user = getpwuid(geteuid());
+
+    if (user && access(path, R_OK) && errno == EACCES)
+        return failure(error,
+                       "the user %s may not read %s; run `chown %s %s`, and let that user enter "
+                       "the directories above it",
+                       user->pw_name, path, user->pw_name, path);
     return failure(error,
                    "cannot use %s as the %s: %s; name a readable PEM file, such as "
                    "periplus-pki makes",

@@ -64,10 +64,9 @@ struct join *joins_add(struct pp_module *self, struct pp_join_route route)
                                                                                           : NULL;
     if (limit) {
         pp_complain(self, "joins-refused",
-                    "a join at %s port %u is refused, since too many are pending; look for a flood "
+                    "a join at %s is refused, since too many are pending; look for a flood "
                     "of SYNs there, or raise %s",
-                    pp_switch_title(pp_switch_get(self, route.anchor.sw)), route.anchor.port,
-                    limit);
+                    pp_end_title(self, route.anchor), limit);
         return NULL;
     }
     if (!bootstrap->joins.count)

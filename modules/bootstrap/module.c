@@ -15,6 +15,12 @@ enum {
     SAME_SYN_MS = 500
 };
 
+/* One lost SYN, or a burst that is reported ahead of its answers, is no sign of a firewall. */
+enum {
+    FIREWALL_SYNS = 3,
+    FIREWALL_MS = 2000,
+};
+
 /* How many of the switch's ports have this address, and one of them. */
 static size_t ports_with_mac(struct pp_module *self, pp_switch_id sw, uint64_t mac,
                              uint16_t *number)
@@ -48,11 +54,10 @@ static void warn_of_clone(struct pp_module *self, const struct join *join)
         !ports_with_mac(self, holder->id, join->source_mac, &port))
         pp_complain(self, "clones",
                     "a switch with MAC address %012" PRIx64
-                    " behind %s port %u claims %s, the address of managed switch %016" PRIx64
+                    " behind %s claims %s, the address of managed switch %016" PRIx64
                     "; it is refused while that one answers, so give each its own --address",
-                    join->source_mac,
-                    pp_dotted(pp_switch_get(self, join->route.anchor.sw)->address),
-                    join->route.anchor.port, pp_dotted(holder->address), holder->dpid);
+                    join->source_mac, pp_end_title(self, join->route.anchor),
+                    pp_dotted(holder->address), holder->dpid);
 }
 
 /* A route for the connection of a session that is up would take that session's packets away. The
@@ -65,10 +70,9 @@ static bool may_route(struct pp_module *self, const struct pp_join_route *route,
     if (!pp_site_contains(pp_site(self), route->address) ||
         route->address == pp_site(self)->address) {
         pp_complain(self, "joins-refused",
-                    "a join at %s port %u is refused: %s is no address for a switch of this "
+                    "a join at %s is refused: %s is no address for a switch of this "
                     "network; change its --address",
-                    pp_switch_title(pp_switch_get(self, route->anchor.sw)), route->anchor.port,
-                    pp_dotted(route->address));
+                    pp_end_title(self, route->anchor), pp_dotted(route->address));
         return false;
     }
     if (sw && (earlier || sw->state == PP_SWITCH_MANAGED)) {
@@ -76,6 +80,23 @@ static bool may_route(struct pp_module *self, const struct pp_join_route *route,
         return false;
     }
     return !earlier || pp_now_ms(self) - earlier->reported_ms >= SAME_SYN_MS;
+}
+
+/* The root's host answers every SYN that it gets, even a forged one. */
+static void warn_of_firewall(struct pp_module *self, const struct pp_join_route *route)
+{
+    struct bootstrap *bootstrap = self->state;
+    const struct pp_switch *known = pp_switch_find(self, route->address);
+
+    if (!bootstrap->unanswered_syns++)
+        bootstrap->unanswered_since_ms = pp_now_ms(self);
+    if (bootstrap->unanswered_syns >= FIREWALL_SYNS &&
+        pp_now_ms(self) - bootstrap->unanswered_since_ms >= FIREWALL_MS)
+        pp_complain(self, "syns-unanswered",
+                    "SYNs from %s arrive at %s, and this host does not answer them; check that its "
+                    "firewall lets in TCP ports %u (OpenFlow) and 6640 (OVSDB) on periplus0",
+                    known ? pp_switch_title(known) : pp_dotted(route->address),
+                    pp_end_title(self, route->anchor), pp_site(self)->openflow_port);
 }
 
 static void on_syn(struct pp_module *self, struct pp_endpoint anchor, const struct pp_packet *syn)
@@ -89,6 +110,7 @@ static void on_syn(struct pp_module *self, struct pp_endpoint anchor, const stru
     pp_count(self, "syns");
     pp_publish(self, .topic = PP_EVENT_JOIN_ROUTE_WANTED, .data = &route, .length = sizeof route);
     warn_of_clone(self, join);
+    warn_of_firewall(self, &route);
     infer_link(self, join);
 }
 
@@ -114,6 +136,7 @@ static void on_answer(struct pp_module *self, const struct pp_event *event,
     struct bootstrap *bootstrap = self->state;
     const struct join *join = joins_find(self, packet->ip_dst, packet->dst_port);
 
+    bootstrap->unanswered_syns = 0;
     if (event->length > MAX_ANSWER)
         return;
     struct answer *answer = &bootstrap->answers[bootstrap->answers_seen++ % KEPT_ANSWERS];

@@ -33,6 +33,8 @@ struct bootstrap {
     struct answer
         answers[KEPT_ANSWERS]; /* a ring, so that no flood of them takes room from joins */
     size_t answers_seen;
+    size_t unanswered_syns; /* reported since the host last answered any */
+    uint64_t unanswered_since_ms;
 };
 
 #endif

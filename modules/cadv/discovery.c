@@ -26,9 +26,9 @@ static const struct pp_link *link_between(struct pp_module *self, struct pp_endp
 
 static void on_loop(struct pp_module *self, pp_switch_id sw, uint16_t a, uint16_t b)
 {
-    pp_complain(self, "looped-adverts",
-                "ports %u and %u of %s are joined to each other; that link is not used",
-                a < b ? a : b, a < b ? b : a, pp_switch_title(pp_switch_get(self, sw)));
+    pp_complain(self, "looped-adverts", "%s and %s are joined to each other; that link is not used",
+                pp_end_title(self, (struct pp_endpoint){sw, a < b ? a : b}),
+                pp_end_title(self, (struct pp_endpoint){sw, a < b ? b : a}));
 }
 
 static void on_crossing(struct pp_module *self, const struct crossing *crossing)
@@ -59,9 +59,9 @@ void discovery_on_packet_in(struct pp_module *self, const struct pp_event *event
     if (advert.network != cadv->network ||
         !(is_recent_token(cadv, advert.token) || trials_know(self, advert.token))) {
         pp_complain(self, "foreign-adverts",
-                    "C-Advs that are stale, forged or another network's come in at %s port %u, and "
+                    "C-Advs that are stale, forged or another network's come in at %s, and "
                     "are ignored",
-                    pp_switch_title(pp_switch_get(self, event->sw)), event->port);
+                    pp_end_title(self, (struct pp_endpoint){event->sw, event->port}));
         return;
     }
     pp_count(self, "reports");

@@ -48,14 +48,11 @@ static void conclude(struct pp_module *self, const struct pp_link *link)
         (struct audit){pp_now_ms(self) + (uint64_t)pp_option_int(self, "audit-s") * 1000};
     pp_link_fact_int(self, link->id, "mtu", state->mtu);
     if (news && state->mtu < wanted_mtu(self))
-        pp_complain(
-            self, "narrow-links",
-            "link %s:%s to %s:%s has an MTU of %u, and loses packets of %u bytes; raise it, or "
-            "lower the MTU of every link and link-mtu",
-            pp_switch_title(pp_switch_get(self, link->a.sw)),
-            pp_port_get(self, link->a.sw, link->a.port)->name,
-            pp_switch_title(pp_switch_get(self, link->b.sw)),
-            pp_port_get(self, link->b.sw, link->b.port)->name, state->mtu, wanted_mtu(self));
+        pp_complain(self, "narrow-links",
+                    "link %s to %s has an MTU of %u, and loses packets of %u bytes; raise it, or "
+                    "lower the MTU of every link and link-mtu",
+                    pp_end_title(self, link->a), pp_end_title(self, link->b), state->mtu,
+                    wanted_mtu(self));
 }
 
 static void judge_size(struct pp_module *self, const struct pp_link *link)

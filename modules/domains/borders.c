@@ -41,9 +41,9 @@ static bool has_room(struct pp_module *self, struct pp_endpoint at, size_t on_po
 
     if (!room)
         pp_complain(self, "borders-refused",
-                    "a border at %s port %u is refused, since there are too many; look for forged "
+                    "a border at %s is refused, since there are too many; look for forged "
                     "C-Advs there",
-                    pp_switch_title(pp_switch_get(self, at.sw)), at.port);
+                    pp_end_title(self, at));
     return room;
 }
 
@@ -157,11 +157,10 @@ static void judge(struct pp_module *self, struct border *border)
     if (far)
         border->found_ms = pp_now_ms(self);
     else if (pp_now_ms(self) - border->found_ms >= CONFIRM_WITHIN_MS)
-        pp_complain(
-            self, "borders-unconfirmed",
-            "C-Advs at %s port %u name a domain whose controller does not confirm them; they "
-            "may be forged, or the link may work one way only",
-            pp_switch_title(pp_switch_get(self, view->near.sw)), view->near.port);
+        pp_complain(self, "borders-unconfirmed",
+                    "C-Advs at %s name a domain whose controller does not confirm them; they "
+                    "may be forged, or the link may work one way only",
+                    pp_end_title(self, view->near));
 }
 
 static bool is_gone(struct pp_module *self, const struct border *border)

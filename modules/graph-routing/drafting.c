@@ -45,7 +45,6 @@ static void report_policy(struct drafting *drafting, pp_switch_id from, pp_switc
 {
     struct pp_module *self = drafting->self;
     struct routing *routing = self->state;
-    const struct graph *graph = &drafting->graph;
     struct pp_module *policy;
 
     pp_service(self, PP_SERVICE_POLICY, &policy);
@@ -53,8 +52,8 @@ static void report_policy(struct drafting *drafting, pp_switch_id from, pp_switc
     if (fault != routing->last_policy_fault)
         pp_log(policy, PP_LOG_WARNING,
                "its tree from %s to %s is replaced by the shortest path: %s",
-               pp_dotted(graph->nodes.items[graph->node_of.items[from]].address),
-               pp_dotted(graph->nodes.items[graph->node_of.items[to]].address), fault);
+               pp_switch_title(pp_switch_get(self, from)), pp_switch_title(pp_switch_get(self, to)),
+               fault);
     routing->last_policy_fault = fault;
 }
 

@@ -20,6 +20,14 @@ void drain_review(struct pp_module *self, const struct pp_link *link)
     pp_link_hold(self, link->id, drained ? "it is drained" : NULL);
 }
 
+void drain_on_forgotten(struct pp_module *self, const struct pp_event *event)
+{
+    struct routing *routing = self->state;
+    for (size_t i = routing->drains.count; i-- > 0;)
+        if (routing->drains.items[i].a == event->sw || routing->drains.items[i].b == event->sw)
+            pp_remove_at(routing->drains, i);
+}
+
 /* False if the drain is of a link that is not there. */
 static bool review_links(struct pp_module *self, struct drain drain)
 {

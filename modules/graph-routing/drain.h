@@ -10,4 +10,7 @@ pp_command_handler command_undrain;
 /* Holds the link if it is drained, and lets it go if not. */
 void drain_review(struct pp_module *self, const struct pp_link *link);
 
+/* Drops the drains that name a switch which is gone for good. */
+pp_event_handler drain_on_forgotten;
+
 #endif

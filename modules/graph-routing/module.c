@@ -119,6 +119,7 @@ static bool start(struct pp_module *self)
     routing->recompute_onward = pp_timer_new(self, onward_recompute, NULL);
     pp_subscribe(self, PP_EVENT_SWITCH_CONNECTED, on_connected);
     pp_subscribe(self, PP_EVENT_SWITCH_RELEASED, on_released);
+    pp_subscribe(self, PP_EVENT_SWITCH_FORGOTTEN, drain_on_forgotten);
     pp_subscribe(self, PP_EVENT_BORDERS_CHANGED, on_borders_changed);
     pp_subscribe(self, PP_EVENT_FLOWS_CONFIRMED, on_confirmed);
     pp_subscribe(self, PP_EVENT_PORT_CHANGED, on_port_changed);

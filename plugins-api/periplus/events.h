@@ -28,8 +28,11 @@ struct pp_event {
 #define PP_EVENT_SWITCH_MANAGED "switch.managed"
 /* sw: its session has ended. */
 #define PP_EVENT_SWITCH_LOST "switch.lost"
-/* sw: it is lost here because another controller has it. Its links are forgotten. */
+/* sw: it is lost here, and is no longer this controller's: another controller has it, or the
+ * operator has had it forgotten. Its links are forgotten. */
 #define PP_EVENT_SWITCH_RELEASED "switch.released"
+/* sw: the operator says that it is gone for good. This follows PP_EVENT_SWITCH_RELEASED. */
+#define PP_EVENT_SWITCH_FORGOTTEN "switch.forgotten"
 /* sw: it has confirmed more of its declared flows. */
 #define PP_EVENT_FLOWS_CONFIRMED "switch.flows-confirmed"
 /* sw: its database has connected, or a watched column has changed. */

@@ -8,6 +8,8 @@
 #include <periplus/flow.h>
 #include <periplus/network.h>
 
+#include <stdio.h>
+
 /* One running module. */
 struct pp_module {
     size_t size;
@@ -230,6 +232,27 @@ struct pp_host {
 #define pp_switch_wait(self, sw, reason) PP_CALL(self, switch_wait, sw, reason)
 #define pp_switch_fact_int(self, sw, key, value) PP_CALL(self, switch_fact_int, sw, key, value)
 #define pp_switch_fact_text(self, sw, key, text) PP_CALL(self, switch_fact_text, sw, key, text)
+
+struct pp_end_text {
+    char text[PP_SWITCH_NAME_SIZE + PP_PORT_NAME_SIZE];
+};
+
+static inline struct pp_end_text pp_format_end(struct pp_module *self, struct pp_endpoint end)
+{
+    const struct pp_switch *sw = pp_switch_get(self, end.sw);
+    const struct pp_port *port = pp_port_get(self, end.sw, end.port);
+    const char *title = sw ? pp_switch_title(sw) : "?";
+    struct pp_end_text out;
+    if (port)
+        snprintf(out.text, sizeof out.text, "%s:%s", title, port->name);
+    else
+        snprintf(out.text, sizeof out.text, "%s:%u", title, (unsigned)end.port);
+    return out;
+}
+
+/* What to call a port in the log, such as "hilltop:eth1". It lives until the end of the statement.
+ */
+#define pp_end_title(self, ...) (pp_format_end(self, __VA_ARGS__).text)
 
 /* A set under construction carries its host, so that the flows read without `self`. */
 struct pp_flows {

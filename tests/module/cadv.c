@@ -148,7 +148,7 @@ TEST(foreign_adverts_and_loops_make_no_link)
     struct pp_sent_packet real = *last_packet();
     cross(&real, ends[1], ends[2]);
     cross(&real, ends[2], ends[1]);
-    assert_contains(pp_harness_log(), "ports 2 and 3 of 10.77.1.1 are joined to each other");
+    assert_contains(pp_harness_log(), "10.77.1.1:eth2 and 10.77.1.1:eth3 are joined to each other");
     pp_harness_advance(20000);
     cross(&real, ends[0], ends[1]);
     cross(&real, ends[1], ends[0]);

@@ -163,3 +163,18 @@ TEST(the_budget_limits_double_failures_and_never_single_ones)
     }
 }
 END_TEST
+
+TEST(a_forgotten_switch_leaves_no_route_link_or_drain)
+{
+    begin(UNIFORM, "0-1 1-2");
+    command_json("drain 10.77.1.2");
+    pp_harness_disconnect(sw_of(2));
+    assert_contains(pp_harness_flows(sw_of(0)), "10.77.1.2");
+    command_json("forget 10.77.1.2");
+    pp_harness_advance(100);
+    assert_lacks(pp_harness_flows(sw_of(0)), "10.77.1.2");
+    ck_assert_uint_eq(json_array_size(command_json("links")), 1);
+    ck_assert_uint_eq(json_array_size(command_json("drain")), 0);
+    ck_assert_uint_eq(json_array_size(command_json("protection")), 1);
+}
+END_TEST

@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <glob.h>
 #include <inttypes.h>
+#include <pwd.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
@@ -25,6 +26,9 @@ static const char *home;
 void store_enter(const char *directory, bool create)
 {
     home = directory;
+    /* Each file's mode is chosen here. The controller's user must be able to read the public ones.
+     */
+    umask(022);
     if ((create && mkdir(directory, 0755) && errno != EEXIST) || chdir(directory) ||
         flock(open(".", O_RDONLY | O_CLOEXEC), LOCK_EX))
         stop("cannot use %s: %s; name %s", directory, strerror(errno),
@@ -64,6 +68,16 @@ static void put_certificate(const char *name, X509 *certificate)
     finish_file(file, PEM_write_X509(file, certificate), name, ".pem");
 }
 
+/* The packaged controller runs as a user of its own, which must be able to read its key. */
+static void give_to_controller(FILE *key)
+{
+    const struct passwd *user = geteuid() ? NULL : getpwnam(CONTROLLER_USER);
+
+    if (user && fchown(fileno(key), user->pw_uid, (gid_t)-1))
+        log_warning("cannot give the controller's key to the user " CONTROLLER_USER ": %s",
+                    strerror(errno));
+}
+
 /* The record comes first, so that no certificate can exist that cannot be revoked. The key
  * comes last: Open vSwitch 3.1 keeps its old pair if it sees a new key beside an old certificate.
  */
@@ -78,6 +92,8 @@ void store_put_identity(const char *name, struct identity identity)
         put_certificate(record, identity.certificate);
     put_certificate(name, identity.certificate);
     FILE *file = begin_file(0600);
+    if (!strcmp(name, CONTROLLER))
+        give_to_controller(file);
     finish_file(file, PEM_write_PrivateKey(file, identity.key, NULL, NULL, 0, NULL, NULL), name,
                 ".key");
 }

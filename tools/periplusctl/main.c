@@ -3,7 +3,7 @@
 #include "base/usage.h"
 #include "capture.h"
 #include "print.h"
-#include "request.h"
+#include "wait.h"
 
 #include <getopt.h>
 #include <limits.h>
@@ -13,6 +13,7 @@ static const char usage[] =
     "Usage: periplusctl [-s SOCKET] [--json] COMMAND [ARGUMENT...]\n"
     "Asks a running Periplus controller.\n\n"
     "  switches                  every switch: its state, distance and protection\n"
+    "  missing                   the switches that should be managed, and are not\n"
     "  links                     every link, and whether it is up\n"
     "  route SWITCH              a switch's paths and alternatives, both ways\n"
     "  flows SWITCH              the flows that are declared for a switch, by their cookies\n"
@@ -22,6 +23,7 @@ static const char usage[] =
     "  events [--follow]         what has happened lately; and then, as it happens\n"
     "  drain [SWITCH [SWITCH]]   move traffic off a switch or a link; or list what is drained\n"
     "  undrain SWITCH [SWITCH]   let it back\n"
+    "  forget SWITCH             drop a lost switch that is gone for good\n"
     "  domains                   every controller's domain, and this one's borders\n"
     "  rebalance                 move each switch to the domain whose root is nearest\n"
     "  handover [cancel]         give this domain's switches to its neighbours; or stop\n"
@@ -90,6 +92,8 @@ int main(int count, char **words)
         request_follow(&request, json ? print_json_lines : print_events, &error);
     else if (!strcmp(request.command, "decode"))
         result = capture_decode(request.arguments, request.argument_count, &error);
+    else if (!strcmp(request.command, "wait"))
+        result = wait_for_switches(&request, &error);
     else
         result = request_send(&request, &error);
     if (!result) {

@@ -23,6 +23,8 @@ static const struct layout {
              {"ROOT", "root"}, {"STATE", "state"}, {"HOPS", "hops"},
              {"PROTECTION", "protection", .optional = true}, {"WHY", "exposure", .optional = true},
              {"WAITING BECAUSE", "waiting", .optional = true})},
+    {"missing", COLUMNS({"ADDRESS", "address"}, {"NAME", "name", .optional = true},
+                        {"STATE", "state"}, {"WAITING BECAUSE", "waiting", .optional = true})},
     {"links", COLUMNS({"A", "a", "address"}, {"SWITCH", "a", "switch", .optional = true},
                       {"PORT", "a", "port"}, {"NAME", "a", "name"}, {"B", "b", "address"},
                       {"SWITCH", "b", "switch", .optional = true}, {"PORT", "b", "port"},
@@ -120,6 +122,8 @@ void print_for_people(const char *command, const json_t *result)
         frames_print(result);
     else if (!strcmp(command, "reload"))
         print_reload(result);
+    else if (json_is_string(json_object_get(result, "forgotten")))
+        printf("%s is forgotten.\n", json_string_value(json_object_get(result, "forgotten")));
     else if (json_is_object(json_array_get(result, 0)))
         print_rows(result);
     else if (json_is_string(result))

@@ -7,14 +7,6 @@
 #include <periplus/memory.h>
 
 #include <errno.h>
-#include <unistd.h>
-
-enum {
-    RECONNECT_US = 20000,
-    /* Even with a timeout of 0, the controller needs a moment to answer. */
-    LEAST_WAIT_MS = 100,
-    LAST_LOOK_MS = 1000,
-};
 
 static bool is(const struct request *request, const char *command)
 {
@@ -30,7 +22,7 @@ void request_check_usage(const struct request *request)
     for (size_t i = 0; i < PP_COUNT(bare); i++)
         if (is(request, bare[i]) && request->argument_count)
             exit_for_usage("%s takes no arguments", bare[i]);
-    if ((is(request, "route") || is(request, "flows")) && !*only)
+    if ((is(request, "route") || is(request, "flows") || is(request, "forget")) && !*only)
         exit_for_usage("%s takes one switch's address or name", request->command);
     if (request->follow && !is(request, "events"))
         exit_for_usage("--follow goes with events");
@@ -78,8 +70,7 @@ static json_t *read_answer(struct channel *channel, int timeout_ms, struct error
     return answer;
 }
 
-/* On failure errno is EACCES if that is why the socket could not be opened. */
-static json_t *exchange(const struct request *request, int timeout_ms, struct error *error)
+json_t *request_exchange(const struct request *request, int timeout_ms, struct error *error)
 {
     struct channel channel;
     if (!channel_open(&channel, request->socket, "the controller", error)) {
@@ -98,45 +89,8 @@ static json_t *exchange(const struct request *request, int timeout_ms, struct er
     return answer;
 }
 
-static void explain_timeout(const struct request *request, struct error *error)
+json_t *request_result(json_t *answer, struct error *error)
 {
-    json_t *answer = exchange(&(struct request){request->socket, "switches"}, LAST_LOOK_MS, error);
-    const json_t *switches = json_object_get(answer, "result");
-    size_t managed = 0;
-    for (size_t i = 0; i < json_array_size(switches); i++) {
-        const char *state =
-            json_string_value(json_object_get(json_array_get(switches, i), "state"));
-        managed += state && !strcmp(state, "managed");
-    }
-    if (answer)
-        error_set(
-            error,
-            "after %g s, %zu of %s switches are managed; `periplusctl switches` shows the rest",
-            request->timeout_ms / 1000.0, managed, request->arguments[0]);
-    json_decref(answer);
-}
-
-/* A script may wait for a controller that has not started yet, or that restarts meanwhile. */
-static json_t *wait_for_switches(const struct request *request, struct error *error)
-{
-    uint64_t start = monotonic_ms();
-    int left = request->timeout_ms;
-    do {
-        json_t *answer =
-            exchange(request, left < 0 || left > LEAST_WAIT_MS ? left : LEAST_WAIT_MS, error);
-        if (answer || errno == EACCES || errno == ENAMETOOLONG)
-            return answer;
-        usleep(RECONNECT_US);
-        left = request->timeout_ms < 0 ? -1 : request->timeout_ms - (int)(monotonic_ms() - start);
-    } while (request->timeout_ms < 0 || left > 0);
-    explain_timeout(request, error);
-    return NULL;
-}
-
-json_t *request_send(const struct request *request, struct error *error)
-{
-    json_t *answer = is(request, "wait") ? wait_for_switches(request, error)
-                                         : exchange(request, request->timeout_ms, error);
     json_t *result = json_incref(json_object_get(answer, "result"));
     const char *why = json_string_value(json_object_get(answer, "error"));
     bool unknown = json_is_true(json_object_get(answer, "unknown_command"));
@@ -146,6 +100,11 @@ json_t *request_send(const struct request *request, struct error *error)
     if (unknown)
         exit_for_usage("%s", error->text);
     return result;
+}
+
+json_t *request_send(const struct request *request, struct error *error)
+{
+    return request_result(request_exchange(request, request->timeout_ms, error), error);
 }
 
 void request_follow(const struct request *request, void (*print)(const json_t *events),

@@ -19,6 +19,10 @@ struct request {
 void request_check_usage(const struct request *request);
 /* The result, which the caller owns, or NULL. Exits if the controller knows no such command. */
 json_t *request_send(const struct request *request, struct error *error);
+/* The two halves of that. The first returns the whole answer; on failure, errno says why. The
+ * second takes over the answer, which may be NULL. */
+json_t *request_exchange(const struct request *request, int timeout_ms, struct error *error);
+json_t *request_result(json_t *answer, struct error *error);
 /* Hands over each batch of events as it comes. It returns only on failure. */
 void request_follow(const struct request *request, void (*print)(const json_t *events),
                     struct error *error);
