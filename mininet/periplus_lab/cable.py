@@ -6,22 +6,47 @@ from typing import Any
 
 from mininet.link import Intf, Link
 
-from . import LabError
+from .namespace import Namespace, finish
 from .site import Site
 
 NFT_START_S = 0.03
 
 
+class Duct(Namespace):
+    """Every cable passes through this namespace. So it can lose its carrier with both of its
+    interfaces up, as a real one does; an agent would undo `ip link set down`."""
+
+    def __init__(self) -> None:
+        super().__init__("duct")
+        self.run("sysctl", "-qew", "net.ipv6.conf.default.disable_ipv6=1")
+
+    def batch(self, program: str, lines: list[str]) -> None:
+        self.run(program, "-batch", "-", given="".join(f"{line}\n" for line in lines))
+
+    def set_carrier(self, cables: list["Cable"], up: bool) -> None:
+        self.batch("ip", [f"link set {end.name} {'up' if up else 'down'}"
+                          for cable in cables for end in cable.ends])
+
+
 class Cable(Link):
+    """Two veth pairs, whose inner ends have the names of the outer ones and are spliced."""
     # Linux reports a change of carrier up to a second late if both ends have the same index.
     indexes = itertools.count(100)
 
-    @classmethod
-    def makeIntfPair(cls, name1: str, name2: str, mac1: str, mac2: str, site1: Site, site2: Site,
+    def __init__(self, site1: Site, site2: Site, duct: Duct, **params: Any) -> None:
+        self.duct = duct
+        super().__init__(site1, site2, **params)
+
+    def makeIntfPair(self, name1: str, name2: str, mac1: str, mac2: str, site1: Site, site2: Site,
                      **_: Any) -> None:
-        site1.run("ip", "link", "add", "name", name1, "index", str(next(cls.indexes)),
-                  "address", mac1, "type", "veth", "peer", "name", name2,
-                  "index", str(next(cls.indexes)), "address", mac2, "netns", str(site2.pid))
+        self.duct.batch("ip", [
+            f"link add name {name} index {next(self.indexes)} up mtu 65535 type veth peer "
+            f"name {name} index {next(self.indexes)} address {mac} mtu 1500 netns {site.pid}"
+            for name, mac, site in ((name1, mac1, site1), (name2, mac2, site2))])
+        self.duct.batch("tc", [line for near, far in ((name1, name2), (name2, name1)) for line in (
+            f"qdisc add dev {near} ingress",
+            f"filter add dev {near} ingress protocol all u32 match u32 0 0 "
+            f"action mirred egress redirect dev {far}")])
 
     @property
     def sites(self) -> set[Site]:
@@ -35,7 +60,7 @@ class Cable(Link):
         return set(sites) <= self.sites
 
     def set_carrier(self, up: bool) -> None:
-        self.intf1.cmd("ip link set", self.intf1.name, "up" if up else "down")
+        self.duct.set_carrier([self], up)
 
     @property
     def ends(self) -> list[Intf]:
@@ -59,7 +84,5 @@ class Cable(Link):
             )).encode())
             process.stdin.close()
         for process in waiting:
-            with process.stderr:
-                errors = process.stderr.read().decode(errors="replace")
-            if process.wait():
-                raise LabError(f"nft: {errors.strip()}")
+            process.stdin = None
+            finish(process, "nft")

@@ -57,12 +57,8 @@ class Chaos:
         return name
 
     def cut(self) -> str:
-        """It is silent too, since an agent that prepares its switch again raises the interface."""
-        def set_cut(cut: bool) -> None:
-            cable.set_carrier(not cut)
-            cable.set_silent(cut)
         cable = self.whole_cable()
-        return self.begin(cable, f"cut {cable.title}", set_cut)
+        return self.begin(cable, f"cut {cable.title}", lambda cut: cable.set_carrier(not cut))
 
     def silence(self) -> str:
         cable = self.whole_cable()

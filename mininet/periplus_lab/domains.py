@@ -6,7 +6,7 @@ from typing import Any
 
 from . import LabError, invariants
 from .network import Lab
-from .site import Site, wait_until
+from .site import Site
 
 # Longer than a rebalance goes on after its last move.
 REBALANCE_S = 16
@@ -15,7 +15,7 @@ STOCK_PATIENCE_S = 300
 
 def survey(lab: Lab) -> dict[str, Any]:
     lab.await_whole()
-    wait_until(lambda: not next(invariants.breaches(lab, lab.cables), None), "calm")
+    lab.wait_until(lambda: not next(invariants.breaches(lab, lab.cables), None), "calm")
     at_border = {row["a"]["address"] for row in lab.borders()}
     inner: dict[int, set[int]] = {}
     for site in lab.sites.values():
@@ -57,10 +57,10 @@ def takeover_once(lab: Lab, silently: bool) -> dict[str, Any]:
         raise LabError(f"the domain of {root.name} has no switch to take over")
     since = time.time()
     set_host_dead(lab, root, True, silently)
-    wait_until(lambda: orphans <= set(lab.managed()), "the takeover", STOCK_PATIENCE_S)
+    lab.wait_until(lambda: orphans <= set(lab.managed()), "the takeover", STOCK_PATIENCE_S)
     after = lab.managed()
     set_host_dead(lab, root, False, silently)
-    wait_until(lab.is_whole, "the controller's return", STOCK_PATIENCE_S)
+    lab.wait_until(lab.is_whole, "the controller's return", STOCK_PATIENCE_S)
     return {"ms": round((max(after[address]["managed_at"] for address in orphans) - since) * 1000),
             "switches": len(orphans),
             "other_sessions_lost": len(others - sessions_kept(before, after)),

@@ -13,7 +13,7 @@ from typing import Any
 from . import LabError, programs
 from .figures import summarize
 from .network import Lab
-from .site import CONTROLLER, Site, wait_until
+from .site import CONTROLLER, Site
 from .stream import TICK_S, inside
 
 SYNS_PER_SECOND = 10000
@@ -70,13 +70,13 @@ def join_once(lab: Lab, joiner: Site) -> dict[str, Any]:
         cable.set_carrier(False)
     joiner.stop_processes("ovs-vswitchd")
     joiner.start_switch()
-    wait_until(lambda: joiner.times_prepared() > prepared, f"the agent on {joiner.name}")
+    lab.wait_until(lambda: joiner.times_prepared() > prepared, f"the agent on {joiner.name}")
     time.sleep(LEAD_S)
     since = time.time()
     for cable in lab.cables_at(joiner):
         cable.set_carrier(True)
-    wait_until(lambda: lab.managed().get(joiner.address, {}).get("managed_at", 0) > since,
-               f"{joiner.name} to join")
+    lab.wait_until(lambda: lab.managed().get(joiner.address, {}).get("managed_at", 0) > since,
+                   f"{joiner.name} to join")
     outcome = {"ms": round((lab.managed()[joiner.address]["managed_at"] - since) * 1000, 1)}
     print(outcome, file=sys.stderr, flush=True)
     lab.await_whole()

@@ -136,6 +136,7 @@ def show_boot(lab: "Lab", timeout_s: float) -> None:
     try:
         lab.await_bfd(BFD_START_S)
     except LabError:
+        lab.check_running()
         print("BFD is not up on every link yet; `periplusctl bfd` shows where.", flush=True)
 
 

@@ -4,21 +4,24 @@ import shutil
 import signal
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Iterator
+from typing import Any, Callable, Iterator
 
 from mininet.net import Mininet
 
 from . import LabError, programs
-from .cable import Cable
+from .cable import Cable, Duct
 from .credentials import Credentials
-from .site import PATIENCE_S, Site, wait_until
+from .namespace import PATIENCE_S
+from .site import Site, wait_until
 from .topology import Topology
 
 # A link that fails again sooner than this after a repair is taken to flap, and is held.
 FLAP_MEMORY_S = 3
 LONGEST_HOLD_S = 330
+MOST_DIAGNOSED = 8
 ENDING_SIGNALS = {signal.SIGINT, signal.SIGTERM, signal.SIGHUP}
 
 
@@ -52,6 +55,7 @@ class Lab:
         # Not under TMPDIR: the paths of Unix sockets must stay short.
         self.directory = Path(tempfile.mkdtemp(prefix="periplus-lab-", dir="/tmp"))
         self.config = settings.config
+        self.duct = Duct()
 
     def __enter__(self) -> "Lab":
         return self
@@ -62,6 +66,7 @@ class Lab:
         for site in self.sites.values():
             site.stop_processes()
             site.terminate()
+        self.duct.terminate()
         shutil.rmtree(self.directory)
         signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
 
@@ -99,7 +104,7 @@ class Lab:
             self.sites[number] = self.net.addHost(f"s{number}", number=number,
                                                   home=self.directory / f"s{number}")
         for a, b in self.topology.links:
-            self.cables.append(self.net.addLink(self.sites[a], self.sites[b]))
+            self.cables.append(self.net.addLink(self.sites[a], self.sites[b], duct=self.duct))
 
     def start_switches(self) -> None:
         for site in self.sites.values():
@@ -110,19 +115,17 @@ class Lab:
     def raise_links(self) -> None:
         """Times run from before the first of them."""
         self.links_up_at = time.time()
-        for cable in self.cables:
-            cable.set_carrier(True)
+        self.duct.set_carrier(self.cables, True)
 
     def build(self) -> None:
         """Leaves the roots managed, every other switch prepared, and the links down."""
         self.wire()
+        self.duct.set_carrier(self.cables, False)
         self.start_switches()
         credentials = Credentials(self.directory / "pki") if self.settings.tls else None
         self.configure(credentials)
         self.prepare_switches(credentials)
         self.has_kernel_datapath = self.root.has_kernel_datapath()
-        for cable in self.cables:
-            cable.set_carrier(False)
         for root in self.roots:
             self.start_controller(root)
 
@@ -184,6 +187,26 @@ class Lab:
         for site in self.sites.values():
             site.check_running()
 
+    def wait_until(self, condition: Callable[[], object], what: str,
+                   timeout_s: float = PATIENCE_S) -> None:
+        """Gives up at once if a process of any switch has died."""
+        def holds() -> object:
+            self.check_running()
+            return condition()
+        wait_until(holds, what, timeout_s)
+
+    def explain_absence(self, missing: list[Site]) -> str:
+        """A switch next to a managed one is asked why. The rest are cut off behind those."""
+        edge = [site for site in missing
+                if any(cable.sites - set(missing) for cable in self.cables_at(site))]
+        asked = edge[:MOST_DIAGNOSED]
+        rows = {row["address"]: row for root in self.controllers for row in root.ask("switches")}
+        with ThreadPoolExecutor(MOST_DIAGNOSED) as pool:
+            answers = list(pool.map(Site.diagnose, asked))
+        return "".join(
+            f"\n{site.name}: {rows.get(site.address, {}).get('waiting') or answer}"
+            for site, answer in zip(asked, answers))
+
     def boot(self, timeout_s: float) -> Iterator[Join]:
         waiting = [self.sites[number]
                    for number in self.topology.reachable() - set(self.topology.roots)]
@@ -191,8 +214,10 @@ class Lab:
         while waiting:
             if time.time() > self.links_up_at + timeout_s:
                 raise LabError(f"after {timeout_s:g} s these are not managed: "
-                               + " ".join(site.name for site in waiting))
+                               + " ".join(site.name for site in waiting)
+                               + self.explain_absence(waiting))
             time.sleep(0.1)
+            self.check_running()
             rows = self.managed()
             joins = [Join(site, row["hops"], row["managed_at"] - self.links_up_at)
                      for site in waiting if (row := rows.get(site.address))]
@@ -215,8 +240,8 @@ class Lab:
                      f"Remote Minimum TX Interval: {self.modules['bfd']['interval-ms']}ms")
             return all(shown.count(sign) == len(self.cables_at(site)) for sign in signs)
         if "bfd" in self.modules:
-            wait_until(lambda: all(map(is_up, self.sites.values())), "BFD on every link",
-                       timeout_s)
+            self.wait_until(lambda: all(map(is_up, self.sites.values())), "BFD on every link",
+                            timeout_s)
 
     def await_whole(self) -> None:
         """A busy machine raises false alarms, so the network must also stay whole a while."""
@@ -226,7 +251,7 @@ class Lab:
                 return False
             time.sleep(FLAP_MEMORY_S if self.modules.get("restoration", {}).get("hold-s") else 0.3)
             return self.is_whole()
-        wait_until(stays_whole, "every switch and link", LONGEST_HOLD_S)
+        self.wait_until(stays_whole, "every switch and link", LONGEST_HOLD_S)
 
     def named(self, name: str) -> Site:
         for site in self.sites.values():

@@ -24,6 +24,7 @@ class Prompt(CLI):
 
     def __init__(self, lab: Lab) -> None:
         self.lab = lab
+        self.warned = ""
         super().__init__(lab.net)
 
     @classmethod
@@ -31,6 +32,12 @@ class Prompt(CLI):
         """Mininet's would leave a history file in root's home."""
 
     def onecmd(self, line: str) -> object:
+        try:
+            self.lab.check_running()
+        except LabError as error:
+            if str(error) != self.warned:
+                print(f"warning: {error}", flush=True)
+            self.warned = str(error)
         try:
             return super().onecmd(line)
         except (LabError, ValueError) as error:

@@ -5,7 +5,7 @@ from typing import Any, Callable
 
 from .figures import summarize
 from .network import Lab
-from .site import Site, wait_until
+from .site import Site
 from .stream import Stream
 
 # Time for a stalled session to be replaced, which would count against the run.
@@ -15,9 +15,9 @@ STREAM_MBIT = 2
 
 def await_recovery(lab: Lab, since: float) -> float:
     """A switch with a stalled session is still listed as managed, so each must answer too."""
-    wait_until(lambda: len(lab.managed()) == len(lab.sites), "every switch to be managed")
+    lab.wait_until(lambda: len(lab.managed()) == len(lab.sites), "every switch to be managed")
     for site in lab.sites.values():
-        wait_until(lambda: lab.reaches(site), f"{site.name} to answer")
+        lab.wait_until(lambda: lab.reaches(site), f"{site.name} to answer")
     answered = time.time()
     time.sleep(AFTERMATH_S)
     last: float = max(answered, *(row["managed_at"] for row in lab.managed().values()))

@@ -1,6 +1,5 @@
 """One site: a network namespace with an Open vSwitch of its own."""
 import json
-import os
 import re
 import shlex
 import signal
@@ -11,18 +10,24 @@ from pathlib import Path
 from typing import Any, Callable
 
 from mininet.link import Intf
-from mininet.node import Host
 
 from . import LabError, programs
+from .namespace import PATIENCE_S, Namespace
 from .topology import FIRST_ADDRESS
 
 BRIDGE = "periplus0"
 CONTROLLER = "10.77.255.254"
-PATIENCE_S = 60
 # These two are as ovs-ctl starts Open vSwitch.
 DATABASE_TLS = [f"--{flag}=db:Open_vSwitch,SSL,{flag.replace('-', '_')}"
                 for flag in ("private-key", "certificate", "ca-cert")]
 SWITCH_NICENESS = -10
+# The one process that is meant to end: periplus-switch without its agent.
+PREPARING_ONCE = "periplus-switch-once"
+
+
+def describe_end(status: int) -> str:
+    return (f"was ended by {signal.Signals(-status).name}" if status < 0
+            else f"has stopped with status {status}")
 
 
 def wait_until(condition: Callable[[], object], what: str, timeout_s: float = PATIENCE_S) -> None:
@@ -33,38 +38,25 @@ def wait_until(condition: Callable[[], object], what: str, timeout_s: float = PA
         time.sleep(0.02)
 
 
-class Site(Host):
+class Site(Namespace):
     def __init__(self, name: str, number: int, home: Path, **params: Any) -> None:
         self.address = str(FIRST_ADDRESS + number)
         self.home = home
         self.socket = home / "control"  # at a root
         self.processes: dict[str, subprocess.Popen[bytes]] = {}
         self.bridge: Any = None
-        self.ovs = {f"OVS_{kind}DIR": str(home) for kind in ("RUN", "LOG", "DB", "SYSCONF")}
         home.mkdir()
         super().__init__(name, **params)
-        self.cmd("export", *(f"{key}={shlex.quote(path)}" for key, path in self.ovs.items()))
+        self.environment = {f"OVS_{kind}DIR": str(home) for kind in ("RUN", "LOG", "DB", "SYSCONF")}
+        self.cmd("export", *(f"{key}={shlex.quote(path)}" for key, path in self.environment.items()))
 
     def defaultIntf(self) -> Any:
         """Mininet's prompt turns a site's name into this interface's address."""
         return self.bridge or super().defaultIntf()
 
-    def launch(self, command: list[str], **options: Any) -> subprocess.Popen[bytes]:
-        options.setdefault("stdin", subprocess.DEVNULL)
-        return subprocess.Popen(["mnexec", "-da", str(self.pid), *command], cwd=os.getcwd(),
-                                env=os.environ | self.ovs, preexec_fn=programs.die_with_parent,
-                                **options)
-
     def spawn(self, name: str, command: list[str]) -> None:
         with open(self.home / f"{name}.log", "ab") as log:
             self.processes[name] = self.launch(command, stdout=log, stderr=log)
-
-    def run(self, *command: str) -> str:
-        process = self.launch(list(command), stdout=subprocess.PIPE, stderr=subprocess.PIPE)
-        output, errors = process.communicate()
-        if process.returncode:
-            raise LabError(f"{self.name}: {errors.decode(errors='replace').strip()}")
-        return output.decode(errors="replace")
 
     def ask(self, command: str, *arguments: str) -> Any:
         """Asks the controller at this root."""
@@ -92,8 +84,17 @@ class Site(Host):
 
     def check_running(self) -> None:
         for name, process in self.processes.items():
-            if process.poll() is not None:
-                raise LabError(f"{name} has stopped on {self.name}:\n{self.log_tail(name)}")
+            status = process.poll()
+            if status is not None and not (status == 0 and name == PREPARING_ONCE):
+                raise LabError(f"{name} on {self.name} {describe_end(status)}:\n"
+                               + self.log_tail(name))
+
+    def diagnose(self) -> str:
+        """The switch's own account of what it lacks."""
+        try:
+            return self.run(programs.find("periplus-switch"), "status").splitlines()[-1]
+        except LabError as error:
+            return str(error).rpartition("error: ")[2]
 
     def log_tail(self, name: str) -> str:
         return (self.home / f"{name}.log").read_text(errors="replace")[-6000:].rstrip()
@@ -117,7 +118,7 @@ class Site(Host):
         self.spawn("ovs-vswitchd", ["nice", f"-n{SWITCH_NICENESS}", "ovs-vswitchd", "--pidfile"])
 
     def start_preparing(self, options: list[str], agent: bool) -> None:
-        self.spawn("periplus-switch", [
+        self.spawn("periplus-switch" if agent else PREPARING_ONCE, [
             programs.find("periplus-switch"), "--address", f"{self.address}/16",
             "--controller", CONTROLLER, *options, *["--agent"] * agent, *self.intfNames()])
 
@@ -126,10 +127,9 @@ class Site(Host):
 
     def await_prepared(self) -> None:
         def prepared() -> bool:
-            if self.processes["periplus-switch"].poll() == 0:
-                del self.processes["periplus-switch"]
-                return True
             self.check_running()
+            if PREPARING_ONCE in self.processes:
+                return self.processes[PREPARING_ONCE].returncode == 0
             return self.times_prepared() > 0
         wait_until(prepared, f"periplus-switch on {self.name}")
         self.bridge = Intf(BRIDGE, node=self, moveIntfFn=lambda *_: None, up=None)
@@ -144,7 +144,12 @@ class Site(Host):
         """Under the sanitizers, a leak makes this fail."""
         process = self.processes.pop(name)
         process.terminate()
-        if process.wait():
+        try:
+            status = process.wait(PATIENCE_S)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            status = process.wait()
+        if status:
             raise LabError(f"{name} did not stop cleanly:\n{self.log_tail(name)}")
 
     def stop_processes(self, *names: str) -> None:

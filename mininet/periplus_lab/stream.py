@@ -11,6 +11,7 @@ from multiprocessing.connection import Connection
 from typing import Iterator
 
 from . import LabError, programs
+from .namespace import PATIENCE_S
 from .site import SWITCH_NICENESS, Site
 
 CLONE_NEWNET = 0x40000000
@@ -106,6 +107,7 @@ class Stream:
     """It runs in a process of its own, so that whatever the lab does meanwhile cannot stall it."""
 
     def __init__(self, source: Site, target: Site, mbit: float, seconds: float) -> None:
+        self.longest_s = seconds + OVERTIME_S + PATIENCE_S
         with socket_at(source) as sender, socket_at(target) as receiver:
             receiver.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
             receiver.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, 16 << 20)
@@ -117,6 +119,9 @@ class Stream:
             theirs.close()
 
     def finish(self) -> Outcome:
+        if not self.results.poll(self.longest_s):
+            self.process.kill()
+            raise LabError(f"the stream did not end within {self.longest_s:g} s")
         outcome: Outcome = self.results.recv()
         self.process.join()
         return outcome

@@ -16,7 +16,8 @@ TEST(a_looped_cable_is_reported_and_raises_no_storm)
     rig.flags[1][0] = "loop0";
     rig.flags[1][1] = "loop1";
     rig_boot("", WATCHFUL "module itd {}\nmodule bfd { interval-ms = 300 }", WITH_AGENT);
-    await(strstr(controller_log(), "of 10.77.1.1 are joined to each other"));
+    await(strstr(controller_log(), "10.77.1.1:loop0 are joined to each other") ||
+          strstr(controller_log(), "10.77.1.1:loop1 are joined to each other"));
     await_calm();
 
     int capture = capture_start(1, "loop0");

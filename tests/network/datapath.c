@@ -2,9 +2,13 @@
  * emulated processor, so its timers are slow. */
 #include "realm.h"
 #include "traffic.h"
+#include "wiring.h"
 
+#include <periplus/packet.h>
 #include <periplus/pipeline.h>
 
+#include <arpa/inet.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
 
@@ -44,5 +48,74 @@ TEST(a_border_switch_adds_the_next_graph)
                                "module domains {}\nsession-timeout-s = 60");
     await(roots_in_touch(0, 4));
     transfer(0, 4, 1 << 18);
+}
+END_TEST
+
+#define SLOW_MODULES \
+    ROUTING_MODULES  \
+    "module policy-uniform {}\nmodule cadv { period-ms = 2000 }\nsession-timeout-s = 60"
+
+static void give_data_bridge_an_address(int node)
+{
+    on(node, "sh", "-ec",
+       format("ip address add 192.168.7.%d/24 dev data0; ip link set data0 up;"
+              "ovs-ofctl add-flow data0 actions=normal",
+              node + 1));
+}
+
+/* Has the data bridge's controller hand node 1's host a datagram from this source. */
+static void inject(const char *source, uint16_t port)
+{
+    uint8_t ip[20] = {0x45, 0, 0, 28, [8] = 64, IPPROTO_UDP, [16] = 10, 77, 1, 1};
+    const char *hex = "";
+    uint32_t sum = 0;
+
+    ck_assert_int_eq(inet_pton(AF_INET, source, ip + 12), 1);
+    for (size_t i = 0; i < sizeof ip; i += 2)
+        sum += (uint32_t)ip[i] << 8 | ip[i + 1];
+    pp_write(ip + 10, ~(sum + (sum >> 16)), 2);
+    for (size_t i = 0; i < sizeof ip; i++)
+        hex = format("%s%02x", hex, ip[i]);
+    on(1, "ovs-ofctl", "packet-out", "data0",
+       format("packet=ffffffffffff0600000000010800%s0001%04x00080000 actions=local", hex, port));
+}
+
+/* Loose filtering is what systemd sets, and some distributions set it for "all" too. */
+TEST(the_data_bridge_carries_traffic_and_its_fence_holds_under_loose_filtering)
+{
+    rig_wire("0-1");
+    on(1, "sysctl", "-w", "net.ipv4.conf.all.rp_filter=2", "net.ipv4.conf.default.rp_filter=2");
+    rig.flags[0][0] = rig.flags[1][0] = "--data-bridge=data0";
+    rig.flags[0][1] = rig.flags[1][1] = "--link-rate=cable0=10mbit";
+    rig_boot("", SLOW_MODULES, WITH_AGENT);
+    give_data_bridge_an_address(0);
+    give_data_bridge_an_address(1);
+    await(!rig_run(0, ARGV("ping", "-c", "1", "-W", "2", "-s", "1472", "-M", "do", "192.168.7.2"))
+               .status);
+    transfer(0, 1, 1 << 18);
+
+    struct sockaddr_in at = {AF_INET, htons(4242)};
+    int listener = namespace_socket(rig.nodes[1].netns, AF_INET, SOCK_DGRAM, 0);
+    ck_assert_int_eq(bind(listener, (struct sockaddr *)&at, sizeof at), 0);
+    inject(ANYCAST, 4242);
+    inject("192.168.7.1", 4242);
+    ck_assert_int_eq(poll(&(struct pollfd){listener, POLLIN}, 1, PATIENCE_S * 1000), 1);
+    recvfrom(listener, NULL, 0, 0, (struct sockaddr *)&at, &(socklen_t){sizeof at});
+    ck_assert_str_eq(inet_ntoa(at.sin_addr), "192.168.7.1");
+
+    ck_assert_str_eq(on(1, "sysctl", "-n", "net.ipv4.conf.cable0.rp_filter"), "2\n");
+    rig_stop_agent(1);
+    on(1, built("bin/periplus-switch"), "remove");
+    ck_assert_str_eq(on(1, "sysctl", "-n", "net.ipv4.conf.all.rp_filter"), "2\n");
+}
+END_TEST
+
+TEST(a_replugged_adapter_and_a_flushed_address_are_repaired)
+{
+    rig_boot("0-1", SLOW_MODULES, WITH_AGENT);
+    adapter_unplug(rig_link(0, 1), 1);
+    on(1, "ip", "address", "flush", "dev", "periplus0");
+    adapter_plug(rig_link(0, 1), 1);
+    await(strstr(on(1, "ip", "address"), "10.77.1.1/16") && in_touch(1) && network_is_whole());
 }
 END_TEST

@@ -124,7 +124,10 @@ TEST(ports_come_and_go_on_a_switch_with_48_sparse_ones)
     await(network_is_whole() && bfd_is_up() &&
           number_at(switch_row(rig.nodes[1].address), "ports") == 48);
 
+    /* An agent would put back a port that its flags list. */
+    rig_stop_agent(1);
     on(1, "ovs-vsctl", "del-port", "cable1");
+    rig_start_agent(1, ARGV("--address=10.77.1.1/16", "--controller", ANYCAST, "cable0"));
     await(json_array_size(ask("links")) == 2 && in_touch(2) && table_is_as_declared(1));
     await_rounds(2);
     assert_lacks(on(1, "ovs-vsctl", "list-ports", "periplus0"), "cable1");

@@ -1,4 +1,5 @@
 /* periplus-lab, as a user runs it. */
+#include "support/networks.h"
 #include "support/process.h"
 #include "support/suite.h"
 
@@ -85,5 +86,41 @@ TEST(a_bad_network_or_configuration_is_named)
     lab = run_lab("", ARGV(LAB, "nowhere"));
     ck_assert_int_eq(lab.status, 1);
     assert_contains(lab.err, "nowhere");
+}
+END_TEST
+
+/* The lab finds its programs on the path, so a script there can stand in for one. */
+static void stand_in_for(const char *program, const char *script)
+{
+    mkdir("bin", 0755);
+    write_file(format("bin/%s", program), format("#!/bin/sh\nPATH=${PATH#*:}\n%s\n", script));
+    ck_assert_int_eq(chmod(format("bin/%s", program), 0755), 0);
+    setenv("PATH", format("%s:%s", scratch_path("bin"), getenv("PATH")), 1);
+}
+
+TEST(a_switch_that_dies_while_the_network_boots_is_named)
+{
+    write_file("chain", "0 1\n1 2\n");
+    stand_in_for("ovs-vswitchd", "case $OVS_RUNDIR in */s1)\n"
+                                 "  (until ip link show s1-eth0 | grep -q LOWER_UP && grep -q "
+                                 "prepared $OVS_RUNDIR/periplus-switch.log;\n"
+                                 "   do sleep 0.05; done; kill -SEGV $$) &\n"
+                                 "esac\n"
+                                 "exec ovs-vswitchd \"$@\"");
+    /* It never joins, so the lab is still waiting when it dies. */
+    write_file("site.conf", BASIC_MODULES "allow = {\"10.77.1.0\"}\n");
+    struct outcome lab = run_lab("", ARGV(LAB, "chain", "-c", "site.conf"));
+    ck_assert_int_eq(lab.status, 1);
+    assert_contains(lab.err, "ovs-vswitchd on s1 was ended by SIGSEGV");
+}
+END_TEST
+
+TEST(a_network_that_does_not_come_up_says_who_is_missing_and_why)
+{
+    write_file("chain", "0 1\n1 2\n");
+    write_file("site.conf", BASIC_MODULES "allow = {\"10.77.1.0\"}\n");
+    struct outcome lab = run_lab("", ARGV(LAB, "chain", "-c", "site.conf", "--timeout", "2"));
+    ck_assert_int_eq(lab.status, 1);
+    assert_contains(lab.err, "these are not managed: s1 s2\ns1: refused");
 }
 END_TEST

@@ -139,8 +139,7 @@ TEST(remove_undoes_the_set_up_and_nothing_else)
     rig_prepare(1, WITH_AGENT);
     assert_contains(on(1, "tc", "qdisc"), "htb");
     assert_contains(rig_run(1, ARGV(built("bin/periplus-switch"), "remove")).err, "stop it first");
-    process_stop(rig.nodes[1].agent, SIGTERM);
-    rig.nodes[1].agent = 0;
+    rig_stop_agent(1);
     for (int twice = 0; twice < 2; twice++)
         on(1, built("bin/periplus-switch"), "remove");
     ck_assert_str_eq(strchr(on(1, "ovs-vsctl", "show"), '\n'), before);

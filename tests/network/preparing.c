@@ -68,7 +68,7 @@ TEST(what_cannot_be_done_is_named_and_changes_nothing)
     rig_wire("0-1 0-1");
     on(1, "ovs-vsctl", "--no-wait", "add-br", "theirs", "--", "add-port", "theirs", "cable1");
     on(1, "ip", "link", "set", "cable0", "mtu", "600");
-    const char *const cases[][2] = {{"eth9", "there is no interface eth9"},
+    const char *const cases[][2] = {{"eth1,eth2", "put spaces between names"},
                                     {"cable1", "cable1 belongs to another bridge"},
                                     {"cable0", "MTU of 600"}};
     for (size_t i = 0; i < PP_COUNT(cases); i++) {

@@ -65,15 +65,26 @@ void rig_kill_ovs(int node)
     process_stop(rig.nodes[node].database, SIGKILL);
 }
 
+char *agent_log(int node)
+{
+    return read_file(format("%s/switch.log", rig.nodes[node].home));
+}
+
+void rig_stop_agent(int node)
+{
+    if (process_stop(rig.nodes[node].agent, SIGTERM))
+        ck_abort_msg("the agent of node %d failed: %s", node, agent_log(node));
+    rig.nodes[node].agent = 0;
+}
+
 static void check_agents(void)
 {
     for (int node = 0; node < rig.node_count; node++)
-        if (rig.nodes[node].agent && process_stop(rig.nodes[node].agent, SIGTERM))
-            ck_abort_msg("the agent of node %d failed: %s", node,
-                         read_file(format("%s/switch.log", rig.nodes[node].home)));
+        if (rig.nodes[node].agent)
+            rig_stop_agent(node);
 }
 
-static int namespace_of(int node)
+int rig_namespace(int node)
 {
     ck_assert(node >= 0 && node < MAX_NODES);
     struct rig_node *at = &rig.nodes[node];
@@ -103,11 +114,56 @@ void rig_share_segment(const int *nodes, size_t count)
     linux_bridge_create(air, "air");
     for (size_t i = 0; i < count; i++) {
         const char *end = format("end%zu", i);
-        veth_create(namespace_of(nodes[i]), name, air, end);
+        veth_create(rig_namespace(nodes[i]), name, air, end);
         interface_enslave(air, end, "air");
         for (size_t earlier = 0; earlier < i; earlier++)
             add_link(nodes[earlier], nodes[i], name, air);
     }
+}
+
+void rig_add_link(int a, int b, const char *name)
+{
+    add_link(a, b, name, 0);
+}
+
+static const char *duct_end(const struct rig_link *link, int node)
+{
+    return format("%s%c", link->name, node == link->a ? 'a' : 'b');
+}
+
+static void add_cable_end(const struct rig_link *link, int node)
+{
+    veth_create_down(rig_namespace(node), link->name, rig.duct, duct_end(link, node));
+    interface_set_up(rig.duct, duct_end(link, node), true);
+}
+
+static void splice_cable(const struct rig_link *link)
+{
+    interface_splice(rig.duct, duct_end(link, link->a), duct_end(link, link->b));
+    interface_splice(rig.duct, duct_end(link, link->b), duct_end(link, link->a));
+}
+
+void adapter_unplug(const struct rig_link *link, int node)
+{
+    on(node, "ip", "link", "delete", link->name);
+}
+
+void adapter_plug(const struct rig_link *link, int node)
+{
+    add_cable_end(link, node);
+    splice_cable(link);
+}
+
+static void lay_cable(int a, int b)
+{
+    const struct rig_link *link = &rig.links[rig.link_count];
+    rig.duct = rig.duct ? rig.duct : namespace_create_quiet();
+    add_link(a, b, format("cable%d", rig.link_count), 0);
+    add_cable_end(link, a);
+    add_cable_end(link, b);
+    splice_cable(link);
+    interface_set_up(rig.nodes[a].netns, link->name, true);
+    interface_set_up(rig.nodes[b].netns, link->name, true);
 }
 
 void rig_wire(const char *edges)
@@ -116,15 +172,16 @@ void rig_wire(const char *edges)
         int a = (int)strtol(rest, &rest, 10);
         bool bridged = *rest++ == '=';
         int b = (int)strtol(rest, &rest, 10);
-        if (bridged) {
+        if (bridged)
             rig_share_segment((int[]){a, b}, 2);
-            continue;
-        }
-        const char *name = format("cable%d", rig.link_count);
-        int netns = namespace_of(a);
-        veth_create(netns, name, namespace_of(b), name);
-        add_link(a, b, name, 0);
+        else
+            lay_cable(a, b);
     }
+}
+
+static const char *log_name(enum agent agent)
+{
+    return agent == WITH_AGENT ? "switch" : "switch-once";
 }
 
 static pid_t start_preparing(int node, enum agent agent)
@@ -144,13 +201,22 @@ static pid_t start_preparing(int node, enum agent agent)
     for (const struct rig_link *link = rig.links; link < rig.links + rig.link_count; link++)
         if ((link->a == node || link->b == node) && strcmp(argv[count - 1], link->name) != 0)
             argv[count++] = link->name;
+    unlink(format("%s/%s.log", rig.nodes[node].home, log_name(agent)));
+    return rig_start(node, log_name(agent), argv);
+}
+
+void rig_start_agent(int node, const char *const *arguments)
+{
+    const char *argv[16] = {built("bin/periplus-switch"), "--agent"};
+    for (size_t i = 0; arguments[i]; i++)
+        argv[i + 2] = arguments[i];
     unlink(format("%s/switch.log", rig.nodes[node].home));
-    return rig_start(node, "switch", argv);
+    rig.nodes[node].agent = rig_start(node, "switch", argv);
 }
 
 static void finish_preparing(int node, enum agent agent, pid_t pid)
 {
-    const char *log = format("%s/switch.log", rig.nodes[node].home);
+    const char *log = format("%s/%s.log", rig.nodes[node].home, log_name(agent));
     if (agent == WITH_AGENT) {
         rig.nodes[node].agent = pid;
         eventually(PATIENCE_S, strstr(read_file(log), "is prepared"), "node %d: %s", node,
@@ -184,13 +250,10 @@ static void note_false_starts(void)
             rig.nodes[node].false_start |= sessions_of(node) > 1;
 }
 
-/* periplus-switch brings its interfaces up, so the link is silent until that is over. */
 void rig_prepare_all_with_link_down(const struct rig_link *link)
 {
-    link_set_silent(link, true);
-    rig_prepare_all(WITH_AGENT);
     link_set_carrier(link, false);
-    link_set_silent(link, false);
+    rig_prepare_all(WITH_AGENT);
     for (int node = 0; node < rig.node_count; node++)
         await(node == link->b || is_in_state(node, "managed"));
     note_false_starts();
@@ -229,7 +292,9 @@ const struct rig_link *rig_link(int a, int b)
 
 void link_set_carrier(const struct rig_link *link, bool up)
 {
-    interface_set_up(rig.nodes[link->a].netns, link->name, up);
+    ck_assert_msg(!link->air, "a radio keeps its carrier");
+    interface_set_up(rig.duct, duct_end(link, link->a), up);
+    interface_set_up(rig.duct, duct_end(link, link->b), up);
 }
 
 void link_set_silent(const struct rig_link *link, bool silent)

@@ -33,6 +33,9 @@ extern struct rig {
     struct rig_node nodes[MAX_NODES];
     struct rig_link links[MAX_LINKS];
     int node_count, link_count;
+    /* Every cable passes through this namespace. So it can lose its carrier with both of its
+     * interfaces up, as a real one does; an agent would undo `ip link set down`. */
+    int duct;
     const char *flags[MAX_NODES][8]; /* more for periplus-switch */
     const char *clocks[MAX_NODES];   /* for libfaketime, if Open vSwitch is to have another date */
 } rig;
@@ -44,9 +47,18 @@ enum agent {
 
 /* Adds "A-B" cables and "A=B" links across a Linux bridge, and starts Open vSwitch on new nodes. */
 void rig_wire(const char *edges);
+/* Lists a link that the test has made itself, with this name at both ends. */
+void rig_add_link(int a, int b, const char *name);
+/* Starts Open vSwitch on the node, if it is new. */
+int rig_namespace(int node);
 /* Joins these nodes by one Linux bridge. */
 void rig_share_segment(const int *nodes, size_t count);
 void rig_prepare(int node, enum agent agent);
+/* Starts an agent with just these arguments, and does not wait for it. */
+void rig_start_agent(int node, const char *const *arguments);
+/* Fails the test unless it stops cleanly. */
+void rig_stop_agent(int node);
+char *agent_log(int node);
 void rig_prepare_all(enum agent agent);
 /* With agents. Returns when all are managed but the node at the link's far end. */
 void rig_prepare_all_with_link_down(const struct rig_link *link);
@@ -59,6 +71,10 @@ void rig_start_vswitchd(int node);
 void rig_kill_ovs(int node);
 const struct rig_link *rig_link(int a, int b);
 void link_set_carrier(const struct rig_link *link, bool up);
+/* Deletes a cable's interface at one node, as pulling out an adapter does; and makes a new one,
+ * which is down. */
+void adapter_unplug(const struct rig_link *link, int node);
+void adapter_plug(const struct rig_link *link, int node);
 void link_set_silent(const struct rig_link *link, bool silent);
 /* The switch falls silent, and its links keep their carrier. */
 void switch_set_dead(int node, bool dead);

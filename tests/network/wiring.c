@@ -4,9 +4,16 @@
 
 #include <fcntl.h>
 #include <linux/if.h>
+#include <linux/if_ether.h>
+#include <linux/tc_act/tc_mirred.h>
+#include <netlink/route/act/mirred.h>
+#include <netlink/route/action.h>
+#include <netlink/route/classifier.h>
+#include <netlink/route/cls/u32.h>
 #include <netlink/route/link.h>
 #include <netlink/route/link/bridge.h>
 #include <netlink/route/link/veth.h>
+#include <netlink/route/qdisc.h>
 #include <sched.h>
 
 #define must(call)                                                          \
@@ -34,6 +41,17 @@ int namespace_create(void)
     ck_assert_msg(!unshare(CLONE_NEWNET),
                   "cannot create a network namespace; these tests need root");
     int created = current_namespace();
+    return_to(home);
+    return created;
+}
+
+int namespace_create_quiet(void)
+{
+    int home = current_namespace();
+    int created = namespace_create();
+    ck_assert_int_eq(setns(created, CLONE_NEWNET), 0);
+    if (!access("/proc/sys/net/ipv6", F_OK))
+        write_file("/proc/sys/net/ipv6/conf/default/disable_ipv6", "1");
     return_to(home);
     return created;
 }
@@ -87,7 +105,7 @@ void interface_enslave(int netns, const char *name, const char *bridge)
     change_link(netns, name, rtnl_link_alloc(), bridge);
 }
 
-void veth_create(int netns_a, const char *name_a, int netns_b, const char *name_b)
+void veth_create_down(int netns_a, const char *name_a, int netns_b, const char *name_b)
 {
     /* Linux reports a change of carrier up to a second late if both ends have the same index. */
     static int next_index = 100;
@@ -103,8 +121,56 @@ void veth_create(int netns_a, const char *name_a, int netns_b, const char *name_
     rtnl_link_put(peer);
     rtnl_link_veth_release(link);
     nl_socket_free(socket);
+}
+
+void veth_create(int netns_a, const char *name_a, int netns_b, const char *name_b)
+{
+    veth_create_down(netns_a, name_a, netns_b, name_b);
     interface_set_up(netns_a, name_a, true);
     interface_set_up(netns_b, name_b, true);
+}
+
+static int index_of(struct nl_sock *socket, const char *name)
+{
+    struct rtnl_link *link;
+    must(rtnl_link_get_kernel(socket, 0, name, &link));
+    int index = rtnl_link_get_ifindex(link);
+    rtnl_link_put(link);
+    return index;
+}
+
+static void renew_ingress(struct nl_sock *socket, int index)
+{
+    struct rtnl_qdisc *ingress = rtnl_qdisc_alloc();
+    rtnl_tc_set_ifindex(TC_CAST(ingress), index);
+    rtnl_tc_set_parent(TC_CAST(ingress), TC_H_INGRESS);
+    must(rtnl_tc_set_kind(TC_CAST(ingress), "ingress"));
+    (void)rtnl_qdisc_delete(socket, ingress);
+    must(rtnl_qdisc_add(socket, ingress, NLM_F_CREATE));
+    rtnl_qdisc_put(ingress);
+}
+
+void interface_splice(int netns, const char *from, const char *to)
+{
+    struct nl_sock *socket = netlink_in(netns);
+    struct rtnl_cls *filter = rtnl_cls_alloc();
+    struct rtnl_act *redirect = rtnl_act_alloc();
+    renew_ingress(socket, index_of(socket, from));
+    must(rtnl_tc_set_kind(TC_CAST(redirect), "mirred"));
+    must(rtnl_mirred_set_action(redirect, TCA_EGRESS_REDIR));
+    must(rtnl_mirred_set_policy(redirect, TC_ACT_STOLEN));
+    must(rtnl_mirred_set_ifindex(redirect, (uint32_t)index_of(socket, to)));
+    rtnl_tc_set_ifindex(TC_CAST(filter), index_of(socket, from));
+    rtnl_tc_set_parent(TC_CAST(filter), TC_H_MAJ(TC_H_INGRESS));
+    must(rtnl_tc_set_kind(TC_CAST(filter), "u32"));
+    rtnl_cls_set_protocol(filter, ETH_P_ALL);
+    must(rtnl_u32_add_key(filter, 0, 0, 0, 0));
+    must(rtnl_u32_add_action(filter, redirect));
+    must(rtnl_u32_set_cls_terminal(filter));
+    must(rtnl_cls_add(socket, filter, NLM_F_CREATE));
+    rtnl_act_put(redirect);
+    rtnl_cls_put(filter);
+    nl_socket_free(socket);
 }
 
 void linux_bridge_create(int netns, const char *name)

@@ -10,6 +10,12 @@ int namespace_socket(int netns, int domain, int type, int protocol);
 
 /* Both ends are up. */
 void veth_create(int netns_a, const char *name_a, int netns_b, const char *name_b);
+void veth_create_down(int netns_a, const char *name_a, int netns_b, const char *name_b);
+/* Passes every frame that arrives at one interface out of the other, in place of any earlier one.
+ */
+void interface_splice(int netns, const char *from, const char *to);
+/* A namespace whose own interfaces send nothing. */
+int namespace_create_quiet(void);
 void linux_bridge_create(int netns, const char *name);
 void interface_enslave(int netns, const char *name, const char *bridge);
 void interface_set_up(int netns, const char *name, bool up);

@@ -1,13 +1,20 @@
-/* The agent. Open vSwitch waits up to eight seconds between attempts to connect, takes ten to
- * notice a dead session, and forgets its flows when it restarts. The agent makes up for each. */
+/* The agent keeps a switch that nobody visits in the network. It has three jobs, in one loop:
+ *
+ * - It holds the switch to the plan (reconcile.h). It makes a pass when the kernel, the database or
+ *   the bridge reports a change (watch.h), and every few seconds for changes that nothing reports.
+ * - It makes Open vSwitch connect as soon as that can succeed (session.h).
+ * - It decides which settings make the plan, and goes back when new ones fail (trial.h).
+ *
+ * When Open vSwitch goes away, the agent waits for it, and starts again with a pass. */
 #ifndef SWITCH_AGENT_H
 #define SWITCH_AGENT_H
 
-#include "plan.h"
+#include "flags.h"
 
-/* Returns only if the plan cannot be carried out at all. SIGTERM ends the process. */
-bool agent_run(const struct plan *plan, struct error *error);
-/* Fails if an agent is running. Otherwise none can start its work until this process ends. */
-bool agent_exclude(struct error *error);
+/* Returns only if there is nothing to do, or no plan that can be carried out. SIGTERM ends the
+ * process, and SIGHUP reads the settings again. */
+bool agent_run(struct invocation *invocation, struct error *error);
+/* `periplus-switch accept`: has the running agent keep its new settings. */
+bool agent_accept(struct error *error);
 
 #endif

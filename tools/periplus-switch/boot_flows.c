@@ -1,6 +1,7 @@
 #include "boot_flows.h"
 
 #include "base/product.h"
+#include "findings.h"
 #include "management.h"
 #include "openflow/cookie.h"
 
@@ -19,7 +20,7 @@ struct boot {
     const struct plan *plan;
     const patch_list *patches;
     PP_ARRAY(struct pp_port) ports;
-    PP_ARRAY(uint64_t) installed;
+    flow_history installed;
     PP_ARRAY(struct of_flow) wanted;
 };
 
@@ -90,14 +91,18 @@ static void add_delivery(struct boot *boot)
         deliver);
     if (!plan->root)
         return;
-    /* A root's host may be the way to time servers and the like. But on a shared segment it also
-     * sees the last hop of packets for its neighbours. */
+        /* A root's host may forward: to time servers and the like, and from one switch to another.
+         * But on a shared segment it also sees the last hop of packets for its neighbours. Linux
+         * drops those that have the root's own addresses as their source, and these flows drop
+         * those from outside. */
+#define IS_INSIDE(field) \
+    pp_is(PP_PREFIX(field, plan->prefix_length), plan->address >> (32 - plan->prefix_length))
     add(boot, PP_STAGE_DELIVER, HIGH, PP_MATCH(IS_BARE_IPV4, pp_is(PP_IP_DST, plan->controller)),
         deliver);
-    add(boot, PP_STAGE_DELIVER, MIDDLE,
-        PP_MATCH(IS_BARE_IPV4, pp_is(PP_PREFIX(PP_IP_DST, plan->prefix_length),
-                                     plan->address >> (32 - plan->prefix_length))),
-        PP_DROP);
+    add(boot, PP_STAGE_DELIVER, HIGH,
+        PP_MATCH(IS_BARE_IPV4, IS_INSIDE(PP_IP_SRC), IS_INSIDE(PP_IP_DST)), deliver);
+    add(boot, PP_STAGE_DELIVER, MIDDLE, PP_MATCH(IS_BARE_IPV4, IS_INSIDE(PP_IP_DST)), PP_DROP);
+#undef IS_INSIDE
     add(boot, PP_STAGE_DELIVER, LOW, PP_MATCH(IS_BARE_IPV4), deliver);
 #undef IS_BARE_IPV4
 }
@@ -178,58 +183,95 @@ static bool on_survey(struct of_message message, void *context, struct error *er
     while (what == OF_MULTIPART_PORTS && message.body.left && of_read_port(&message.body, &port))
         if (pp_port_is_link(&port))
             pp_append(boot->ports, port);
-    while (what == OF_MULTIPART_FLOWS && message.body.left &&
-           of_read_flow(&message.body, &cookie, &flow))
-        pp_append(boot->installed, cookie);
+    while (what == OF_MULTIPART_FLOWS && message.body.left) {
+        uint64_t digest = of_flow_digest(message.body);
+        if (!of_read_flow(&message.body, &cookie, &flow))
+            break;
+        pp_append(boot->installed, (struct seen_flow){cookie, digest});
+    }
     return !message.body.failed || failure(error, "ovs-vswitchd sent a malformed reply");
 }
 
-/* Strikes the cookie off the list of those installed, if it is there. */
-static bool claim(struct boot *boot, uint64_t cookie)
+static bool survey(struct channel *management, struct boot *boot, struct error *error)
 {
-    for (size_t i = 0; i < boot->installed.count; i++) {
-        if (boot->installed.items[i] == cookie) {
-            pp_remove_at(boot->installed, i);
-            return true;
-        }
-    }
-    return false;
+    struct buffer requests = {0};
+    boot->ports.count = boot->installed.count = 0;
+    of_put_request(&requests, OF_MULTIPART_PORTS, 0);
+    of_put_flows_request(&requests, OF_MULTIPART_FLOWS, 0, COOKIE_BOOT, COOKIE_CLASS_MASK);
+    return management_ask(management, &requests, on_survey, boot, error);
 }
 
-static bool send_difference(struct channel *management, struct boot *boot, struct error *error)
+/* NULL if there is none. */
+static struct seen_flow *find_flow(const flow_history *flows, uint64_t cookie)
+{
+    for (size_t i = 0; i < flows->count; i++)
+        if (flows->items[i].cookie == cookie)
+            return &flows->items[i];
+    return NULL;
+}
+
+/* Marks the flow as wanted, if it is installed and has not been changed. */
+static bool claim(struct boot *boot, uint64_t cookie, const flow_history *history)
+{
+    struct seen_flow *installed = find_flow(&boot->installed, cookie);
+    const struct seen_flow *known = find_flow(history, cookie);
+    if (!installed || (known && known->digest != installed->digest))
+        return false;
+    installed->wanted = true;
+    return true;
+}
+
+static void put_difference(struct boot *boot, const flow_history *history, struct buffer *bundle)
 {
     struct buffer additions = {0};
-    struct buffer bundle = {0};
-    for (size_t i = 0; i < boot->wanted.count; i++)
-        if (!claim(boot, boot->wanted.items[i].cookie))
-            of_put_bundled_add(&additions, 0, BUNDLE, &boot->wanted.items[i]);
+    for (size_t i = 0; i < boot->wanted.count; i++) {
+        uint64_t cookie = boot->wanted.items[i].cookie;
+        if (claim(boot, cookie, history))
+            continue;
+        if (find_flow(history, cookie))
+            found_drift("boot flows have been deleted or changed");
+        of_put_bundled_add(&additions, 0, BUNDLE, &boot->wanted.items[i]);
+    }
     for (size_t i = 0; i < boot->installed.count; i++)
-        of_put_bundled_delete(&bundle, 0, BUNDLE, boot->installed.items[i]);
-    buffer_bytes(&bundle, additions.data, additions.length);
+        if (!boot->installed.items[i].wanted)
+            of_put_bundled_delete(bundle, 0, BUNDLE, boot->installed.items[i].cookie);
+    buffer_bytes(bundle, additions.data, additions.length);
     buffer_free(&additions);
-    bool differs = bundle.length;
-    /* Open vSwitch would commit the rest of a bundle of which it had refused a part. */
-    if (!management_ask(management, &bundle, NULL, NULL, error))
+}
+
+/* Open vSwitch would commit the rest of a bundle of which it had refused a part. */
+static bool send_bundle(struct channel *management, struct buffer *bundle, struct error *error)
+{
+    if (!management_ask(management, bundle, NULL, NULL, error))
         return false;
-    if (differs)
-        of_put_bundle_step(&bundle, 0, BUNDLE, OF_BUNDLE_COMMIT);
-    return management_ask(management, &bundle, NULL, NULL, error);
+    of_put_bundle_step(bundle, 0, BUNDLE, OF_BUNDLE_COMMIT);
+    return management_ask(management, bundle, NULL, NULL, error);
+}
+
+/* On success, boot->installed holds the flows as they now read back. */
+static bool install(struct channel *management, struct boot *boot, const flow_history *history,
+                    struct error *error)
+{
+    struct buffer bundle = {0};
+    if (!survey(management, boot, error))
+        return false;
+    add_all(boot);
+    put_difference(boot, history, &bundle);
+    return !bundle.length ||
+           (send_bundle(management, &bundle, error) && survey(management, boot, error));
 }
 
 bool boot_flows_install(struct channel *management, const struct plan *plan,
-                        const patch_list *patches, struct error *error)
+                        const patch_list *patches, flow_history *history, struct error *error)
 {
     struct boot boot = {plan, patches};
-    struct buffer survey = {0};
-    of_put_request(&survey, OF_MULTIPART_PORTS, 0);
-    of_put_flows_request(&survey, OF_MULTIPART_FLOWS, 0, COOKIE_BOOT, COOKIE_CLASS_MASK);
-    bool surveyed = management_ask(management, &survey, on_survey, &boot, error);
-    add_all(&boot);
-    bool installed = surveyed && send_difference(management, &boot, error);
+    bool installed = install(management, &boot, history, error);
     for (size_t i = 0; i < boot.wanted.count; i++)
         free(boot.wanted.items[i].body);
     free(boot.wanted.items);
-    free(boot.installed.items);
     free(boot.ports.items);
+    free(installed ? history->items : boot.installed.items);
+    if (installed)
+        *history = boot.installed;
     return installed;
 }

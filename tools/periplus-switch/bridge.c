@@ -1,11 +1,16 @@
 #include "bridge.h"
 
 #include "base/product.h"
+#include "findings.h"
 #include "interfaces.h"
+#include "ports.h"
 
 #include <periplus/memory.h>
 #include <periplus/packet.h>
 #include <periplus/pipeline.h>
+
+/* Open vSwitch takes down a bridge whose datapath type it does not know. The real one follows. */
+#define CLOSED_PREFIX "periplus-reopening-"
 
 enum {
     /* Open vSwitch also gives up on a connection attempt after this long. */
@@ -13,70 +18,40 @@ enum {
     MANAGER_BACKOFF_MS = 1000,
 };
 
-/* A port that the bridge has already may be absent: one dead card must not strand the switch. */
-static bool check_interface(const json_t *tables, const char *name, struct error *error)
-{
-    const json_t *port = tables_named(tables, "Port", name);
-    unsigned mtu = interface_mtu(name);
-    bool ours = row_refers_to(tables_named(tables, "Bridge", BRIDGE), "ports", port);
-    if (!ours && (port || tables_named(tables, "Interface", name)))
-        return failure(error, "%s belongs to another bridge; remove it with ovs-vsctl del-port %s",
-                       name, name);
-    if (!ours && !mtu)
-        return failure(error, "there is no interface %s; `ip link` lists them", name);
-    return !mtu || mtu >= SMALLEST_BRIDGE_MTU + PP_MAX_GRAPH_BYTES ||
-           failure(error,
-                   "%s has an MTU of %u, which leaves no room for graphs; raise it to %d or more",
-                   name, mtu, SMALLEST_BRIDGE_MTU + PP_MAX_GRAPH_BYTES);
-}
-
-bool bridge_check(const struct plan *plan, const json_t *tables, struct error *error)
-{
-    if (!json_array_size(json_object_get(tables, OVSDB_DATABASE)))
-        return failure(error, "Open vSwitch's database is empty; run ovs-vsctl --no-wait init");
-    if (plan->datapath && !strcmp(plan->datapath, "system") && !kernel_has_datapath())
-        return failure(
-            error, "this kernel has no openvswitch module; load it, or use --datapath userspace");
-    for (size_t i = 0; i < plan->interface_count; i++)
-        if (!check_interface(tables, plan->interfaces[i], error))
-            return false;
-    return true;
-}
-
 static const json_t *our_bridge(const struct change *change)
 {
     return tables_named(change->tables, "Bridge", BRIDGE);
 }
 
-/* The bridge's own interface leaves room for the largest graph on the narrowest link. */
-static unsigned bridge_mtu(const struct plan *plan)
+unsigned bridge_mtu(const struct plan *plan)
 {
     unsigned least = 0;
-    for (size_t i = 0; i < plan->interface_count; i++) {
-        unsigned mtu = interface_mtu(plan->interfaces[i]);
-        least = mtu && (!least || mtu < least) ? mtu : least;
+    for (size_t i = 0; i < plan->interfaces.count; i++) {
+        struct interface link;
+        if (!interface_read(plan->interfaces.items[i], &link))
+            continue;
+        if (link.mtu < SMALLEST_LINK_MTU)
+            found_problem(
+                "%s has an MTU of %u, which leaves no room for graphs; raise it to %d or more",
+                plan->interfaces.items[i], link.mtu, SMALLEST_LINK_MTU);
+        else if (!least || link.mtu < least)
+            least = link.mtu;
     }
     return (least ? least : 1500) - PP_MAX_GRAPH_BYTES;
 }
 
 static json_t *missing_ports(struct change *change)
 {
-    const struct plan *plan = change->plan;
     const json_t *own = tables_named(change->tables, "Interface", BRIDGE);
     json_t *columns = json_pack("{s:s, s:s, s:i}", "name", BRIDGE, "type", "internal",
-                                "mtu_request", bridge_mtu(plan));
-    json_t *ports = json_array();
+                                "mtu_request", bridge_mtu(change->plan));
+    json_t *ports = ports_insert_missing(change);
     if (own) {
         json_object_del(columns, "name");
         change_update(change, "Interface", own, columns);
     } else {
         json_array_append_new(ports, change_insert_port(change, columns, json_object()));
     }
-    for (size_t i = 0; i < plan->interface_count; i++)
-        if (!tables_named(change->tables, "Port", plan->interfaces[i]))
-            json_array_append_new(
-                ports, change_insert_port(change, json_pack("{s:s}", "name", plan->interfaces[i]),
-                                          json_object()));
     return json_pack("[s, o]", "set", ports);
 }
 
@@ -109,15 +84,24 @@ static json_t *controller_reference(struct change *change)
                                    "max_backoff", CONTROLLER_BACKOFF_MS));
 }
 
+/* A bridge keeps the datapath that it has, unless the plan names one or the kernel has lost its
+ * own.
+ */
+static const char *datapath_of(const struct change *change)
+{
+    const char *present = row_text(our_bridge(change), "datapath_type");
+    if (change->plan->datapath)
+        return change->plan->datapath;
+    if (!strcmp(present, "netdev") || !strcmp(present, CLOSED_PREFIX "netdev"))
+        return "netdev";
+    return kernel_has_datapath() ? "system" : "netdev";
+}
+
 static json_t *bridge_columns(struct change *change)
 {
-    const char *datapath = change->plan->datapath;
-    if (!datapath && our_bridge(change))
-        datapath = row_text(our_bridge(change), "datapath_type");
-    if (!change->plan->datapath && (!datapath || strcmp(datapath, "netdev") != 0))
-        datapath = kernel_has_datapath() ? "system" : "netdev";
-    return json_pack("{s:s, s:s, s:s, s:o}", "datapath_type", datapath, "fail_mode", "secure",
-                     "protocols", "OpenFlow13", "controller", controller_reference(change));
+    return json_pack("{s:s, s:s, s:s, s:o}", "datapath_type", datapath_of(change), "fail_mode",
+                     "secure", "protocols", "OpenFlow13", "controller",
+                     controller_reference(change));
 }
 
 static json_t *other_config(const struct plan *plan)
@@ -142,22 +126,10 @@ static void create_bridge(struct change *change)
 
 static void mend_bridge(struct change *change)
 {
-    json_t *pairs = other_config(change->plan);
-    json_t *mutations = json_array();
-    change_set(change, "Bridge", our_bridge(change), "ports", "insert", missing_ports(change));
-    for (size_t i = 0; i < json_array_size(pairs); i++) {
-        const char *key = json_string_value(json_array_get(json_array_get(pairs, i), 0));
-        const char *value = json_string_value(json_array_get(json_array_get(pairs, i), 1));
-        const char *present =
-            datum_map_get(json_object_get(our_bridge(change), "other_config"), key);
-        if (!present || strcmp(present, value) != 0)
-            datum_mutate_key(mutations, "other_config", key, value);
-    }
-    if (json_array_size(mutations))
-        change_add(change, operation_mutate("Bridge", our_bridge(change), json_incref(mutations)));
-    change_update(change, "Bridge", our_bridge(change), bridge_columns(change));
-    json_decref(mutations);
-    json_decref(pairs);
+    const json_t *bridge = our_bridge(change);
+    change_set(change, "Bridge", bridge, "ports", "insert", missing_ports(change));
+    change_keys(change, "Bridge", bridge, "other_config", other_config(change->plan));
+    change_update(change, "Bridge", bridge, bridge_columns(change));
 }
 
 /* The switch may have managers of its owner's too. */
@@ -187,13 +159,15 @@ void bridge_change(struct change *change)
     set_manager(change);
 }
 
-bool bridge_check_taken(const struct plan *plan, const json_t *tables, struct error *error)
+void bridge_close(struct change *change)
 {
-    for (size_t i = 0; i < plan->interface_count; i++) {
-        const char *why = row_text(tables_named(tables, "Interface", plan->interfaces[i]), "error");
-        if (*why)
-            log_warning("Open vSwitch cannot use %s: %s", plan->interfaces[i], why);
-    }
+    change_add(change, operation_update("Bridge", our_bridge(change),
+                                        json_pack("{s:s+}", "datapath_type", CLOSED_PREFIX,
+                                                  datapath_of(change))));
+}
+
+bool bridge_check_taken(const json_t *tables, struct error *error)
+{
     const char *why = row_text(tables_named(tables, "Interface", BRIDGE), "error");
     return !*why || failure(error, "Open vSwitch cannot create " BRIDGE ": %s; see its log", why);
 }

@@ -4,11 +4,13 @@
 
 #include "change.h"
 
-/* Whether the plan can be carried out. */
-bool bridge_check(const struct plan *plan, const json_t *tables, struct error *error);
+/* The bridge's own interface leaves room for the largest graph on the narrowest link. */
+unsigned bridge_mtu(const struct plan *plan);
 void bridge_change(struct change *change);
+/* Has ovs-vswitchd take the bridge down until the next bridge_change(). Its rows stay. */
+void bridge_close(struct change *change);
 /* Whether ovs-vswitchd could do what the tables say. */
-bool bridge_check_taken(const struct plan *plan, const json_t *tables, struct error *error);
+bool bridge_check_taken(const json_t *tables, struct error *error);
 
 /* Makes Open vSwitch drop its session and connect at once. The flows stay. */
 bool bridge_reconnect(const struct plan *plan, struct error *error);

@@ -1,5 +1,6 @@
 #include "connection.h"
 
+#include "base/channel.h"
 #include "base/product.h"
 
 #include <linux/sock_diag.h>
@@ -8,6 +9,13 @@
 #include <netlink/attr.h>
 #include <netlink/msg.h>
 #include <netlink/netlink.h>
+
+enum {
+    /* The slowest refusal is of a second switch with one address, under TLS: two handshakes, and
+     * then an echo to the first switch. */
+    REFUSAL_MS = 2000,
+    REFUSAL_ROUND_TRIPS = 12,
+};
 
 /* Returns one of libnl's error codes. */
 static int ask(struct inet_diag_req_v2 request, int flags, nl_recvmsg_msg_cb_t visit, void *context)
@@ -27,7 +35,7 @@ static int ask(struct inet_diag_req_v2 request, int flags, nl_recvmsg_msg_cb_t v
 }
 
 struct search {
-    uint32_t controller;
+    uint32_t own, controller;
     struct connection *found;
 };
 
@@ -38,32 +46,50 @@ static int on_connection(struct nl_msg *message, void *context)
     const struct nlattr *attribute =
         nlmsg_find_attr(nlmsg_hdr(message), sizeof *socket, INET_DIAG_INFO);
     struct tcp_info info = {0};
-    if (socket->idiag_state != TCP_ESTABLISHED ||
-        ntohl(socket->id.idiag_dst[0]) != search->controller)
+    uint32_t source = ntohl(socket->id.idiag_src[0]);
+    /* A root connects from the controller's own address. */
+    if (ntohl(socket->id.idiag_dst[0]) != search->controller ||
+        (search->own && source != search->own && source != search->controller))
+        return NL_OK;
+    search->found->unanswered |= socket->idiag_state == TCP_SYN_SENT && !search->found->established;
+    if (socket->idiag_state != TCP_ESTABLISHED)
         return NL_OK;
     nla_memcpy(&info, attribute, sizeof info);
     /* The switch reports every advert, so even a controller with nothing to say acknowledges. */
     if (!search->found->established || info.tcpi_last_ack_recv < search->found->silent_ms)
-        *search->found =
-            (struct connection){true, info.tcpi_last_ack_recv, info.tcpi_rtt / 1000, socket->id};
+        *search->found = (struct connection){true, false, info.tcpi_last_ack_recv,
+                                             info.tcpi_rtt / 1000, socket->id};
     return NL_OK;
 }
 
 /* A dump walks the kernel's whole table, so a known socket is asked for by name. */
-bool connection_refresh(struct connection *connection, uint32_t controller, struct error *error)
+bool connection_refresh(struct connection *connection, uint32_t own, uint32_t controller,
+                        uint16_t port, struct error *error)
 {
-    struct search search = {controller, connection};
+    struct search search = {own, controller, connection};
     struct inet_diag_req_v2 request = {.idiag_ext = 1 << (INET_DIAG_INFO - 1),
-                                       .idiag_states = 1 << TCP_ESTABLISHED,
+                                       .idiag_states = 1 << TCP_ESTABLISHED | 1 << TCP_SYN_SENT,
                                        .id = connection->id};
     bool known = connection->established;
-    connection->established = false;
+    connection->established = connection->unanswered = false;
     if (known && !ask(request, 0, on_connection, &search) && connection->established)
         return true;
-    request.id = (struct inet_diag_sockid){.idiag_dport = htons(OPENFLOW_PORT)};
+    request.id = (struct inet_diag_sockid){.idiag_dport = htons(port)};
     int status = ask(request, NLM_F_DUMP, on_connection, &search);
     return !status || failure(error, "cannot list TCP connections: %s; load the tcp_diag module",
                               nl_geterror(status));
+}
+
+/* A controller that has nothing to say sends an echo after a second and a half of silence. */
+bool connection_has_lasted(const struct connection *connection, struct lasting *lasting)
+{
+    uint16_t port = connection->established ? connection->id.idiag_sport : 0;
+    uint64_t needed_ms = REFUSAL_MS + (uint64_t)REFUSAL_ROUND_TRIPS * connection->round_trip_ms;
+
+    if (port != lasting->port)
+        *lasting = (struct lasting){port, monotonic_ms()};
+    return port && monotonic_ms() - lasting->since_ms >= needed_ms &&
+           connection->silent_ms < needed_ms;
 }
 
 static int on_listener(struct nl_msg *message, void *found)

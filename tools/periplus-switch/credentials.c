@@ -6,15 +6,17 @@
 
 static bool check_files(const struct plan *plan, struct error *error)
 {
-    SSL_CTX *files = credentials_load(plan->ca, plan->certificate, plan->key, TLS_SWITCH, error);
+    SSL_CTX *files = credentials_load(plan->tls_paths[TLS_CA], plan->tls_paths[TLS_CERTIFICATE],
+                                      plan->tls_paths[TLS_KEY], TLS_SWITCH, error);
 
     if (!files)
         return false;
     uint32_t holder = certificate_address(SSL_CTX_get0_certificate(files));
     SSL_CTX_free(files);
     return holder == plan->address ||
-           failure(error, "%s is for %s; run periplus-pki issue for %s", plan->certificate,
-                   holder ? pp_dotted(holder) : "no address", pp_dotted(plan->address));
+           failure(error, "%s is for %s; run periplus-pki issue for %s",
+                   plan->tls_paths[TLS_CERTIFICATE], holder ? pp_dotted(holder) : "no address",
+                   pp_dotted(plan->address));
 }
 
 /* Open vSwitch has one set of files for all its connections. */
@@ -25,16 +27,16 @@ static const json_t *present_row(const json_t *tables)
 
 static bool names_our_files(const json_t *row, const struct plan *plan)
 {
-    return !strcmp(row_text(row, "ca_cert"), plan->ca) &&
-           !strcmp(row_text(row, "certificate"), plan->certificate) &&
-           !strcmp(row_text(row, "private_key"), plan->key);
+    return !strcmp(row_text(row, "ca_cert"), plan->tls_paths[TLS_CA]) &&
+           !strcmp(row_text(row, "certificate"), plan->tls_paths[TLS_CERTIFICATE]) &&
+           !strcmp(row_text(row, "private_key"), plan->tls_paths[TLS_KEY]);
 }
 
 bool credentials_check(const struct plan *plan, const json_t *tables, struct error *error)
 {
     const json_t *row = present_row(tables);
 
-    if (!plan->ca)
+    if (!plan->tls_paths[TLS_CA])
         return true;
     if (row && !tables_tagged(tables, "SSL") && !names_our_files(row, plan))
         return failure(error,
@@ -49,11 +51,11 @@ void credentials_change(struct change *change)
     const struct plan *plan = change->plan;
     const json_t *row = present_row(change->tables);
 
-    if (!plan->ca)
+    if (!plan->tls_paths[TLS_CA])
         return;
-    json_t *columns =
-        json_pack("{s:s, s:s, s:s, s:b}", "ca_cert", plan->ca, "certificate", plan->certificate,
-                  "private_key", plan->key, "bootstrap_ca_cert", false);
+    json_t *columns = json_pack("{s:s, s:s, s:s, s:b}", "ca_cert", plan->tls_paths[TLS_CA],
+                                "certificate", plan->tls_paths[TLS_CERTIFICATE], "private_key",
+                                plan->tls_paths[TLS_KEY], "bootstrap_ca_cert", false);
     if (row) {
         change_update(change, "SSL", row, columns);
         return;

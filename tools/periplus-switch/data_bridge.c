@@ -1,5 +1,8 @@
 #include "data_bridge.h"
 
+#include "findings.h"
+#include "ports.h"
+
 /* No interface of Linux has a colon in its name, so the controller can tell these from links. */
 #define OUR_END "to-data:"
 #define THEIR_END "link:"
@@ -18,26 +21,26 @@ bool data_bridge_check(const struct plan *plan, const json_t *tables, struct err
                    plan->data_bridge);
 }
 
-/* Adds one end of a link's patch, unless it is there. */
+/* Adds one end of a link's patch, or mends it. */
 static void add_end(struct change *change, json_t *ports, const char *near, const char *far,
                     const char *link)
 {
-    json_t *name = json_sprintf("%s%s", near, link);
-    if (!tables_named(change->tables, "Port", json_string_value(name)))
-        json_array_append_new(ports,
-                              change_insert_port(change,
-                                                 json_pack("{s:O, s:s, s:[s, [[s, o]]]}", "name",
-                                                           name, "type", "patch", "options", "map",
-                                                           "peer", json_sprintf("%s%s", far, link)),
-                                                 json_object()));
-    json_decref(name);
+    json_t *columns = json_pack("{s:s+, s:s, s:[s, [[s, s+]]]}", "name", near, link, "type",
+                                "patch", "options", "map", "peer", far, link);
+    const json_t *present = tables_named(change->tables, "Interface", row_text(columns, "name"));
+    if (present) {
+        json_object_del(columns, "name");
+        change_update(change, "Interface", present, columns);
+    } else {
+        json_array_append_new(ports, change_insert_port(change, columns, json_object()));
+    }
 }
 
 static json_t *missing_ends(struct change *change, const char *near, const char *far)
 {
     json_t *ports = json_array();
-    for (size_t i = 0; i < change->plan->interface_count; i++)
-        add_end(change, ports, near, far, change->plan->interfaces[i]);
+    for (size_t i = 0; i < change->plan->interfaces.count; i++)
+        add_end(change, ports, near, far, change->plan->interfaces.items[i]);
     return json_pack("[s, o]", "set", ports);
 }
 
@@ -68,11 +71,12 @@ static void create(struct change *change)
         change_insert_port(change,
                            json_pack("{s:s, s:s}", "name", plan->data_bridge, "type", "internal"),
                            json_object()));
-    json_object_update_new(columns, json_pack("{s:s, s:o, s:o, s:[s, [[s, o], [s, s]]]}", "name",
+    json_object_update_new(columns, json_pack("{s:s, s:o, s:o, s:[s, o]}", "name",
                                               plan->data_bridge, "ports", ports, "external_ids",
-                                              our_tag(), "other_config", "map", "datapath-id",
-                                              json_sprintf("00000000%08x", plan->address),
-                                              "disable-in-band", "true"));
+                                              our_tag(), "other_config", "map",
+                                              json_pack("[[s, o], [s, s]]", "datapath-id",
+                                                        json_sprintf("00000000%08x", plan->address),
+                                                        "disable-in-band", "true")));
     change_set(change, OVSDB_DATABASE, NULL, "bridges", "insert",
                change_insert(change, "Bridge", columns));
 }
@@ -80,8 +84,13 @@ static void create(struct change *change)
 void data_bridge_change(struct change *change)
 {
     const json_t *bridge = tables_tagged(change->tables, "Bridge");
+    struct error error;
     if (!change->plan->data_bridge)
         return;
+    if (!data_bridge_check(change->plan, change->tables, &error)) {
+        found_problem("%s", error.text);
+        return;
+    }
     change_set(change, "Bridge", tables_named(change->tables, "Bridge", BRIDGE), "ports", "insert",
                missing_ends(change, OUR_END, THEIR_END));
     if (!bridge) {
@@ -90,14 +99,29 @@ void data_bridge_change(struct change *change)
     }
     change_set(change, "Bridge", bridge, "ports", "insert",
                missing_ends(change, THEIR_END, OUR_END));
+    change_keys(change, "Bridge", bridge, "other_config",
+                json_pack("[[s, s]]", "disable-in-band", "true"));
     change_update(change, "Bridge", bridge, bridge_columns(change, bridge));
 }
 
-/* 0 if the interface is absent or has failed. */
-static uint16_t number_of(const json_t *interface)
+static void drop_end(struct change *change, const json_t *bridge, const char *end, const char *link)
 {
-    json_int_t number = json_integer_value(json_object_get(interface, "ofport"));
-    return number > 0 ? (uint16_t)number : 0;
+    json_t *name = json_sprintf("%s%s", end, link);
+    change_delete_port(change, bridge, json_string_value(name));
+    json_decref(name);
+}
+
+void data_bridge_drop_ends(struct change *change)
+{
+    json_t *links = ports_links(change->tables);
+    for (size_t i = 0; i < json_array_size(links); i++) {
+        const char *link = row_text(json_array_get(links, i), "name");
+        if (!plan_drops_port(change->plan, link))
+            continue;
+        drop_end(change, tables_named(change->tables, "Bridge", BRIDGE), OUR_END, link);
+        drop_end(change, tables_tagged(change->tables, "Bridge"), THEIR_END, link);
+    }
+    json_decref(links);
 }
 
 void data_bridge_find_patches(const json_t *tables, patch_list *patches)
@@ -106,9 +130,9 @@ void data_bridge_find_patches(const json_t *tables, patch_list *patches)
     json_t *row;
     json_array_foreach (json_object_get(tables, "Interface"), index, row) {
         const char *name = row_text(row, "name");
-        if (strncmp(name, OUR_END, strlen(OUR_END)) == 0 && number_of(row))
-            pp_append(*patches, (struct patch){number_of(tables_named(tables, "Interface",
-                                                                      name + strlen(OUR_END))),
-                                               number_of(row)});
+        if (strncmp(name, OUR_END, strlen(OUR_END)) == 0 && port_number(row))
+            pp_append(*patches, (struct patch){port_number(tables_named(tables, "Interface",
+                                                                        name + strlen(OUR_END))),
+                                               port_number(row)});
     }
 }

@@ -17,6 +17,8 @@ bool data_bridge_check(const struct plan *plan, const json_t *tables, struct err
 /* Needs our own bridge in the tables. A data bridge that the plan does not name is left as it is.
  */
 void data_bridge_change(struct change *change);
+/* Takes out the patches of the links that the plan drops. */
+void data_bridge_drop_ends(struct change *change);
 void data_bridge_find_patches(const json_t *tables, patch_list *patches);
 
 #endif

@@ -1,28 +1,38 @@
-/* What the kernel holds: links, addresses and neighbours. */
+/* The kernel's network interfaces, through netlink. */
 #ifndef SWITCH_INTERFACES_H
 #define SWITCH_INTERFACES_H
 
 #include "plan.h"
 
 struct nl_sock;
+struct nl_addr;
 struct rtnl_link;
 
-/* Steps return libnl's error codes. */
+struct interface {
+    int index;
+    unsigned mtu, flags;
+    uint64_t mac, received;
+};
+
+/* False, with a zeroed result, if there is no such interface. */
+bool interface_read(const char *name, struct interface *interface);
+
+/* The rest return libnl's error codes. */
 typedef int link_step(struct nl_sock *socket, struct rtnl_link *link, void *context);
 int with_link(const char *name, link_step *step, void *context);
 
+int interface_set_flag(const char *name, unsigned flag);
+int interface_set_mtu(const char *name, unsigned mtu);
+int interface_set_mac(const char *name, uint64_t mac);
+/* `setting` is one of IPV4_DEVCONF_*. Reading gives 0 where that fails. */
+uint32_t interface_ipv4_setting(const char *name, unsigned setting);
+int interface_set_ipv4_setting(const char *name, unsigned setting, uint32_t value);
+
+/* True for a status of 0. Otherwise it sets the error. */
+bool interface_report(int status, const char *name, struct error *error);
+/* The caller releases it. */
+struct nl_addr *number_as_address(int family, uint64_t number, size_t length);
+
 bool kernel_has_datapath(void);
-/* 0 if there is no such interface. */
-unsigned interface_mtu(const char *name);
-
-uint64_t interface_received(const char *name);
-/* Lets the host answer ARP on a link again. */
-void interface_restore(const char *name);
-
-bool interfaces_prepare_links(const struct plan *plan, struct error *error);
-/* The bridge's own interface is left with the planned IPv4 addresses and no others. */
-bool interfaces_prepare_bridge(const struct plan *plan, struct error *error);
-/* Spares the next SYN a wait for ARP, which retries only once a second; or has it ask afresh. */
-bool interfaces_resolve_controller(const struct plan *plan, bool by_arp, struct error *error);
 
 #endif

@@ -1,26 +1,67 @@
 /* periplus-switch: prepares one Open vSwitch, and with --agent looks after it. */
 #include "agent.h"
-#include "prepare.h"
+#include "check.h"
+#include "interfaces.h"
+#include "presence.h"
+#include "reconcile.h"
 #include "removal.h"
+#include "settings_file.h"
 #include "status.h"
 
-static bool carry_out(const struct plan *plan, struct error *error)
+static bool judge(const struct plan *plan, struct error *error)
 {
-    if (plan->command == COMMAND_STATUS)
+    struct interface interface;
+
+    if (!check_plan(plan, CHECK_JUDGES_THE_REST, error))
+        return false;
+    for (size_t i = 0; i < plan->interfaces.count; i++)
+        if (!interface_read(plan->interfaces.items[i], &interface))
+            log_warning("there is no interface %s now; unless it is unplugged, check its name with "
+                        "`ip link`",
+                        plan->interfaces.items[i]);
+    puts("the flags are valid");
+    return true;
+}
+
+static bool prepare_once(const struct plan *plan, struct error *error)
+{
+    struct reconciler reconciler = {0};
+    bool prepared =
+        check_plan(plan, CHECK_FAILS, error) && reconcile(&reconciler, plan, true, error);
+
+    reconciler_free(&reconciler);
+    if (prepared && presence_read().pid)
+        log_warning("an agent is looking after this switch, and undoes whatever departs from its "
+                    "own flags");
+    return prepared;
+}
+
+static bool carry_out(struct invocation *invocation, struct error *error)
+{
+    bool blank;
+
+    if (invocation->command == COMMAND_STATUS)
         return status_report(error);
-    if (plan->command == COMMAND_REMOVE)
+    if (invocation->command == COMMAND_REMOVE)
         return remove_everything(error);
-    return plan->agent ? agent_run(plan, error) : prepare(plan, NULL, error) == PREPARED;
+    if (invocation->command == COMMAND_ACCEPT)
+        return agent_accept(error);
+    if (invocation->agent && !invocation->check)
+        return agent_run(invocation, error);
+    if (invocation->settings_path &&
+        !(invocation->plan = settings_file_read(invocation->settings_path, NULL, &blank, error)))
+        return false;
+    return (invocation->check ? judge : prepare_once)(invocation->plan, error);
 }
 
 int main(int count, char **words)
 {
     struct error error;
     log_setup("periplus-switch", PP_LOG_INFO);
-    struct plan plan = plan_read(count, words);
-    bool done = carry_out(&plan, &error);
+    struct invocation invocation = flags_read_command_line(count, words);
+    bool done = carry_out(&invocation, &error);
     if (!done)
         log_error("%s", error.text);
-    plan_free(&plan);
+    plan_free(invocation.plan);
     return done ? EXIT_SUCCESS : EXIT_FAILURE;
 }

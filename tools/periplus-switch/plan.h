@@ -1,44 +1,77 @@
-/* What the command line asks for. */
+/* The plan: the one description of what this switch should be. The flags make it, and everything
+ * that is set up or repaired follows from it. */
 #ifndef SWITCH_PLAN_H
 #define SWITCH_PLAN_H
 
-#include "base/log.h"
+#include "base/buffer.h"
+#include "base/product.h"
+#include "words.h"
 
-#include <periplus/memory.h>
+#include <periplus/pipeline.h>
 
 #define BRIDGE "periplus0"
+
+enum {
+    SMALLEST_LINK_MTU = SMALLEST_BRIDGE_MTU + PP_MAX_GRAPH_BYTES
+};
 
 struct link_rate {
     char interface[PP_PORT_NAME_SIZE];
     uint32_t bytes_per_s;
 };
 
-struct plan {
-    enum {
-        COMMAND_PREPARE,
-        COMMAND_STATUS,
-        COMMAND_REMOVE
-    } command;
-    uint32_t address, prefix_length, controller;
-    bool root, agent;
-    const char *datapath; /* "system", "netdev", or NULL for the best that there is */
-    uint16_t upstream_timeout_s;
-    char **interfaces;
-    size_t interface_count;
-    const char *data_bridge, *data_controller; /* each may be NULL */
-    PP_ARRAY(struct link_rate) rates;
-    char *ca, *certificate, *key; /* absolute paths; all NULL without TLS */
+struct prefix {
+    uint32_t address, length;
 };
 
-/* Exits on wrong usage. */
-struct plan plan_read(int count, char **words);
+enum tls_file {
+    TLS_CA,
+    TLS_CERTIFICATE,
+    TLS_KEY,
+    TLS_FILES,
+};
 
+struct plan {
+    word_list words; /* the flags as they were given */
+    uint32_t address, prefix_length, controller;
+    bool root, prune;
+    const char *datapath; /* "system", "netdev", or NULL for the best that there is */
+    uint16_t upstream_timeout_s;
+    uint32_t trial_s;
+    word_list interfaces;
+    char *data_bridge, *data_controller; /* each may be NULL */
+    PP_ARRAY(struct link_rate) rates;
+    PP_ARRAY(struct prefix) routes;
+    char *tls_paths[TLS_FILES];            /* absolute; all NULL without TLS */
+    struct buffer tls_contents[TLS_FILES]; /* as plan_read_tls_files() found them */
+    /* A plan that has failed, and whose ports and queues are to go again. It may be NULL. */
+    const struct plan *undone;
+};
+
+/* Accepts NULL. */
 void plan_free(struct plan *plan);
+
+/* A file that cannot be read counts as empty. Returns whether any differs from the last reading. */
+bool plan_read_tls_files(struct plan *plan);
+bool plans_share_tls_files(const struct plan *a, const struct plan *b);
+/* The same flags, and the same contents in the files that they name. */
+bool plans_are_equal(const struct plan *a, const struct plan *b);
+
+/* 0 if it has none. */
+uint32_t plan_rate_of(const struct plan *plan, const char *interface);
+/* Whether a port, or the queues on one, must go. What the plan does not name otherwise stays. */
+bool plan_drops_port(const struct plan *plan, const char *name);
+bool plan_drops_queues(const struct plan *plan, const char *name);
+
+static inline uint32_t prefix_mask(uint32_t length)
+{
+    return length ? UINT32_MAX << (32 - length) : 0;
+}
 
 /* What a target of Open vSwitch's begins with. */
 static inline const char *plan_scheme(const struct plan *plan)
 {
-    return plan->ca ? "ssl" : "tcp";
+    return plan->tls_paths[TLS_CA] ? "ssl" : "tcp";
 }
 
 /* Made from the address, so that the datapath id outlives a reinstallation or a new port. */

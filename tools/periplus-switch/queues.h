@@ -7,7 +7,16 @@
 
 /* Tells Open vSwitch to leave the queues of those links alone. Needs our bridge in the tables. */
 void queues_change(struct change *change);
-bool queues_prepare(const struct plan *plan, struct error *error);
+
+/* A failed attempt is itself a change, which would bring on the next pass at once. So the next
+ * attempt has to wait. It starts zeroed. */
+typedef struct {
+    uint64_t retry_ms;
+    struct error failure;
+} queue_history;
+
+bool queues_prepare(const struct plan *plan, const json_t *tables, queue_history *history,
+                    struct error *error);
 void queues_remove(const char *interface);
 
 #endif

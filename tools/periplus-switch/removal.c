@@ -1,9 +1,10 @@
 #include "removal.h"
 
-#include "agent.h"
-#include "change.h"
-#include "interfaces.h"
-#include "queues.h"
+#include "fence.h"
+#include "links.h"
+#include "ports.h"
+#include "presence.h"
+#include "proven.h"
 
 static void drop_reference(struct change *change, const char *column, const json_t *row)
 {
@@ -12,16 +13,20 @@ static void drop_reference(struct change *change, const char *column, const json
                    json_incref(json_object_get(row, "_uuid")));
 }
 
-static void restore_links(const json_t *tables)
+static void restore_host(const json_t *tables)
 {
-    size_t index;
-    json_t *port;
-    json_array_foreach (json_object_get(tables, "Port"), index, port) {
-        if (!row_refers_to(tables_named(tables, "Bridge", BRIDGE), "ports", port))
-            continue;
-        queues_remove(row_text(port, "name"));
-        interface_restore(row_text(port, "name"));
-    }
+    json_t *links = ports_links(tables);
+    for (size_t i = 0; i < json_array_size(links); i++)
+        link_restore(json_array_get(links, i));
+    json_decref(links);
+    fence_remove(tables);
+}
+
+/* An agent would otherwise go back to them, and set the switch up again. */
+static bool forget_settings(const json_t *tables, struct error *error)
+{
+    const char *directory = row_record(tables_named(tables, "Bridge", BRIDGE), STATE_DIRECTORY_KEY);
+    return !*directory || proven_forget(directory, error);
 }
 
 /* Rows that nothing refers to any more go by themselves, but for a QoS. */
@@ -43,10 +48,11 @@ bool remove_everything(struct error *error)
     struct database database;
     if (!database_open(&database, error))
         return false;
-    json_t *tables = agent_exclude(error) ? tables_read(&database, error) : NULL;
-    bool removed = tables && remove_rows(&database, tables, error);
+    json_t *tables = presence_exclude_agents(error) ? tables_read(&database, error) : NULL;
+    bool removed =
+        tables && forget_settings(tables, error) && remove_rows(&database, tables, error);
     if (removed)
-        restore_links(tables);
+        restore_host(tables);
     json_decref(tables);
     database_close(&database);
     return removed;

@@ -1,0 +1,197 @@
+#include "session.h"
+
+#include "addresses.h"
+#include "base/product.h"
+#include "bridge.h"
+
+#include <periplus/advert.h>
+
+enum {
+    ROOT_POLL_MS = 100,
+    /* Time for the switch's report of this very advert to be acknowledged. */
+    GRACE_MS = 200,
+    /* An attempt needs time to succeed, and on a slow path more than the first of these. */
+    FIRST_BACKOFF_MS = 250,
+    LAST_BACKOFF_MS = 8000,
+    /* A local advert means that a neighbour has just become able to help. */
+    LOCAL_BACKOFF_MS = 140,
+    /* Long enough for a controller to restart. */
+    ROOT_PATIENCE_MS = 2000,
+    /* After both of these, the upstream port is in doubt. Any sooner, and a controller that
+     * restarts would lose switches to its neighbours. */
+    DOUBT_ATTEMPTS = 4,
+    DOUBT_MS = 5000,
+};
+
+/* A flood takes any way that there is. So where none comes, no detector can mend the session, and
+ * there is nothing to be patient for. */
+static void on_advert(struct session *session, uint16_t port, const struct pp_advert *advert)
+{
+    bool stranded = advert->hop_limit == PP_ADVERT_STRANDED_HOPS;
+
+    session->patience_ms = !stranded && advert->patience_ms > PP_ADVERT_PATIENCE_MS
+                               ? advert->patience_ms
+                               : PP_ADVERT_PATIENCE_MS;
+    if ((advert->hop_limit == PP_ADVERT_LOCAL_HOPS || (stranded && !session->stranded)) &&
+        session->backoff_ms > LOCAL_BACKOFF_MS)
+        session->backoff_ms = LOCAL_BACKOFF_MS;
+    rota_hear(&session->rota, port, advert->hop_limit == PP_ADVERT_LOCAL_HOPS);
+    session->stranded |= stranded;
+    session->other_domain |= advert->domain && advert->domain != session->plan->address;
+    if (!session->look_ms || stranded)
+        session->look_ms = monotonic_ms();
+}
+
+bool session_hear(struct of_message message, void *context, struct error *error)
+{
+    struct pp_advert advert;
+    struct pp_cursor frame;
+    uint16_t port;
+    if (message.type == OF_PACKET_IN && of_read_packet_in(message.body, &port, &frame) &&
+        pp_advert_read(frame.at, frame.left, &advert))
+        on_advert(context, port, &advert);
+    (void)error;
+    return true;
+}
+
+static void suggest_firewall(struct session *session)
+{
+    if (session->firewall_suggested || !session->connection.unanswered)
+        return;
+    session->firewall_suggested = true;
+    log_warning(
+        "the controller is heard, but nothing answers this switch's SYNs; " FIREWALL_ADVICE);
+}
+
+/* The advert may have come by a link that works one way only, and ARP finds one that works both. */
+static bool choose_way(struct session *session, struct error *error)
+{
+    struct buffer requests = {0};
+
+    if (!session->attempts)
+        session->first_attempt_ms = session->attempt_ms;
+    if (!addresses_resolve_controller(session->plan, session->attempts++ % 2, error))
+        return false;
+    if (session->attempts <= DOUBT_ATTEMPTS ||
+        session->attempt_ms - session->first_attempt_ms < DOUBT_MS) {
+        session->rota = (struct rota){0};
+        return true;
+    }
+    suggest_firewall(session);
+    return rota_steer(&session->rota, &requests, error) &&
+           management_ask(session->management, &requests, session_hear, session, error);
+}
+
+static bool connect_now(struct session *session, struct error *error)
+{
+    const struct plan *plan = session->plan;
+    if (monotonic_ms() - session->attempt_ms < session->backoff_ms)
+        return true;
+    session->attempt_ms = monotonic_ms();
+    session->backoff_ms =
+        session->backoff_ms < FIRST_BACKOFF_MS ? FIRST_BACKOFF_MS : 2 * session->backoff_ms;
+    if (session->backoff_ms > LAST_BACKOFF_MS)
+        session->backoff_ms = LAST_BACKOFF_MS;
+    if (session->connection.established)
+        log_info("the session is silent, though the controller is heard; connecting again");
+    return (plan->root || choose_way(session, error)) && bridge_reconnect(plan, error);
+}
+
+/* Without this knowledge the agent leaves connecting to Open vSwitch. */
+static bool know_connection(struct session *session)
+{
+    struct error error;
+    if (connection_refresh(&session->connection, session->plan->address, session->plan->controller,
+                           OPENFLOW_PORT, &error))
+        return true;
+    if (!session->warned)
+        log_warning("%s", error.text);
+    session->warned = true;
+    return false;
+}
+
+static bool connect_as_root(struct session *session, struct error *error)
+{
+    if (!know_connection(session))
+        return true;
+    if (!session->connection.established)
+        return connect_now(session, error);
+    session->backoff_ms = FIRST_BACKOFF_MS;
+    return true;
+}
+
+static bool change_role(struct session *session, const char *why)
+{
+    session->plan->root = !session->plan->root;
+    log_info("%s; this is now %s", why, session->plan->root ? "a root" : "an ordinary switch");
+    return true;
+}
+
+/* A root holds the anycast address, so it can join another domain only as an ordinary switch. */
+static bool look_for_controller(struct session *session, struct error *error)
+{
+    uint64_t now = monotonic_ms();
+
+    session->role_ms = now + ROOT_POLL_MS;
+    if (controller_listens()) {
+        session->controller_ms = now;
+        session->other_domain = false;
+        return session->plan->root ? connect_as_root(session, error)
+                                   : change_role(session, "the controller is back");
+    }
+    if (!session->plan->root)
+        return true;
+    session->backoff_ms = 0;
+    return !session->other_domain || now - session->controller_ms < ROOT_PATIENCE_MS ||
+           change_role(session, "no controller runs here, and another domain is heard");
+}
+
+/* Runs only after an advert, so a controller is alive and a neighbour can reach it. */
+static bool look(struct session *session, struct error *error)
+{
+    const struct connection *connection = &session->connection;
+    bool was_suspect = session->suspect;
+    session->look_ms = 0;
+    session->suspect = false;
+    if (session->plan->root || !know_connection(session))
+        return true;
+    if (connection->established &&
+        connection->silent_ms <= session->patience_ms + 2 * (uint64_t)connection->round_trip_ms) {
+        session->backoff_ms = FIRST_BACKOFF_MS;
+        session->attempts = 0;
+        session->stranded = session->firewall_suggested = false;
+        return true;
+    }
+    if (!connection->established || was_suspect || session->stranded)
+        return connect_now(session, error);
+    session->suspect = true;
+    session->look_ms = monotonic_ms() + GRACE_MS + connection->round_trip_ms;
+    return true;
+}
+
+void session_begin(struct session *session, struct plan *plan, bool born_root,
+                   struct channel *management)
+{
+    *session = (struct session){plan, born_root, .controller_ms = monotonic_ms(),
+                                .management = management};
+}
+
+uint64_t session_due_ms(const struct session *session)
+{
+    uint64_t look_ms = session->look_ms ? session->look_ms : UINT64_MAX;
+    return session->born_root && session->role_ms < look_ms ? session->role_ms : look_ms;
+}
+
+bool session_run(struct session *session, struct error *error)
+{
+    return session->born_root && session->role_ms <= monotonic_ms()
+               ? look_for_controller(session, error)
+               : look(session, error);
+}
+
+/* A root that has joined another domain reaches a controller too, and so proves its settings. */
+bool session_has_lasted(struct session *session)
+{
+    return know_connection(session) &&
+           connection_has_lasted(&session->connection, &session->lasting);
+}
