@@ -3,8 +3,11 @@
 # make deb          Debian packages, in build/deb
 # make demo         a real network in the lab (root); takes NETWORK
 # make bench        the paper's experiments and the alternatives (root); takes QUICK=1 and ONLY
-# make test         every test (root); ONLY="unit module" picks groups
-# make test-kernel  just the tests of the kernel datapath, under QEMU if need be (root)
+# make test         the tests that need no other machine (root); ONLY="unit module" picks groups
+# make test-kernel  just the tests of the kernel datapath and of emulated cards, under QEMU (root)
+# make test-machines
+#                   the cards again; and the packages and the demo on fresh Debian 12 and 13 (root)
+# make bench-cards  times a transfer over each emulated card, with its offloads on and off (root)
 # make fuzz         each parser under libFuzzer; takes FUZZ_SECONDS (600) and ONLY
 # make lint         clang-format, clang-tidy, flake8, mypy, and the module interface's baseline
 #

@@ -6,7 +6,7 @@ FIXTURES := $(patsubst tests/fixtures/%.c,$(BUILD)/tests/modules/%.so,$(wildcard
 STAGE := $(BUILD)/stage
 FROM_STAGE := PKG_CONFIG_PATH=$(abspath $(STAGE))/lib/pkgconfig pkg-config
 
-.PHONY: test-programs test test-kernel fuzzers fuzz lint format interface-baseline
+.PHONY: test-programs test test-kernel test-machines bench-cards fuzzers fuzz lint format interface-baseline
 
 $(BUILD)/obj/tests/%.o: TESTING := -Itests
 $(BUILD)/obj/tests/fixtures/%.o: INTERNAL :=
@@ -61,7 +61,18 @@ fuzz:
 test-kernel:
 	@scripts/install-packages build lab check
 	@$(MAKE) $(PARALLEL) -s all build/tests/network
-	@tests/run build kernel
+	@tests/run build kernel cards
+
+bench-cards:
+	@scripts/install-packages build lab check
+	@$(MAKE) $(PARALLEL) -s all build/tests/network
+	@CK_RUN_CASE=offloads_cost_no_time PERIPLUS_CARDS="e1000 e1000e virtio" \
+		tests/kernel/run build/tests/network
+
+test-machines:
+	@scripts/install-packages build lab check machines
+	@$(MAKE) $(PARALLEL) -s all build/tests/network
+	@tests/run build $(or $(ONLY),cards machines)
 
 C_SOURCES = $(shell find examples framework modules plugins-api tools tests -name '*.[ch]')
 PYTHON_SOURCES = mininet/periplus-lab mininet/periplus-bench $(shell find mininet -name '*.py')

@@ -2,7 +2,7 @@
 import argparse
 from typing import Any
 
-from . import LabError, alarms, chaos, domains, failover, flood, recovery, weight
+from . import LabError, alarms, cache, chaos, domains, failover, flood, recovery, weight
 from .network import Lab
 from .site import Site
 
@@ -45,7 +45,12 @@ def run(lab: Lab, arguments: argparse.Namespace) -> dict[str, Any]:
         return {"restart": recovery.repeat(lab, arguments.runs, lambda: recovery.restart_once(
             lab, far or joins[-1].site, arguments.restart == "root"))}
     assert far
+    if arguments.cached_flows:
+        cache.fill(far, arguments.cached_flows)
     directions = [arguments.direction] if arguments.direction else ["up", "down"]
     experiment = failover.Experiment(victims, far, arguments.runs, arguments.rate,
                                      arguments.seconds, arguments.static, arguments.trace)
-    return failover.Benchmark(lab, experiment).run(directions, arguments.freeze)
+    results = failover.Benchmark(lab, experiment).run(directions, arguments.freeze)
+    if arguments.cached_flows and cache.count(far) < arguments.cached_flows * 0.9:
+        raise LabError(f"{far.name} kept only {cache.count(far)} of its cached flows; ask for fewer")
+    return results

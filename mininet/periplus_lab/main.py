@@ -32,6 +32,8 @@ def add_benchmark_arguments(parser: argparse.ArgumentParser) -> None:
                        help="stop the controller this long before the first run, and for them all")
     group.add_argument("--static", action="store_true",
                        help="follow each run with one on static flows, as a yardstick")
+    group.add_argument("--cached-flows", metavar="N", type=int, default=0,
+                       help="first fill the flow cache of the stream's far end with so many flows")
     group.add_argument("--trace", action="store_true",
                        help="give each run's arrivals, for every 10 ms")
     group.add_argument("--rival", choices=("frr", "rstp"),
@@ -97,6 +99,8 @@ def check_arguments(parser: argparse.ArgumentParser, arguments: argparse.Namespa
         parser.error("--chaos writes its own configuration, and needs the agent")
     if arguments.static and (arguments.freeze or not (timing_failover and arguments.fail)):
         parser.error("--static goes with --fail and --stream, and not with --freeze")
+    if arguments.cached_flows and (arguments.rival or not (timing_failover and arguments.fail)):
+        parser.error("--cached-flows goes with --fail and --stream, and not with --rival")
     if timing_failover and bool(arguments.fail) != bool(arguments.stream):
         parser.error("--fail and --stream go together")
     if arguments.takeover and len(arguments.root) < 2:
@@ -111,7 +115,7 @@ def check_arguments(parser: argparse.ArgumentParser, arguments: argparse.Namespa
     if arguments.heal and not arguments.fail:
         parser.error("--heal needs --fail")
     if min(arguments.runs, arguments.rate, arguments.seconds) <= 0 or min(
-            arguments.freeze, arguments.idle, arguments.chaos) < 0:
+            arguments.freeze, arguments.idle, arguments.chaos, arguments.cached_flows) < 0:
         parser.error("counts, rates and times must be positive")
 
 
