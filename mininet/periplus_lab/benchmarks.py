@@ -52,5 +52,5 @@ def run(lab: Lab, arguments: argparse.Namespace) -> dict[str, Any]:
                                      arguments.seconds, arguments.static, arguments.trace)
     results = failover.Benchmark(lab, experiment).run(directions, arguments.freeze)
     if arguments.cached_flows and cache.count(far) < arguments.cached_flows * 0.9:
-        raise LabError(f"{far.name} kept only {cache.count(far)} of its cached flows; ask for fewer")
+        raise LabError(f"{far.name} kept only {cache.count(far)} cached flows; ask for fewer")
     return results

@@ -48,7 +48,7 @@ class Site(Namespace):
         home.mkdir()
         super().__init__(name, **params)
         self.environment = {f"OVS_{kind}DIR": str(home) for kind in ("RUN", "LOG", "DB", "SYSCONF")}
-        self.cmd("export", *(f"{key}={shlex.quote(path)}" for key, path in self.environment.items()))
+        self.cmd("export", *(f"{key}={shlex.quote(str(home))}" for key in self.environment))
 
     def defaultIntf(self) -> Any:
         """Mininet's prompt turns a site's name into this interface's address."""

@@ -18,8 +18,8 @@ def copy_source(to):
     files = run("git", "-C", CHECKOUT, "ls-files", "-z", "--cached", "--others",
                 "--exclude-standard")
     to.mkdir()
-    run("sh", "-c", 'tar -C "$0" --null --ignore-failed-read -T - -c | tar -C "$1" -x', CHECKOUT, to,
-        given=files)
+    run("sh", "-c", 'tar -C "$0" --null --ignore-failed-read -T - -c | tar -C "$1" -x',
+        CHECKOUT, to, given=files)
 
 
 def demo_on(suite):

@@ -75,7 +75,7 @@ def survives_a_typo_and_a_reboot(root, site):
 
 
 def survives_a_wrong_address(root, site):
-    """Its own address is tied to its certificate, and is refused at once. The controller's is not."""
+    """Its own address is tied to its certificate, so only the controller's needs a trial."""
     site.run(f"sed -i.good 's|--address {SITE}|--address 10.77.0.3|' {SETTINGS}")
     expect(site.attempt("systemctl reload periplus-switch").returncode, "another address was taken")
     since = time.time()
@@ -93,7 +93,8 @@ def restarts_what_hangs(root, site):
             return machine.run(f"systemctl show --value -p {key} {unit}").strip()
         expect(show("WatchdogUSec") not in ("0", "infinity"), f"{unit} has no watchdog")
         drop_in = f"/run/systemd/system/{unit}.service.d/short.conf"
-        machine.run(f"printf '[Service]\\nWatchdogSec=4\\n' | install -D -m 644 /dev/stdin {drop_in}; "
+        machine.run(f"printf '[Service]\\nWatchdogSec=4\\n' | "
+                    f"install -D -m 644 /dev/stdin {drop_in}; "
                     f"systemctl daemon-reload; systemctl restart {unit}")
         expect(show("WatchdogUSec") == "4s", f"{unit} has not taken the short watchdog")
         pid, first_ping = show("MainPID"), int(show("WatchdogTimestampMonotonic"))
@@ -119,7 +120,8 @@ def repairs_and_fences_while_confined(root, site):
 
 def a_controller_that_cannot_start_says_why(root, site):
     root.run("chown root /etc/periplus/pki/controller.key")
-    expect(root.attempt("systemctl restart periplus-controller").returncode, "the restart succeeded")
+    expect(root.attempt("systemctl restart periplus-controller").returncode,
+           "the restart succeeded")
     expect_in("chown periplus /etc/periplus/pki/controller.key",
               root.journal("periplus-controller", "--priority err"))
     since = time.time()
@@ -133,7 +135,8 @@ def leaves_no_bridge_when_purged(root, site):
     site.run("apt-get purge periplus-switch")
     expect(not site.run("ovs-vsctl list-br; ovs-vsctl get-manager; ovs-vsctl get-ssl"),
            "the database is not empty")
-    site.run(f"test ! -e {SETTINGS} -a ! -e /var/lib/periplus-switch -a ! -e /sys/class/net/periplus0")
+    site.run(f"test ! -e {SETTINGS} -a ! -e /var/lib/periplus-switch")
+    site.run("test ! -e /sys/class/net/periplus0")
 
 
 def runs_the_release(root, site):

@@ -48,8 +48,9 @@ class Machine:
             self.container = subprocess.Popen(
                 ["sh", "-c", f'echo $$ >{self.cgroup}/cgroup.procs && exec "$@"', "sh",
                  "setpriv", "--pdeathsig", "TERM", "systemd-nspawn", "--boot", "--quiet",
-                 f"--directory={self.disk}", f"--machine={self.cgroup.name}", "--hostname=localhost",
-                 "--register=no", "--keep-unit", "--link-journal=no", "--resolv-conf=off",
+                 f"--directory={self.disk}", f"--machine={self.cgroup.name}",
+                 "--hostname=localhost", "--register=no", "--keep-unit", "--link-journal=no",
+                 "--resolv-conf=off",
                  f"--network-namespace-path={network}", "--bind=/dev/net/tun",
                  "--capability=CAP_NET_ADMIN,CAP_IPC_LOCK"],
                 stdin=subprocess.DEVNULL, stdout=console, stderr=console, env=ENVIRONMENT)

@@ -48,8 +48,8 @@ static const char *const disturbances[] = {
     "ovs-vsctl clear Bridge periplus0 other_config",
     "ovs-vsctl clear Port cable0 qos",
     "ovs-vsctl set Interface periplus0 mtu_request=1000",
-    OFCTL "del-flows periplus0",
-    OFCTL "mod-flows periplus0 table=0," BOOT ",actions=drop",
+    "ovs-ofctl -O OpenFlow13 del-flows periplus0",
+    "ovs-ofctl -O OpenFlow13 mod-flows periplus0 table=0,actions=drop",
 };
 
 /* All that the flags decide, as the system's own tools show it. Port numbers may change, and so may

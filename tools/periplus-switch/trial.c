@@ -23,30 +23,35 @@ const struct plan *trial_plan(const struct trial *trial)
     return runs_on_proven(trial->state) ? trial->proven : trial->given;
 }
 
+static uint32_t trial_seconds(const struct trial *trial)
+{
+    return trial->given ? trial->given->trial_s : 0;
+}
+
 static void renew_deadline(struct trial *trial)
 {
-    trial->deadline_ms =
-        monotonic_ms() + UINT64_C(1000) * (trial->given ? trial->given->trial_s : 0);
+    trial->deadline_ms = monotonic_ms() + UINT64_C(1000) * trial_seconds(trial);
 }
 
 static void write_note(struct trial *trial, const char *why)
 {
     struct error *note = &trial->note;
+    uint32_t proven_address = trial->proven ? trial->proven->address : 0;
 
     if (trial->state == TRIAL_RUNNING)
         error_set(note,
                   "new settings are on trial; unless they reach the controller within %u s, the "
                   "switch goes back to the last that did",
-                  trial->given->trial_s);
+                  trial_seconds(trial));
     else if (trial->state == TRIAL_GONE_BACK)
         error_set(note,
                   "the new settings did not reach the controller within %u s, so the switch has "
                   "gone back to " PROVEN ", as %s; correct the new ones, or run `periplus-switch "
                   "accept` to keep them",
-                  trial->given->trial_s, pp_dotted(trial->proven->address));
+                  trial_seconds(trial), pp_dotted(proven_address));
     else if (trial->state == TRIAL_REFUSED)
         error_set(note, "%s. The new settings are refused, so the switch runs on " PROVEN ", as %s",
-                  why, pp_dotted(trial->proven->address));
+                  why, pp_dotted(proven_address));
     else
         *note->text = '\0';
 }
