@@ -223,13 +223,12 @@ void of_put_bundle_step(struct buffer *out, uint32_t xid, uint32_t bundle, enum 
     end(out, begin_bundle(out, xid, OF_ONF_BUNDLE_CONTROL, bundle, step));
 }
 
-static void put_bundled(struct buffer *out, uint32_t xid, uint32_t bundle, unsigned command,
-                        const struct of_flow *flow)
+static void put_flow_mod(struct buffer *out, uint32_t xid, unsigned command,
+                         const struct of_flow *flow, uint64_t cookie_mask)
 {
-    size_t outer = begin_bundle(out, xid, OF_ONF_BUNDLE_ADD, bundle, 0);
-    size_t inner = begin(out, OF_FLOW_MOD, xid);
+    size_t start = begin(out, OF_FLOW_MOD, xid);
     buffer_number(out, flow->cookie, 8);
-    buffer_number(out, command == FLOW_DELETE ? UINT64_MAX : 0, 8);
+    buffer_number(out, cookie_mask, 8);
     buffer_number(out, flow->stage, 1);
     buffer_number(out, command, 1);
     buffer_zeros(out, 4); /* timeouts */
@@ -243,8 +242,15 @@ static void put_bundled(struct buffer *out, uint32_t xid, uint32_t bundle, unsig
         buffer_bytes(out, flow->body, flow->length);
     else
         put_match_all(out);
-    end(out, inner);
-    end(out, outer);
+    end(out, start);
+}
+
+static void put_bundled(struct buffer *out, uint32_t xid, uint32_t bundle, unsigned command,
+                        const struct of_flow *flow)
+{
+    size_t start = begin_bundle(out, xid, OF_ONF_BUNDLE_ADD, bundle, 0);
+    put_flow_mod(out, xid, command, flow, command == FLOW_DELETE ? UINT64_MAX : 0);
+    end(out, start);
 }
 
 void of_put_bundled_add(struct buffer *out, uint32_t xid, uint32_t bundle,
@@ -257,4 +263,10 @@ void of_put_bundled_delete(struct buffer *out, uint32_t xid, uint32_t bundle, ui
 {
     put_bundled(out, xid, bundle, FLOW_DELETE,
                 &(struct of_flow){.cookie = cookie, .stage = OF_ALL_TABLES});
+}
+
+void of_put_delete_flows(struct buffer *out, uint64_t cookie, uint64_t cookie_mask)
+{
+    put_flow_mod(out, 0, FLOW_DELETE, &(struct of_flow){.cookie = cookie, .stage = OF_ALL_TABLES},
+                 cookie_mask);
 }

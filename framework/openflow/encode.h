@@ -44,4 +44,7 @@ void of_put_bundled_add(struct buffer *out, uint32_t xid, uint32_t bundle,
                         const struct of_flow *flow);
 void of_put_bundled_delete(struct buffer *out, uint32_t xid, uint32_t bundle, uint64_t cookie);
 
+/* Deletes every flow whose cookie matches, outside any bundle. */
+void of_put_delete_flows(struct buffer *out, uint64_t cookie, uint64_t cookie_mask);
+
 #endif

@@ -191,8 +191,24 @@ def print_version(program: str) -> None:
     print(program, version.split()[-1])
 
 
+def repeat_lost_ending(lost: "sys.UnraisableHookArgs") -> None:
+    """Python drops an exception that a signal raises inside a destructor or a hook of fork(), and
+    the lab would run on. So it is raised again a moment later."""
+    ending = lost.exc_value
+
+    def end(*_: object) -> None:
+        assert ending
+        raise ending
+    if isinstance(ending, (SystemExit, KeyboardInterrupt)):
+        signal.signal(signal.SIGALRM, end)
+        signal.setitimer(signal.ITIMER_REAL, 0.01)
+    else:
+        sys.__unraisablehook__(lost)
+
+
 def main() -> int:
     arguments = parse_arguments()
+    sys.unraisablehook = repeat_lost_ending
     for ending in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(ending, lambda number, _: sys.exit(128 + number))
     try:

@@ -163,3 +163,13 @@ TEST(the_agent_goes_on_when_its_log_is_not_read)
     await(strstr(on(1, "ip", "address"), "10.77.1.1/16") && in_touch(1));
 }
 END_TEST
+
+/* With the interpreter's first stage gone, the controller's repair cannot reach the switch. */
+TEST(a_switch_that_has_lost_a_part_of_the_controllers_flows_joins_afresh)
+{
+    rig_boot("0-1 1-2", BASIC_MODULES, WITH_AGENT);
+    await_calm();
+    on(1, "ovs-ofctl", "-O", "OpenFlow13", "del-flows", "periplus0", "table=40");
+    await(strstr(flows_of(1), "table=40") && network_is_whole() && in_touch(1) && in_touch(2));
+}
+END_TEST

@@ -76,12 +76,13 @@ TEST(a_switch_with_the_wrong_certificate_or_none_is_never_managed)
     rig_prepare(1, WITHOUT_AGENT);
     rig_prepare(2, WITH_AGENT);
     await(strstr(controller_log(), "from 10.77.1.2 is ended: it speaks plain TCP"));
-    process_stop(rig.nodes[2].agent, SIGTERM);
+    rig_stop_agent(2);
 
     equip(2);
     pki("revoke", "pki", rig.nodes[2].address);
     ck_assert_int_eq(ctl("reload").status, 0);
-    rig_prepare(2, WITH_AGENT);
+    /* An agent would put its own files back. */
+    rig_prepare(2, WITHOUT_AGENT);
     assert_kept_out(holder_of(2), "revoked");
     pki("init", "other");
     pki("issue", "other", rig.nodes[2].address);

@@ -103,7 +103,7 @@ void links_finish(const struct plan *plan, const json_t *tables)
     json_decref(links);
 }
 
-void link_restore(const json_t *link)
+void link_restore(const json_t *tables, const json_t *link)
 {
     const char *name = row_text(link, "name");
     struct interface interface;
@@ -115,7 +115,7 @@ void link_restore(const json_t *link)
     queues_remove(name);
     if (interface_ipv4_setting(name, IPV4_DEVCONF_ARP_IGNORE) == 1)
         (void)interface_set_ipv4_setting(name, IPV4_DEVCONF_ARP_IGNORE, 0);
-    port_recorded_offloads(link, &offloads);
+    port_recorded_offloads(tables, link, &offloads);
     if (offloads.count && offloads_set(name, &offloads, true, &error))
         log_info("turned the offloads of %s on again", name);
     else if (offloads.count)

@@ -18,6 +18,6 @@ bool links_raise(const struct plan *plan, link_history *history, uint64_t *again
 /* What is left to do once they are ports, and the database has recorded how to undo it. */
 void links_finish(const struct plan *plan, const json_t *tables);
 /* Undoes all but bringing it up, for a link's Interface row. */
-void link_restore(const json_t *link);
+void link_restore(const json_t *tables, const json_t *link);
 
 #endif

@@ -102,9 +102,14 @@ static bool lacks_packet_socket(int index)
     return !found;
 }
 
+static const json_t *port_of(const json_t *tables, const json_t *link)
+{
+    return tables_named(tables, "Port", row_text(link, "name"));
+}
+
 static bool is_stale(const json_t *tables, const json_t *link, int index)
 {
-    const char *recorded = row_record(link, INDEX_KEY);
+    const char *recorded = row_record(port_of(tables, link), INDEX_KEY);
     bool is_another = *recorded && strtol(recorded, NULL, 10) != index;
 
     if (!port_number(link) || !tables_use_userspace(tables))
@@ -143,9 +148,9 @@ void ports_open(struct change *change)
     for_each_link(change, open_if_closed);
 }
 
-void port_recorded_offloads(const json_t *interface, word_list *names)
+void port_recorded_offloads(const json_t *tables, const json_t *link, word_list *names)
 {
-    char *copy = pp_duplicate_text(row_record(interface, OFFLOADS_KEY));
+    char *copy = pp_duplicate_text(row_record(port_of(tables, link), OFFLOADS_KEY));
     char *rest = NULL;
 
     for (char *name = strtok_r(copy, " ", &rest); name; name = strtok_r(NULL, " ", &rest))
@@ -163,13 +168,13 @@ static void record(struct change *change, const json_t *link)
 
     if (!port_is_device(link))
         return;
-    port_recorded_offloads(link, &offloads);
+    port_recorded_offloads(change->tables, link, &offloads);
     if (interface_read(name, &interface))
         offloads_find_harmful(name, OFFLOADS_OF_LINK, &offloads);
     char *list = words_join(&offloads, " ");
     snprintf(index, sizeof index, "%d", interface.index);
-    change_record(change, "Interface", link, INDEX_KEY, index);
-    change_record(change, "Interface", link, OFFLOADS_KEY, list);
+    change_record(change, "Port", port_of(change->tables, link), INDEX_KEY, index);
+    change_record(change, "Port", port_of(change->tables, link), OFFLOADS_KEY, list);
     words_free(&offloads);
     free(list);
 }

@@ -1,6 +1,6 @@
 /* The links, as ports of our bridge in Open vSwitch's database.
  *
- * Each link's Interface row also records, in external_ids, what must outlive this process: which
+ * Each link's Port row also records, in external_ids, what must outlive this process: which
  * kernel interface the port was opened on, and which of its offloads were turned off. */
 #ifndef SWITCH_PORTS_H
 #define SWITCH_PORTS_H
@@ -29,6 +29,6 @@ void ports_open(struct change *change);
 /* Call it before offloads are turned off. */
 void ports_record(struct change *change);
 /* Adds the offloads that were turned off. */
-void port_recorded_offloads(const json_t *interface, word_list *names);
+void port_recorded_offloads(const json_t *tables, const json_t *link, word_list *names);
 
 #endif

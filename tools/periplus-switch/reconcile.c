@@ -60,12 +60,14 @@ static void describe_dropping(struct change *change)
 
 static bool drop_ports(struct pass *pass)
 {
-    json_t *links = ports_links(pass->tables);
+    json_t *before = json_incref(pass->tables);
+    json_t *links = ports_links(before);
     bool dropped = apply(pass, describe_dropping);
 
     for (size_t i = 0; dropped && i < json_array_size(links); i++)
         if (plan_drops_port(pass->plan, row_text(json_array_get(links, i), "name")))
-            link_restore(json_array_get(links, i));
+            link_restore(before, json_array_get(links, i));
+    json_decref(before);
     json_decref(links);
     return dropped;
 }

@@ -17,7 +17,7 @@ static void restore_host(const json_t *tables)
 {
     json_t *links = ports_links(tables);
     for (size_t i = 0; i < json_array_size(links); i++)
-        link_restore(json_array_get(links, i));
+        link_restore(tables, json_array_get(links, i));
     json_decref(links);
     fence_remove(tables);
 }

@@ -30,6 +30,7 @@ struct survey {
     const struct plan *plan;
     bool network_seen;
     struct route to_network; /* the one that the kernel uses, on any interface */
+    /* Those of --route, and the kernel's own to the control network where another hides it. */
     PP_ARRAY(struct route) marked;
 };
 
@@ -69,9 +70,11 @@ static int on_route(struct nl_msg *wrapped, void *context)
                           ntohl(attribute(message, RTA_PREFSRC)),
                           (int)attribute(message, RTA_OIF),
                           header->rtm_protocol};
-    if (route.protocol == ROUTE_MARK)
+    bool to_network = same_prefix(route.to, network_of(survey->plan));
+    if (route.protocol == ROUTE_MARK ||
+        (to_network && survey->network_seen && route.protocol == RTPROT_KERNEL))
         pp_append(survey->marked, route);
-    if (!survey->network_seen && same_prefix(route.to, network_of(survey->plan))) {
+    if (to_network && !survey->network_seen) {
         survey->network_seen = true;
         survey->to_network = route;
     }

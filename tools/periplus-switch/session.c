@@ -3,6 +3,7 @@
 #include "addresses.h"
 #include "base/product.h"
 #include "bridge.h"
+#include "openflow/cookie.h"
 
 #include <periplus/advert.h>
 
@@ -21,6 +22,8 @@ enum {
      * restarts would lose switches to its neighbours. */
     DOUBT_ATTEMPTS = 4,
     DOUBT_MS = 5000,
+    /* A session that is answered this long after flows were deleted has come through it. */
+    AFTERMATH_MS = 3000,
 };
 
 /* A flood takes any way that there is. So where none comes, no detector can mend the session, and
@@ -47,6 +50,10 @@ bool session_hear(struct of_message message, void *context, struct error *error)
     struct pp_advert advert;
     struct pp_cursor frame;
     uint16_t port;
+    uint64_t cookie;
+    if (message.type == OF_FLOW_REMOVED && of_read_flow_removed(message.body, &cookie) &&
+        (cookie & COOKIE_CLASS_MASK) == COOKIE_DECLARED)
+        ((struct session *)context)->deletion_ms = monotonic_ms();
     if (message.type == OF_PACKET_IN && of_read_packet_in(message.body, &port, &frame) &&
         pp_advert_read(frame.at, frame.left, &advert))
         on_advert(context, port, &advert);
@@ -63,6 +70,22 @@ static void suggest_firewall(struct session *session)
         "the controller is heard, but nothing answers this switch's SYNs; " FIREWALL_ADVICE);
 }
 
+/* What is left of the controller's flows may swallow its answers, and then it can never repair
+ * them. The boot flows alone always do for a join. But the controller's flows also carry traffic
+ * while a switch has no session, so they go only when a deletion is the likely cause. */
+static bool clear_remaining_flows(struct session *session, struct error *error)
+{
+    struct buffer request = {0};
+
+    log_warning("no session has worked since some of the controller's flows were deleted; deleting "
+                "the rest, to join afresh");
+    of_put_delete_flows(&request, COOKIE_DECLARED, COOKIE_CLASS_MASK);
+    bool cleared = management_ask(session->management, &request, session_hear, session, error);
+    session->deletion_ms = 0;
+    session->backoff_ms = FIRST_BACKOFF_MS;
+    return cleared;
+}
+
 /* The advert may have come by a link that works one way only, and ARP finds one that works both. */
 static bool choose_way(struct session *session, struct error *error)
 {
@@ -77,6 +100,8 @@ static bool choose_way(struct session *session, struct error *error)
         session->rota = (struct rota){0};
         return true;
     }
+    if (session->deletion_ms)
+        return clear_remaining_flows(session, error);
     suggest_firewall(session);
     return rota_steer(&session->rota, &requests, error) &&
            management_ask(session->management, &requests, session_hear, session, error);
@@ -160,6 +185,8 @@ static bool look(struct session *session, struct error *error)
         session->backoff_ms = FIRST_BACKOFF_MS;
         session->attempts = 0;
         session->stranded = session->firewall_suggested = false;
+        if (monotonic_ms() - connection->silent_ms > session->deletion_ms + AFTERMATH_MS)
+            session->deletion_ms = 0;
         return true;
     }
     if (!connection->established || was_suspect || session->stranded)
@@ -173,7 +200,7 @@ void session_begin(struct session *session, struct plan *plan, bool born_root,
                    struct channel *management)
 {
     *session = (struct session){plan, born_root, .controller_ms = monotonic_ms(),
-                                .management = management};
+                                .management = management, .deletion_ms = session->deletion_ms};
 }
 
 uint64_t session_due_ms(const struct session *session)

@@ -24,9 +24,12 @@ struct session {
     unsigned attempts;         /* since a session last worked */
     uint64_t first_attempt_ms; /* of those */
     bool suspect, warned, firewall_suggested;
+    /* When a flow of the controller's was last deleted; 0 once a session has worked since. */
+    uint64_t deletion_ms;
     struct lasting lasting;
 };
 
+/* The session starts zeroed, and may be begun again. */
 void session_begin(struct session *session, struct plan *plan, bool born_root,
                    struct channel *management);
 /* Its context is the session. */

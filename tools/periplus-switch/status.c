@@ -237,8 +237,8 @@ static void print_connection(const struct status *status)
     printf("connected to %s, with %zu of its flows\n", pp_dotted(status->controller),
            status->declared_flows);
     if (database_is_unanswered(status))
-        printf("its database is not connected, so BFD cannot start; a firewall may be dropping TCP "
-               "port %d\n",
+        printf("its database is not connected, so the controller cannot set up its links; a "
+               "firewall may be dropping TCP port %d\n",
                OVSDB_PORT);
 }
 
