@@ -93,6 +93,13 @@ static const char *difference(const char *before)
     return run("diff", "before", "after").out;
 }
 
+/* A portrait takes a while, so the deadline is kept by holding the agent again when it passes. */
+static void hold_agent(int signal)
+{
+    (void)signal;
+    kill(rig.nodes[1].agent, SIGSTOP);
+}
+
 /* Each disturbance has one round in which it comes first, with others at random beside it. The
  * agent is held meanwhile, so that the test can see that there is something to repair. */
 TEST(a_switch_that_is_disturbed_at_random_is_repaired)
@@ -117,8 +124,12 @@ TEST(a_switch_that_is_disturbed_at_random_is_repaired)
         }
         felt += strcmp(portray(), before) != 0;
         ck_assert_int_eq(kill(rig.nodes[1].agent, SIGCONT), 0);
-        eventually(REPAIR_S, !strcmp(portray(), before), "after\n%s%s\n%s", done,
+        signal(SIGALRM, hold_agent);
+        alarm(REPAIR_S);
+        eventually(3 * REPAIR_S, !strcmp(portray(), before), "after\n%s%s\n%s", done,
                    difference(before), agent_log(1));
+        alarm(0);
+        ck_assert_int_eq(kill(rig.nodes[1].agent, SIGCONT), 0);
         eventually(PATIENCE_S, in_touch(1) && in_touch(2) && network_is_whole(), "after\n%s%s%s",
                    done, agent_log(1), diagnosis());
     }
