@@ -28,7 +28,7 @@ PUBLIC := -Iplugins-api
 INTERNAL := -Iframework -isystem /usr/include/libnl3 -isystem /usr/include/libxml2
 NETLINK := -lnl-route-3 -lnl-3
 OPENSSL := -lssl -lcrypto
-DAEMON_LIBS := -lev -lconfuse -ljansson -ldl $(OPENSSL)
+DAEMON_LIBS := -lev -lconfuse -ljansson -ldl -pthread $(OPENSSL)
 
 ALL_MODULES := $(notdir $(wildcard modules/*))
 PROFILE_FILE := $(if $(PROFILE),conf.d/profiles/$(PROFILE).conf)

@@ -3,6 +3,7 @@
 SANITIZED := build/asan
 TEST_GROUPS := unit module daemon planner network
 FIXTURES := $(patsubst tests/fixtures/%.c,$(BUILD)/tests/modules/%.so,$(wildcard tests/fixtures/*.c))
+RELEASED_POLICY := $(BUILD)/tests/modules/policy-frugal.so
 STAGE := $(BUILD)/stage
 FROM_STAGE := PKG_CONFIG_PATH=$(abspath $(STAGE))/lib/pkgconfig pkg-config
 
@@ -13,6 +14,10 @@ $(BUILD)/obj/tests/fixtures/%.o: INTERNAL :=
 
 $(BUILD)/tests/modules/%.so: $(BUILD)/obj/tests/fixtures/%.o
 	$(call link,-shared)
+
+$(RELEASED_POLICY): tests/released/policy-frugal.c
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) -Itests/released/include -shared -fPIC -o $@ $<
 
 # The module tests use the SDK as a third party does: installed, and through pkg-config.
 $(STAGE)/installed: $(PROGRAMS) $(MODULE_FILES) $(HARNESS) $(wildcard plugins-api/periplus/*.h)
@@ -27,7 +32,7 @@ $(BUILD)/tests/module: $(STAGE)/installed
 $(TEST_GROUPS:%=$(BUILD)/tests/%): $(BUILD)/tests/%: $$(call objects,tests/$$* tests/support) $(CORE)
 	$(call link,$(SDK) $$(pkg-config --libs check) -lconfuse -ljansson -ldl $(NETLINK) $(OPENSSL))
 
-test-programs: all $(FIXTURES) $(TEST_GROUPS:%=$(BUILD)/tests/%)
+test-programs: all $(FIXTURES) $(RELEASED_POLICY) $(TEST_GROUPS:%=$(BUILD)/tests/%)
 
 FUZZERS := openflow packets ovsdb control topology config
 BUILD_FUZZERS = $(MAKE) $(PARALLEL) -s BUILD=build/fuzz CC=clang-14 SANITIZE=1 \
@@ -74,7 +79,7 @@ test-machines:
 	@$(MAKE) $(PARALLEL) -s all build/tests/network
 	@tests/run build $(or $(ONLY),cards machines)
 
-C_SOURCES = $(shell find examples framework modules plugins-api tools tests -name '*.[ch]')
+C_SOURCES = $(shell find examples framework modules plugins-api tools tests -name '*.[ch]' -not -path 'tests/released/*')
 PYTHON_SOURCES = mininet/periplus-lab mininet/periplus-bench $(shell find mininet -name '*.py')
 PYTHON_TESTS = $(shell find tests -name '*.py')
 

@@ -43,7 +43,7 @@ static uint32_t build(struct pp_module *self, struct pp_query *query)
 
 static void reconfigure(struct pp_module *self)
 {
-    pp_publish(self, .topic = PP_EVENT_ROUTES_STALE);
+    pp_routes_refresh(self);
 }
 
 static const struct pp_option options[] = {

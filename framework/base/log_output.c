@@ -2,6 +2,9 @@
 
 #include "base/buffer.h"
 
+#include <periplus/memory.h>
+
+#include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
 #include <limits.h>
@@ -10,6 +13,7 @@
 #include <stdlib.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/uio.h>
 #include <syslog.h>
 #include <unistd.h>
 
@@ -20,7 +24,7 @@ enum {
 };
 
 static struct {
-    bool never_blocks, is_socket;
+    bool never_blocks, is_socket, is_journal;
     int fd;
     const char *program;
     struct buffer backlog;
@@ -112,6 +116,18 @@ void log_output_line(const char *program, enum pp_log_level level, const char *l
     buffer_free(&output.backlog);
 }
 
+void log_last_words(const char *line)
+{
+    const char *name = output.program ? output.program : program_invocation_short_name;
+    const char *texts[] = {output.is_journal ? "<3>" : name, output.is_journal ? "" : ": ", line};
+    struct iovec parts[PP_COUNT(texts)];
+
+    for (size_t i = 0; i < PP_COUNT(texts); i++)
+        parts[i] = (struct iovec){(void *)texts[i], strlen(texts[i])};
+    if (has_room(LAST_FLUSH_MS) && writev(output.fd, parts, PP_COUNT(parts)) < 0)
+        output.dropped++;
+}
+
 static void flush_at_exit(void)
 {
     write_backlog(LAST_FLUSH_MS);
@@ -126,6 +142,7 @@ void log_never_block(void)
     signal(SIGPIPE, SIG_IGN);
     fstat(STDERR_FILENO, &status);
     output.never_blocks = true;
+    output.is_journal = goes_to_journal();
     output.is_socket = S_ISSOCK(status.st_mode);
     if (S_ISFIFO(status.st_mode) || S_ISCHR(status.st_mode)) {
         int own = open("/proc/self/fd/2", O_WRONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);

@@ -13,4 +13,7 @@ void log_never_block(void);
 bool log_flush(void);
 uint64_t log_lines_dropped(void);
 
+/* Writes an error, which ends in a line break, ahead of any backlog. Safe in a signal handler. */
+void log_last_words(const char *line);
+
 #endif

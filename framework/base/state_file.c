@@ -102,10 +102,11 @@ json_t *state_file_load(const char *path, int version)
     json_t *object = json_loadb(buffer_text(&text), text.length, 0, NULL);
     const json_t *found = json_object_get(object, "version");
     buffer_free(&text);
-    if (json_integer_value(found) == version)
+    if (json_integer_value(found) >= 1 && json_integer_value(found) <= version)
         return object;
-    state_file_set_aside(path, json_is_integer(found) ? "a later release of Periplus wrote it"
-                                                      : "it is damaged");
+    state_file_set_aside(path, json_integer_value(found) > version
+                                   ? "a later release of Periplus wrote it"
+                                   : "it is damaged");
     json_decref(object);
     return NULL;
 }

@@ -16,8 +16,8 @@ char *path_in(const char *directory, const char *name);
 
 /* A state file is a JSON object, whose member "version" names its format. */
 
-/* The caller owns the result. NULL if there is no such file. One that is damaged, or has another
- * version, is set aside with a warning, and counts as none. */
+/* The caller owns the result. NULL if there is no such file. One that is damaged, or has a later
+ * version than this, is set aside with a warning, and counts as none. */
 json_t *state_file_load(const char *path, int version);
 /* Adds the version, and takes over `object`. */
 bool state_file_save(const char *path, int version, json_t *object, struct error *error);

@@ -133,14 +133,16 @@ static bool parse_source(struct document *document, struct source *source, struc
     return parsed;
 }
 
-static bool read_file(struct document *document, const char *path, const char *text,
-                      struct error *error)
+bool document_add(struct document *document, const char *path, const char *text,
+                  struct error *error)
 {
+    struct document_file file = {pp_duplicate_text(path)};
     struct source source;
-    pp_append(document->files, pp_duplicate_text(path));
     bool parsed =
-        source_read(&source, document->files.items[document->files.count - 1], text, error) &&
-        parse_source(document, &source, error);
+        source_read(&source, file.path, text, error) && parse_source(document, &source, error);
+
+    file.text = pp_duplicate_text(buffer_text(&source.text));
+    pp_append(document->files, file);
     source_free(&source);
     return parsed;
 }
@@ -159,7 +161,7 @@ bool document_read(struct document *document, const char *path, struct error *er
     int count = scandir(path, &names, is_configuration, alphasort);
     if (count < 0)
         return errno == ENOTDIR
-                   ? read_file(document, path, NULL, error)
+                   ? document_add(document, path, NULL, error)
                    : failure(error,
                              "cannot open %s: %s; give -c a file or a directory of *.conf files",
                              path, strerror(errno));
@@ -169,7 +171,7 @@ bool document_read(struct document *document, const char *path, struct error *er
         struct buffer file = {0};
         buffer_printf(&file, "%s%s%s", path, path[strlen(path) - 1] == '/' ? "" : "/",
                       names[i]->d_name);
-        parsed = parsed && read_file(document, buffer_text(&file), NULL, error);
+        parsed = parsed && document_add(document, buffer_text(&file), NULL, error);
         buffer_free(&file);
         free(names[i]);
     }
@@ -181,7 +183,7 @@ bool document_parse(struct document *document, const char *name, const char *tex
                     struct error *error)
 {
     *document = (struct document){0};
-    return read_file(document, name, text, error);
+    return document_add(document, name, text, error);
 }
 
 void document_free(struct document *document)
@@ -190,8 +192,10 @@ void document_free(struct document *document)
     for (size_t i = 0; i < document->sections.count; i++)
         section_free(&document->sections.items[i]);
     free(document->sections.items);
-    for (size_t i = 0; i < document->files.count; i++)
-        free(document->files.items[i]);
+    for (size_t i = 0; i < document->files.count; i++) {
+        free(document->files.items[i].path);
+        free(document->files.items[i].text);
+    }
     free(document->files.items);
     *document = (struct document){0};
 }

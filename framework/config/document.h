@@ -27,10 +27,15 @@ struct section {
     PP_ARRAY(struct assignment) entries;
 };
 
+struct document_file {
+    char *path;
+    char *text; /* with its comments blanked; it parses to the same again */
+};
+
 struct document {
     struct section top;
     PP_ARRAY(struct section) sections;
-    PP_ARRAY(char *) files;
+    PP_ARRAY(struct document_file) files;
 };
 
 /* Reads a file, or a directory's *.conf in name order. The document needs freeing whatever the
@@ -39,6 +44,9 @@ bool document_read(struct document *document, const char *path, struct error *er
 /* Likewise, of text that errors call `name`. */
 bool document_parse(struct document *document, const char *name, const char *text,
                     struct error *error);
+/* Adds one more file to a document, which may be zeroed. With `text` NULL it reads the path. */
+bool document_add(struct document *document, const char *path, const char *text,
+                  struct error *error);
 void document_free(struct document *document);
 
 /* A relative path is taken from the file that names it, not from where the program runs. The

@@ -25,6 +25,7 @@ static const struct pp_option tls_options[] = {
     {"certificate", PP_OPTION_TEXT},
     {"key", PP_OPTION_TEXT},
     {"crl", PP_OPTION_TEXT},
+    {"unbound-peers", PP_OPTION_TEXT, .default_text = "warn"},
     {0},
 };
 
@@ -72,6 +73,11 @@ static bool read_tls(struct tls_files *files, const struct section *section, str
         return false;
     *files = (struct tls_files){path_of(options, "ca"), path_of(options, "certificate"),
                                 path_of(options, "key"), path_of(options, "crl"), section->place};
+    const char *unbound = options_text(options, "unbound-peers", 0);
+    files->bound_peers_only = !strcmp(unbound, "refuse");
+    if (!files->bound_peers_only && strcmp(unbound, "warn") != 0)
+        return failure_at(error, section->place, "tls: unbound-peers is %s; use warn or refuse",
+                          *unbound ? unbound : "empty");
     const char *missing = !files->ca            ? "ca"
                           : !files->certificate ? "certificate"
                           : !files->key         ? "key"

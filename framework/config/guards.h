@@ -9,6 +9,7 @@
 struct tls_files {
     char *ca, *certificate, *key, *crl;
     struct place place;
+    bool bound_peers_only; /* another controller's certificate must name its root */
 };
 
 /* Rates are for one second. */

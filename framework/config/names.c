@@ -17,7 +17,7 @@ static bool is_plain_text(const char *name)
 static bool read_name(switch_names *names, const struct section *section, struct error *error)
 {
     struct options options = {switch_options, section};
-    struct switch_name named;
+    struct switch_name named = {.section = section};
     uint32_t unused;
     if (!pp_parse_address(section->title, &named.address))
         return failure_at(error, section->place,

@@ -7,6 +7,7 @@
 struct switch_name {
     uint32_t address;
     const char *name;
+    const struct section *section;
 };
 
 typedef PP_ARRAY(struct switch_name) switch_names;

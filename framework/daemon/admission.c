@@ -3,6 +3,7 @@
 #include "base/channel.h"
 #include "daemon/gate.h"
 #include "daemon/loop.h"
+#include "daemon/tls.h"
 #include "host/loader.h"
 
 #include <inttypes.h>
@@ -10,14 +11,13 @@
 
 enum {
     MIN_ANSWER_MS = 500,
-    CONTEST_STEP_MS = 20,
     SWITCH_LIMIT = 4 << 20,
     /* The root's flows for ten thousand switches come to a few megabytes. */
     ROOT_LIMIT = 32 << 20,
 };
 
 static PP_ARRAY(struct session *) by_switch;
-static void *by_dpid; /* of switch_identity */
+static void *by_dpid; /* of switch_claim */
 
 struct session *session_of(pp_switch_id sw)
 {
@@ -26,8 +26,7 @@ struct session *session_of(pp_switch_id sw)
 
 static int compare_dpids(const void *a, const void *b)
 {
-    return PP_ORDER(((const struct switch_identity *)a)->dpid,
-                    ((const struct switch_identity *)b)->dpid);
+    return PP_ORDER(((const struct switch_claim *)a)->dpid, ((const struct switch_claim *)b)->dpid);
 }
 
 static struct session *session_at(uint32_t address)
@@ -36,14 +35,15 @@ static struct session *session_at(uint32_t address)
     return record ? session_of(record->view.id) : NULL;
 }
 
-static struct session *find_rival(const struct switch_identity *identity, const char **claim)
+static struct session *find_rival(const struct switch_claim *claim, const char **what)
 {
-    struct switch_identity **twin = tfind(identity, &by_dpid, compare_dpids);
-    struct session *rival = session_at(identity->address);
-    *claim = rival ? "address" : twin ? "datapath id" : "place as root";
+    struct switch_claim **twin = tfind(claim, &by_dpid, compare_dpids);
+    struct session *rival = session_at(claim->address);
+
+    *what = rival ? "address" : twin ? "datapath id" : "place as root";
     if (rival || twin)
         return rival ? rival : session_at((*twin)->address);
-    return identity->root ? session_of(switches_root()) : NULL;
+    return claim->root ? session_of(switches_root()) : NULL;
 }
 
 void admission_hand_over_flows(struct session *session)
@@ -56,14 +56,14 @@ void admission_hand_over_flows(struct session *session)
 static void admit(struct session *session)
 {
     log_info("%s is connected", session_name(session));
-    session->phase = SESSION_ADMITTED;
-    session->stream.limit = session->identity.root ? ROOT_LIMIT : SWITCH_LIMIT;
+    session_step(session, SESSION_CLAIM_GRANTED);
+    tls_identity(session->stream.tls, session->claim.identity);
+    session->stream.limit = session->claim.root ? ROOT_LIMIT : SWITCH_LIMIT;
     gate_leave(&session->stream);
-    session->sw = switches_connect(session->identity, session->ports.items, session->ports.count);
+    session->sw = switches_connect(session->claim, session->ports.items, session->ports.count);
     *pp_item(by_switch, session->sw) = session;
-    pp_allocated(tsearch(&session->identity, &by_dpid, compare_dpids));
+    pp_allocated(tsearch(&session->claim, &by_dpid, compare_dpids));
     admission_hand_over_flows(session);
-    session_wake(session, 0);
     loop_begin_rediscovery();
 }
 
@@ -77,15 +77,15 @@ static bool is_dead(const struct session *rival)
 /* Ends the session if not. */
 static bool is_welcome(struct session *session)
 {
-    uint32_t address = session->identity.address;
+    uint32_t address = session->claim.address;
     uint32_t most = loader_config()->guards.limits.switches;
     const struct switch_record *known = switches_find(address);
     struct error why;
 
     /* The root is never kept out, since the rest are reached through it. */
-    if (!session->identity.root && (!known || known->unlisted) && switches_listed_count() >= most)
+    if (!session->claim.root && (!known || known->unlisted) && switches_listed_count() >= most)
         error_set(&why, "there are %u switches already; see the limit switches", most);
-    else if (gate_vouches_for(&session->stream, address, &why))
+    else if (gate_authorises(&session->stream, address, &why))
         return true;
     session_end(session, "sessions-refused", "%s", why.text);
     return false;
@@ -101,35 +101,30 @@ void admission_review(void)
 /* A switch that reconnects leaves a half-open session behind; a clone meets one that answers. */
 void admission_request(struct session *session)
 {
-    const char *claim;
+    const char *what;
     struct session *rival;
     if (!is_welcome(session))
         return;
-    while ((rival = find_rival(&session->identity, &claim)) && is_dead(rival))
+    while ((rival = find_rival(&session->claim, &what)) && is_dead(rival))
         session_end(rival, "sessions-replaced",
                     "it does not answer, and a new session takes its place");
     if (!rival) {
         admit(session);
-    } else if (session->phase == SESSION_CONTESTING && !rival->echo_ms &&
-               rival->heard_ms >= session->contest_ms) {
+    } else if (session->state == SESSION_CONTESTING && !rival->echo_ms &&
+               rival->heard_ms >= session->entered_ms) {
         session_end(session, "sessions-refused",
                     "it (datapath id %016" PRIx64 ") has the same %s as %s (datapath id %016" PRIx64
                     "), which still answers; give each switch its own --address",
-                    session->identity.dpid, claim, session_name(rival), rival->identity.dpid);
+                    session->claim.dpid, what, session_name(rival), rival->claim.dpid);
     } else {
-        if (session->phase != SESSION_CONTESTING)
-            session->contest_ms = monotonic_ms();
-        session->phase = SESSION_CONTESTING;
+        session_step(session, SESSION_RIVAL_FOUND);
         session_probe(rival);
-        session_wake(session, CONTEST_STEP_MS);
     }
 }
 
 void admission_withdraw(struct session *session)
 {
-    if (session->phase != SESSION_ADMITTED)
-        return;
     by_switch.items[session->sw] = NULL;
-    tdelete(&session->identity, &by_dpid, compare_dpids);
+    tdelete(&session->claim, &by_dpid, compare_dpids);
     switches_disconnect(session->sw);
 }

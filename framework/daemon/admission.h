@@ -6,6 +6,7 @@
 
 /* Admits the session, refuses it, or leaves it contesting, to be called again by its timer. */
 void admission_request(struct session *session);
+/* For a session that was admitted, and has ended. */
 void admission_withdraw(struct session *session);
 
 /* After a reload: ends the sessions that would not be admitted now. */

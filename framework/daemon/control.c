@@ -22,12 +22,14 @@ enum {
 
 struct client {
     struct stream stream; /* first, so that a stream leads back here */
+    struct asker asker;
     struct budget requests;
     uint32_t awaited_count;
     json_int_t followed; /* the last journal entry that it was sent; -1 unless it follows */
 };
 
 static PP_ARRAY(struct client *) waiting, following;
+static PP_ARRAY(struct client *) resuming; /* a late answer has come, and more requests may wait */
 static uint32_t client_count;
 
 /* Takes over `message`. */
@@ -51,11 +53,22 @@ static void refuse(struct client *client, const char *why)
     stream_close(&client->stream);
 }
 
+static void on_late_answer(struct asker *asker, json_t *result, const char *error)
+{
+    struct client *client = (struct client *)((char *)asker - offsetof(struct client, asker));
+
+    answer(client, result, error);
+    pp_append(resuming, client);
+}
+
 static void run_command(struct client *client, const char *name, const char *const *arguments,
                         size_t count)
 {
     struct error error;
-    json_t *result = commands_run(name, arguments, count, &error);
+    json_t *result = commands_ask(name, arguments, count, &client->asker, &error);
+
+    if (client->asker.awaited)
+        return;
     if (result || commands_exist(name))
         answer(client, result, error.text);
     else
@@ -83,7 +96,7 @@ static void begin_following(struct client *client)
     pp_append(following, client);
 }
 
-static void send_news(struct client *client)
+static void send_journal(struct client *client)
 {
     if (client->followed == journal_last())
         return;
@@ -93,30 +106,19 @@ static void send_news(struct client *client)
 
 static void run_reload(struct client *client, const char *const *arguments, size_t count)
 {
-    struct error error = {
-        "reload takes at most a number of seconds, 1 to 86400, within which to confirm"};
+    struct error error = {"reload takes at most a number of seconds, 1 to 86400, within which to "
+                          "confirm, and then the word force"};
+    bool force = count && !strcmp(arguments[count - 1], "force");
     int64_t confirm_s = 0;
+
+    count -= force;
     bool done = (!count || (count == 1 && text_to_int(arguments[0], 1, 86400, &confirm_s))) &&
-                reload((unsigned)confirm_s, &error);
+                reload((unsigned)confirm_s, force, &error);
     answer(
         client,
         done ? json_pack("{s:b, s:I}", "reloaded", true, "confirm_within_s", (json_int_t)confirm_s)
              : NULL,
         error.text);
-}
-
-void control_answer_waiting(void)
-{
-    for (size_t i = 0; i < following.count; i++)
-        send_news(following.items[i]);
-    for (size_t i = waiting.count; i-- > 0;) {
-        struct client *client = waiting.items[i];
-        if (switches_managed_count() < client->awaited_count)
-            continue;
-        answer(client, json_pack("{s:i}", "managed", switches_managed_count()), NULL);
-        client->awaited_count = 0;
-        pp_remove_at(waiting, i);
-    }
 }
 
 static void run(struct client *client, const char *name, const char *const *arguments, size_t count)
@@ -154,12 +156,14 @@ static void on_request(struct client *client, const uint8_t *line, size_t length
     json_decref(request);
 }
 
+/* Answers go in the order of their requests, so one that is late holds up the rest. */
 static void on_input(struct stream *stream)
 {
     struct client *client = (struct client *)stream;
     struct buffer *input = &stream->input;
     size_t done = 0;
-    for (const uint8_t *end; !stream->closed && stream->output.length <= ANSWER_LIMIT &&
+    for (const uint8_t *end; !stream->closed && !client->asker.awaited &&
+                             stream->output.length <= ANSWER_LIMIT &&
                              (end = memchr(input->data + done, '\n', input->length - done));) {
         size_t length = (size_t)(end - input->data) - done;
         if (length > MAX_REQUEST)
@@ -172,8 +176,27 @@ static void on_input(struct stream *stream)
         done = (size_t)(end - input->data) + 1;
     }
     buffer_drop_front(input, done);
-    if (!stream->closed && input->length > MAX_REQUEST)
+    if (!stream->closed && !client->asker.awaited && input->length > MAX_REQUEST)
         refuse(client, TOO_LONG);
+}
+
+void control_answer_waiting(void)
+{
+    while (resuming.count) {
+        struct stream *stream = &resuming.items[--resuming.count]->stream;
+        if (stream->input.length)
+            on_input(stream);
+    }
+    for (size_t i = 0; i < following.count; i++)
+        send_journal(following.items[i]);
+    for (size_t i = waiting.count; i-- > 0;) {
+        struct client *client = waiting.items[i];
+        if (switches_managed_count() < client->awaited_count)
+            continue;
+        answer(client, json_pack("{s:i}", "managed", switches_managed_count()), NULL);
+        client->awaited_count = 0;
+        pp_remove_at(waiting, i);
+    }
 }
 
 static void on_failure(struct stream *stream, const char *why)
@@ -195,6 +218,10 @@ static void release(struct stream *stream)
     for (size_t i = following.count; i-- > 0;)
         if (&following.items[i]->stream == stream)
             pp_remove_at(following, i);
+    for (size_t i = resuming.count; i-- > 0;)
+        if (&resuming.items[i]->stream == stream)
+            pp_remove_at(resuming, i);
+    reply_abandon(&((struct client *)stream)->asker);
     client_count--;
     free(stream);
 }
@@ -205,6 +232,7 @@ void control_accept(int fd, struct peer peer)
     struct client *client = pp_allocate(1, sizeof *client);
     (void)peer;
     client->followed = -1;
+    client->asker.on_answer = on_late_answer;
     stream_open(&client->stream, fd, &owner, ANSWER_LIMIT);
     if (++client_count > loader_config()->guards.limits.control_clients)
         refuse(client, "there are too many clients; see the limit control-clients");

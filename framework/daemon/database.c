@@ -22,6 +22,8 @@ enum {
 /* ovsdb-server sends an echo after five idle seconds. */
 static const double SILENCE_S = 30;
 static const double RETRY_S = 5;
+/* Of session-timeout-s. The first answer holds the whole table, and may cross a slow link. */
+static const double ANSWER_TIMEOUTS = 3;
 
 struct database {
     struct stream stream; /* first, so that a stream leads back here */
@@ -30,7 +32,7 @@ struct database {
     pp_switch_id sw; /* 0 until the switch has an OpenFlow session */
     bool busy;
     unsigned monitors_awaited; /* until they are answered, updates may lack columns */
-    ev_timer silence, retry;
+    ev_timer silence, retry, answer;
 };
 
 static PP_ARRAY(struct database *) by_switch;
@@ -48,6 +50,7 @@ static void detach(struct database *database)
             pp_remove_at(unpaired, i);
     ev_timer_stop(EV_DEFAULT, &database->silence);
     ev_timer_stop(EV_DEFAULT, &database->retry);
+    ev_timer_stop(EV_DEFAULT, &database->answer);
 }
 
 static void end(struct database *database)
@@ -72,6 +75,24 @@ static void on_refusal(struct stream *stream, const char *why)
     end(database);
 }
 
+/* A server that only echoes is not silent, so each request has a deadline of its own. */
+static void await_answer(struct database *database)
+{
+    database->answer.repeat = ANSWER_TIMEOUTS * (double)loader_config()->session_timeout_ms / 1000;
+    ev_timer_again(EV_DEFAULT, &database->answer);
+}
+
+static void on_answer_due(struct ev_loop *loop, ev_timer *timer, int events)
+{
+    struct database *database = timer->data;
+
+    (void)events;
+    if (database->monitors_awaited || (database->busy && !ev_is_active(&database->retry)))
+        on_refusal(&database->stream, "it has left a request unanswered; it must connect again");
+    else
+        ev_timer_stop(loop, timer);
+}
+
 void database_run(pp_switch_id sw)
 {
     struct database *database = sw < by_switch.count ? by_switch.items[sw] : NULL;
@@ -81,6 +102,7 @@ void database_run(pp_switch_id sw)
     json_array_insert_new(operations, 0, json_string(OVSDB_DATABASE));
     rpc_put_request(stream_output(&database->stream), "transact", operations, TRANSACTION_ID);
     database->busy = true;
+    await_answer(database);
 }
 
 static void on_retry(struct ev_loop *loop, ev_timer *timer, int events)
@@ -171,7 +193,10 @@ void database_accept(int fd, struct peer peer)
     database->address = peer.address;
     ev_timer_init(&database->silence, on_silence, 0, SILENCE_S);
     ev_init(&database->retry, on_retry);
-    database->silence.data = database->retry.data = database;
+    ev_init(&database->answer, on_answer_due);
+    /* Below the sockets, so that an answer that has arrived is read before its time runs out. */
+    ev_set_priority(&database->answer, EV_MINPRI);
+    database->silence.data = database->retry.data = database->answer.data = database;
     ev_timer_again(EV_DEFAULT, &database->silence);
     pp_append(unpaired, database);
 }
@@ -183,6 +208,7 @@ static void monitor(struct database *database)
     if (!monitored_columns)
         monitored_columns = settings_columns();
     database->monitors_awaited++;
+    await_answer(database);
     rpc_put_request(
         stream_output(&database->stream), "monitor",
         json_pack("[s, n, {s:{s:O}}]", OVSDB_DATABASE, "Interface", "columns", monitored_columns),
@@ -193,11 +219,11 @@ static void monitor(struct database *database)
 static bool speaks_for(struct database *database, pp_switch_id sw)
 {
     struct error why;
-    bool vouched = gate_vouches_for(&database->stream, switches_get(sw)->view.address, &why);
+    bool authorised = gate_authorises(&database->stream, switches_get(sw)->view.address, &why);
 
-    if (!vouched)
+    if (!authorised)
         on_refusal(&database->stream, why.text);
-    return vouched;
+    return authorised;
 }
 
 void databases_review(void)

@@ -75,8 +75,8 @@ void gate_leave(const struct stream *stream)
     }
 }
 
-bool gate_vouches_for(const struct stream *stream, uint32_t address, struct error *error)
+bool gate_authorises(const struct stream *stream, uint32_t address, struct error *error)
 {
     return (guards_allow(&loader_config()->guards, address) || failure(error, NOT_ALLOWED)) &&
-           tls_vouches_for(stream->tls, address, error);
+           tls_authenticates_switch(stream->tls, address, error);
 }

@@ -16,6 +16,6 @@ void gate_enter(struct stream *stream, uint32_t address);
 void gate_leave(const struct stream *stream);
 
 /* Whether the stream may speak for this switch, under the configuration as it is now. */
-bool gate_vouches_for(const struct stream *stream, uint32_t address, struct error *error);
+bool gate_authorises(const struct stream *stream, uint32_t address, struct error *error);
 
 #endif

@@ -16,6 +16,7 @@ enum {
 
 void handshake_ask_flows(struct session *session)
 {
+    session_note_request(session);
     session->awaited |= AWAIT_FLOWS;
     of_put_flows_request(session_output(session), OF_MULTIPART_FLOWS, 0, COOKIE_DECLARED,
                          COOKIE_CLASS_MASK);
@@ -23,12 +24,11 @@ void handshake_ask_flows(struct session *session)
 
 static void ask(struct session *session)
 {
-    session->phase = SESSION_ASKING;
-    session->awaited =
-        AWAIT_FEATURES | AWAIT_PORTS | (session->identity.root ? AWAIT_DESCRIPTION : 0);
+    session_step(session, SESSION_HELLO_RECEIVED);
+    session->awaited = AWAIT_FEATURES | AWAIT_PORTS | (session->claim.root ? AWAIT_DESCRIPTION : 0);
     of_put_plain(session_output(session), OF_FEATURES_REQUEST, 0, NULL, 0);
     of_put_request(session_output(session), OF_MULTIPART_PORTS, 0);
-    if (session->identity.root)
+    if (session->claim.root)
         of_put_request(session_output(session), OF_MULTIPART_DESCRIPTION, 0);
     handshake_ask_flows(session);
 }
@@ -69,9 +69,10 @@ static bool read_ports(struct session *session, struct pp_cursor entries)
 
 static bool read_flows(struct session *session, struct pp_cursor entries)
 {
-    size_t most = session->identity.root ? MAX_ROOT_FLOWS : MAX_FLOWS;
+    size_t most = session->claim.root ? MAX_ROOT_FLOWS : MAX_FLOWS;
 
     for (struct found_flow found; entries.left;) {
+        found.set_id = of_flow_set_id(entries);
         if (!of_read_flow(&entries, &found.cookie, &found.flow))
             return false;
         if ((found.cookie & COOKIE_CLASS_MASK) == COOKIE_DECLARED)
@@ -92,7 +93,7 @@ static bool read_description(struct session *session, struct pp_cursor entries)
         return false;
     if (!strncmp(text, DESCRIPTION_PREFIX, strlen(DESCRIPTION_PREFIX)) &&
         pp_parse_address(text + strlen(DESCRIPTION_PREFIX), &address))
-        session->identity.address = address;
+        session->claim.address = address;
     return true;
 }
 
@@ -101,7 +102,7 @@ static void answered(struct session *session, unsigned question)
     session->awaited &= ~question;
     if (session->awaited || session->stream.closed)
         return;
-    if (session->phase == SESSION_ADMITTED)
+    if (session->state == SESSION_ADMITTED)
         admission_hand_over_flows(session);
     else
         admission_request(session);
@@ -126,6 +127,7 @@ static bool on_multipart(struct session *session, struct pp_cursor body)
     for (const struct reader *reader = readers; reader < readers + PP_COUNT(readers); reader++) {
         if (reader->what != what || !(session->awaited & reader->question))
             continue;
+        session_note_answer(session);
         if (!reader->read(session, body))
             return false;
         if (!more)
@@ -140,7 +142,7 @@ bool handshake_on_reply(struct session *session, struct of_message message)
         return on_multipart(session, message.body);
     if (!(session->awaited & AWAIT_FEATURES))
         return true;
-    if (!of_read_features(message.body, &session->identity.dpid))
+    if (!of_read_features(message.body, &session->claim.dpid))
         return false;
     answered(session, AWAIT_FEATURES);
     return true;

@@ -5,7 +5,6 @@
 #include "host/complaint.h"
 #include "host/counters.h"
 #include "openflow/cookie.h"
-#include "openflow/format.h"
 
 /* More than one, since a switch whose way up is dead confirms nothing, and the bundle that mends
  * it may be the second. */
@@ -21,19 +20,13 @@ enum {
  * errors about meters say nothing. */
 #define METER_XID UINT32_MAX
 
-struct sent_flow {
-    uint64_t cookie;
-    uint8_t stage;
-    uint16_t priority;
-};
-
 /* Its own steps and its deletions have `xid`; each addition has one of the next. */
 struct bundle {
     uint32_t xid;
     pp_ticket ticket;
     bool committed;
     size_t count;
-    struct sent_flow additions[];
+    uint64_t additions[]; /* their cookies */
 };
 
 static struct bundle *newest(const struct session *session)
@@ -51,16 +44,17 @@ static void send_change(struct session *session, const struct flow_change *chang
 {
     struct buffer *out = session_output(session);
     size_t count = change->additions.count;
-    struct bundle *bundle = pp_allocate(1, sizeof *bundle + count * sizeof(struct sent_flow));
+    struct bundle *bundle = pp_allocate(1, sizeof *bundle + count * sizeof(uint64_t));
     if (session->last_xid > INT32_MAX)
         session->last_xid = 0;
     *bundle = (struct bundle){.xid = ++session->last_xid, .ticket = change->ticket, .count = count};
+    session_note_request(session);
     pp_append(session->bundles, bundle);
     for (size_t i = 0; i < change->deletions.count; i++)
         of_put_bundled_delete(out, bundle->xid, bundle->xid, change->deletions.items[i]);
     for (size_t i = 0; i < count; i++) {
         const struct of_flow *flow = change->additions.items[i].flow;
-        bundle->additions[i] = (struct sent_flow){flow->cookie, flow->stage, flow->priority};
+        bundle->additions[i] = flow->cookie;
         if (flow->meter)
             of_put_meter(out, METER_XID, flow->meter, flow->meter_rate);
         of_put_bundled_add(out, ++session->last_xid, bundle->xid, flow);
@@ -97,39 +91,16 @@ void installer_on_reply(struct session *session, struct of_message message)
         return;
     struct bundle *first = session->bundles.items[0];
     if (message.type == OF_BARRIER_REPLY && message.xid == last->xid && !last->committed) {
+        session_note_answer(session);
         commit(session, last);
     } else if (message.type == OF_EXPERIMENTER && message.xid == first->xid &&
                of_read_bundle_step(message.body, &step) && step == OF_BUNDLE_COMMITTED) {
+        session_note_answer(session);
         flows_confirm(session->sw, first->ticket);
         pp_remove_at(session->bundles, 0);
         free(first);
     }
     flows_recheck(session->sw);
-}
-
-struct culprit {
-    uint64_t cookie;
-    const char *module, *set;
-};
-
-static void match_culprit(const struct pp_flow_set *set, void *context)
-{
-    struct culprit *culprit = context;
-    if (set->tag == (culprit->cookie & COOKIE_SET_MASK))
-        *culprit = (struct culprit){culprit->cookie, set->module->name, set->name};
-}
-
-static void blame(struct session *session, const struct sent_flow *flow, const char *cause)
-{
-    struct culprit culprit = {flow->cookie, "(gone)", "(withdrawn)"};
-    struct error why;
-    flows_visit(session->sw, match_culprit, &culprit);
-    error_set(&why, "it rejected a flow of module %s (set %s, stage %s, table %u, priority %u): %s",
-              culprit.module, culprit.set, stage_name(flow->stage), flow->stage, flow->priority,
-              cause);
-    complain(NULL, "flows-rejected", "%s cannot be managed: %s", session_name(session), why.text);
-
-    flows_refuse(session->sw, flow->cookie & COOKIE_MODULE_MASK, why.text);
 }
 
 /* What the switch holds is now in doubt, so read it again. */
@@ -151,7 +122,7 @@ bool installer_on_error(struct session *session, uint32_t xid, const char *cause
         if (xid == bundle->xid) {
             session_end(session, "sessions-lost", "it rejected a bundle: %s", cause);
         } else {
-            blame(session, &bundle->additions[xid - bundle->xid - 1], cause);
+            flows_refuse(session->sw, bundle->additions[xid - bundle->xid - 1], cause);
             start_over(session);
         }
         return true;

@@ -11,6 +11,7 @@
 #include "host/loader.h"
 #include "host/platform.h"
 #include "host/timers.h"
+#include "host/unmatched.h"
 #include "host/watchers.h"
 
 struct platform_watch {
@@ -19,6 +20,7 @@ struct platform_watch {
 
 static ev_timer module_timer;
 static ev_timer rediscovery;
+static bool rediscovery_is_over;
 
 uint64_t platform_now_ms(void)
 {
@@ -109,7 +111,14 @@ static void before_sleep(struct ev_loop *loop, ev_prepare *watcher, int events)
 static void on_rediscovery_over(struct ev_loop *loop, ev_timer *timer, int events)
 {
     (void)loop, (void)timer, (void)events;
+    rediscovery_is_over = true;
     host_end_rediscovery();
+    unmatched_warn();
+}
+
+bool loop_rediscovery_is_over(void)
+{
+    return rediscovery_is_over;
 }
 
 void loop_begin_rediscovery(void)
@@ -126,7 +135,7 @@ static void on_signal(struct ev_loop *loop, ev_signal *watcher, int events)
     struct error logged;
     (void)events;
     if (watcher->signum == SIGHUP)
-        reload(0, &logged);
+        reload(0, false, &logged);
     else
         ev_break(loop, EVBREAK_ALL);
 }

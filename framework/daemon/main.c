@@ -3,6 +3,7 @@
 #include "base/supervisor.h"
 #include "base/usage.h"
 #include "daemon/control.h"
+#include "daemon/crash_guard.h"
 #include "daemon/database.h"
 #include "daemon/loop.h"
 #include "daemon/reload.h"
@@ -84,9 +85,11 @@ static bool serve(const char *control_socket, struct error *error)
         log_info("listening on %s port %u", pp_dotted(config->site.address),
                  config->site.openflow_port);
         warn_if_unprotected();
+        warn_of_configuration();
         service_begin();
         loop_run();
         log_info("stopping; the switches keep their flows");
+        reload_keep_running();
         streams_close_all();
     }
     unlink(control_socket ? control_socket : loader_config()->control_socket);
@@ -101,14 +104,17 @@ int main(int count, char **words)
     log_setup("periplusd", arguments.verbose ? PP_LOG_DEBUG : PP_LOG_INFO);
     signal(SIGPIPE, SIG_IGN);
     signal(SIGHUP, SIG_IGN); /* until the loop can act on it */
-    bool succeeded = load(arguments.config, &error) &&
-                     (arguments.check || serve(arguments.control_socket, &error));
+    bool succeeded = arguments.check ? load(arguments.config, &error)
+                                     : load_to_run(arguments.config, &error) &&
+                                           serve(arguments.control_socket, &error);
     if (!succeeded) {
         log_error("%s", error.text);
         supervisor_status(error.text);
     } else if (arguments.check) {
+        warn_of_configuration();
         printf("%s is valid\n", arguments.config);
     }
     loader_unload();
+    crash_guard_end();
     return succeeded ? EXIT_SUCCESS : EXIT_FAILURE;
 }

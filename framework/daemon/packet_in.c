@@ -52,7 +52,7 @@ bool packet_in_read(struct session *session, struct pp_cursor body)
 
     if (!of_read_packet_in(body, &port, &frame))
         return false;
-    if (session->phase != SESSION_ADMITTED)
+    if (session->state != SESSION_ADMITTED)
         return true;
     counters_add(NULL, "packet-ins");
     if (is_within_limits(session, port))

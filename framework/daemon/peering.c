@@ -73,16 +73,34 @@ static void put_message(struct peering *peering, const void *message, size_t len
     buffer_bytes(out, message, length);
 }
 
+/* Ends the connection if not. */
+static bool is_authentic(struct peering *peering)
+{
+    struct error why;
+    bool authentic = tls_authenticates_controller(peering->stream.tls, peering->root, &why);
+
+    if (!authentic)
+        on_refusal(&peering->stream, why.text);
+    return authentic;
+}
+
+static void on_greeting(struct peering *peering)
+{
+    struct peering *earlier = find(peering->root, true);
+
+    if (earlier)
+        on_failure(&earlier->stream, "a new connection takes its place");
+    peering->greeted = true;
+    log_info("the controller at %s is connected", switches_title(peering->root));
+    publish(.topic = PP_EVENT_PEER_CONNECTED, .address = peering->root);
+}
+
 static void on_message(struct peering *peering, struct pp_cursor message)
 {
-    if (!peering->greeted) {
-        struct peering *earlier = find(peering->root, true);
-        if (earlier)
-            on_failure(&earlier->stream, "a new connection takes its place");
-        peering->greeted = true;
-        log_info("the controller at %s is connected", switches_title(peering->root));
-        publish(.topic = PP_EVENT_PEER_CONNECTED, .address = peering->root);
-    }
+    if (!peering->greeted && is_authentic(peering))
+        on_greeting(peering);
+    if (!peering->greeted)
+        return;
     peering->heard_ms = monotonic_ms();
     if (message.left)
         publish(.topic = PP_EVENT_PEER_MESSAGE, .address = peering->root, .data = message.at,
@@ -230,9 +248,7 @@ bool platform_peer_send(uint32_t root, const void *message, size_t length)
 
 void peerings_review(void)
 {
-    struct error why;
-
     for (size_t i = 0; i < all.count; i++)
-        if (all.items[i]->greeted && !tls_vouches_for_controller(all.items[i]->stream.tls, &why))
-            on_refusal(&all.items[i]->stream, why.text);
+        if (all.items[i]->greeted)
+            is_authentic(all.items[i]);
 }

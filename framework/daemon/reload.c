@@ -1,29 +1,101 @@
 #include "daemon/reload.h"
 
 #include "daemon/admission.h"
+#include "daemon/confirmed.h"
+#include "daemon/crash_guard.h"
+#include "daemon/cut_off.h"
 #include "daemon/database.h"
+#include "daemon/loop.h"
 #include "daemon/peering.h"
 #include "daemon/trust.h"
-#include "host/loader.h"
+#include "host/storage.h"
+#include "host/unmatched.h"
 
 #include <ev.h>
 
 static const char *config_path;
 static struct config *fallback; /* while a reload awaits confirmation */
 static SSL_CTX *fallback_trust; /* kept, since its files may have been replaced */
-static ev_timer deadline;
+static ev_timer deadline, probation;
+
+/* A configuration that nobody was asked to confirm counts as confirmed once it has run this long.
+ */
+static const double PROBATION_S = 60;
+
+/* Takes over `config`. */
+static bool load_modules(struct config *config, struct error *error)
+{
+    char *bundled = library_bundled_directory(error);
+    SSL_CTX *trust = NULL;
+
+    if (!bundled)
+        config_free(config);
+    bool loaded =
+        bundled && loader_load(config, bundled, error) && trust_read(config, &trust, error);
+    free(bundled);
+    trust_adopt(trust);
+    return loaded;
+}
 
 bool load(const char *path, struct error *error)
 {
-    char *bundled = library_bundled_directory(error);
+    struct config *config = config_load(path, error);
+
     config_path = path;
-    struct config *config = bundled ? config_load(path, error) : NULL;
-    bool loaded = config && loader_load(config, bundled, error);
-    free(bundled);
-    SSL_CTX *trust = NULL;
-    loaded = loaded && trust_read(config, &trust, error);
-    trust_adopt(trust);
-    return loaded;
+    return config && load_modules(config, error);
+}
+
+void reload_keep_running(void)
+{
+    if (!fallback)
+        confirmed_store(loader_config());
+}
+
+static void on_probation_over(struct ev_loop *loop, ev_timer *timer, int events)
+{
+    (void)events;
+    ev_timer_stop(loop, timer);
+    reload_keep_running();
+}
+
+static void begin_probation(void)
+{
+    ev_timer_stop(EV_DEFAULT, &probation);
+    ev_timer_init(&probation, on_probation_over, PROBATION_S, 0);
+    ev_timer_start(EV_DEFAULT, &probation);
+}
+
+/* systemd names a service's own directory in the environment. */
+bool load_to_run(const char *path, struct error *error)
+{
+    struct config *config = config_load(path, error);
+
+    config_path = path;
+    if (!config)
+        return false;
+    storage_open(config->state_directory ? config->state_directory : getenv("STATE_DIRECTORY"));
+    struct config *confirmed = confirmed_choose(config, path);
+    crash_guard_set_timeout(config->module_timeout_s);
+    crash_guard_begin();
+    begin_probation();
+    if (confirmed && load_modules(confirmed, error)) {
+        config_free(config);
+        return true;
+    }
+    if (confirmed)
+        log_warning("the last confirmed configuration cannot be loaded (%s); running %s after all",
+                    error->text, path);
+    loader_unload();
+    return load_modules(config, error);
+}
+
+void warn_of_configuration(void)
+{
+    cut_off_warn();
+    if (loop_rediscovery_is_over())
+        unmatched_warn();
+    else
+        unmatched_warn_of_strays();
 }
 
 void warn_if_unprotected(void)
@@ -34,11 +106,11 @@ void warn_if_unprotected(void)
 }
 
 /* Exchanges both for those that are not in use afterwards. */
-static bool apply(struct config **config, SSL_CTX **trust, struct error *error)
+static bool apply(struct config **config, SSL_CTX **trust, reload_check *check, struct error *error)
 {
     SSL_CTX *before = trust_current();
 
-    if (!loader_reconfigure(config, error))
+    if (!loader_reconfigure(config, check, error))
         return false;
     if (before)
         SSL_CTX_up_ref(before);
@@ -46,6 +118,8 @@ static bool apply(struct config **config, SSL_CTX **trust, struct error *error)
     *trust = before;
     if (before)
         warn_if_unprotected();
+    crash_guard_set_timeout(loader_config()->module_timeout_s);
+    warn_of_configuration();
     admission_review();
     peerings_review();
     databases_review();
@@ -65,7 +139,7 @@ static void roll_back(struct ev_loop *loop, ev_timer *timer, int events)
 {
     struct error error;
     (void)loop, (void)timer, (void)events;
-    if (apply(&fallback, &fallback_trust, &error))
+    if (apply(&fallback, &fallback_trust, NULL, &error))
         log_warning("the reload was not confirmed, and is undone; %s still holds it, so mend that "
                     "before a restart",
                     config_path);
@@ -74,14 +148,28 @@ static void roll_back(struct ev_loop *loop, ev_timer *timer, int events)
     drop_fallback();
 }
 
-bool reload(unsigned confirm_s, struct error *error)
+/* The new configuration may crash as it loads, so the disk must know of it first. */
+static void prepare_for_crash(const struct config *next, unsigned confirm_s)
+{
+    reload_keep_running();
+    if (confirm_s)
+        confirmed_distrust(next);
+}
+
+bool reload(unsigned confirm_s, bool force, struct error *error)
 {
     error_set(
         error,
         "an earlier reload awaits `periplusctl confirm`; confirm it, or wait until it is undone");
     struct config *config = fallback ? NULL : config_load(config_path, error);
     SSL_CTX *trust = NULL;
-    if (!config || !trust_read(config, &trust, error) || !apply(&config, &trust, error)) {
+    bool read = config && trust_read(config, &trust, error);
+
+    if (read)
+        prepare_for_crash(config, confirm_s);
+    if (!read || !apply(&config, &trust, confirm_s || force ? NULL : cut_off_check, error)) {
+        if (read && confirm_s)
+            confirmed_withdraw_distrust();
         config_free(config);
         SSL_CTX_free(trust);
         error_set(error, "%s (the running configuration stays)", error->text);
@@ -92,10 +180,13 @@ bool reload(unsigned confirm_s, struct error *error)
     fallback = config;
     fallback_trust = trust;
     ev_timer_init(&deadline, roll_back, confirm_s, 0);
-    if (confirm_s)
+    if (confirm_s) {
         ev_timer_start(EV_DEFAULT, &deadline);
-    else
-        drop_fallback();
+        return true;
+    }
+    drop_fallback();
+    confirmed_trust_files();
+    begin_probation();
     return true;
 }
 
@@ -106,6 +197,8 @@ bool reload_confirm(struct error *error)
             error,
             "no reload awaits confirmation; if one did, its time has run out and it is undone");
     drop_fallback();
+    reload_keep_running();
+    confirmed_trust_files();
     log_info("the reload is confirmed");
     return true;
 }

@@ -1,6 +1,8 @@
 #include "daemon/tls.h"
 
 #include "daemon/trust.h"
+#include "host/complaint.h"
+#include "host/loader.h"
 
 #include <periplus/packet.h>
 
@@ -141,7 +143,7 @@ static bool is_trusted_as(const struct tls *tls, enum tls_role role, struct erro
         error);
 }
 
-bool tls_vouches_for(const struct tls *tls, uint32_t address, struct error *error)
+bool tls_authenticates_switch(const struct tls *tls, uint32_t address, struct error *error)
 {
     if (!trust_current())
         return true;
@@ -153,7 +155,48 @@ bool tls_vouches_for(const struct tls *tls, uint32_t address, struct error *erro
                    holder ? pp_dotted(holder) : "no address", pp_dotted(address));
 }
 
-bool tls_vouches_for_controller(const struct tls *tls, struct error *error)
+/* 0 if it names none. One from another authority may well name the anycast address. */
+static uint32_t bound_root(const X509 *certificate)
 {
-    return !trust_current() || is_trusted_as(tls, TLS_CONTROLLER, error);
+    const struct pp_site *site = &loader_config()->site;
+    uint32_t address = certificate_address(certificate);
+
+    return address != site->address && pp_site_contains(site, address) ? address : 0;
+}
+
+/* The first release issued only certificates that name no root, and those must go on working. */
+bool tls_authenticates_controller(const struct tls *tls, uint32_t root, struct error *error)
+{
+    uint8_t bytes[4];
+
+    if (!trust_current())
+        return true;
+    if (!is_trusted_as(tls, TLS_CONTROLLER, error))
+        return false;
+    X509 *certificate = SSL_get0_peer_certificate(tls->ssl);
+    uint32_t bound = bound_root(certificate);
+    pp_write(bytes, root, sizeof bytes);
+    if (bound == root || X509_check_ip(certificate, bytes, sizeof bytes, 0) == 1)
+        return true;
+    error_set(error, "its certificate is for %s%s; run periplus-pki issue for controller.%s",
+              bound ? "the root " : "no particular root", bound ? pp_dotted(bound) : "",
+              pp_dotted(root));
+    if (bound || loader_config()->guards.tls.bound_peers_only)
+        return false;
+    complain(NULL, "peers-unbound", "the controller at %s could pose as any other: %s",
+             pp_dotted(root), error->text);
+    return true;
+}
+
+void tls_identity(const struct tls *tls, char identity[PP_IDENTITY_SIZE])
+{
+    const X509 *certificate = tls ? SSL_get0_peer_certificate(tls->ssl) : NULL;
+    uint8_t digest[SHA256_DIGEST_LENGTH];
+
+    *identity = '\0';
+    if (!certificate || !X509_pubkey_digest(certificate, EVP_sha256(), digest, NULL))
+        return;
+    int used = snprintf(identity, PP_IDENTITY_SIZE, "sha256:");
+    for (size_t i = 0; i < sizeof digest; i++)
+        used += snprintf(identity + used, PP_IDENTITY_SIZE - (size_t)used, "%02x", digest[i]);
 }

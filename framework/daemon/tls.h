@@ -26,8 +26,11 @@ bool tls_decrypt(struct tls *tls, const void *bytes, size_t length, struct buffe
 void tls_encrypt(struct tls *tls, struct buffer *plain, struct buffer *wire);
 
 /* Whether the peer's certificate is this switch's, and is still trusted. `tls` may be NULL. */
-bool tls_vouches_for(const struct tls *tls, uint32_t address, struct error *error);
-/* Whether it is a controller's, and is still trusted. `tls` may be NULL. */
-bool tls_vouches_for_controller(const struct tls *tls, struct error *error);
+bool tls_authenticates_switch(const struct tls *tls, uint32_t address, struct error *error);
+/* Whether it is a controller's, is still trusted, and is not for another root than this one. `tls`
+ * may be NULL. */
+bool tls_authenticates_controller(const struct tls *tls, uint32_t root, struct error *error);
+/* Which box the peer is, by its public key; empty if `tls` is NULL. */
+void tls_identity(const struct tls *tls, char identity[PP_IDENTITY_SIZE]);
 
 #endif

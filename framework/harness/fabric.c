@@ -20,7 +20,8 @@ struct fake_switch {
     bool stalled;
     pp_ticket unconfirmed;
     size_t bundles;
-    PP_ARRAY(uint64_t) cookies;
+    PP_ARRAY(struct found_flow) flows;
+    char *rejected_module, *rejected_set; /* each may be NULL */
 };
 
 static PP_ARRAY(struct fake_switch) fakes;
@@ -29,23 +30,72 @@ static void apply(struct fake_switch *fake, const struct flow_change *change)
 {
     fake->bundles++;
     for (size_t i = 0; i < change->deletions.count; i++)
-        for (size_t place = fake->cookies.count; place-- > 0;)
-            if (fake->cookies.items[place] == change->deletions.items[i])
-                fake->cookies.items[place] = fake->cookies.items[--fake->cookies.count];
-    for (size_t i = 0; i < change->additions.count; i++)
-        pp_append(fake->cookies, change->additions.items[i].flow->cookie);
+        for (size_t place = fake->flows.count; place-- > 0;)
+            if (fake->flows.items[place].cookie == change->deletions.items[i])
+                fake->flows.items[place] = fake->flows.items[--fake->flows.count];
+    for (size_t i = 0; i < change->additions.count; i++) {
+        struct flow_addition added = change->additions.items[i];
+        pp_append(fake->flows, (struct found_flow){added.flow->cookie,
+                                                   {sizeof(struct pp_found_flow)},
+                                                   flow_set_noted_id(added.set)});
+    }
 }
 
+static void hand_over_flows(pp_switch_id sw)
+{
+    const struct fake_switch *fake = pp_item(fakes, sw);
+
+    flows_observe(sw, fake->flows.items, fake->flows.count);
+}
+
+/* The cookie of the first flow that the switch rejects, or 0. */
+static uint64_t find_rejected(const struct fake_switch *fake, const struct flow_change *change)
+{
+    for (size_t i = 0; fake->rejected_module && i < change->additions.count; i++) {
+        const struct pp_flow_set *set = change->additions.items[i].set;
+        if (!strcmp(set->module->name, fake->rejected_module) &&
+            (!fake->rejected_set || !strcmp(set->name, fake->rejected_set)))
+            return change->additions.items[i].flow->cookie;
+    }
+    return 0;
+}
+
+/* After a rejection the controller reads the switch's flows again, and sends the rest. */
 void platform_flows_changed(pp_switch_id sw)
 {
     struct fake_switch *fake = pp_item(fakes, sw);
     struct flow_change change;
-    if (flows_take_change(sw, &change))
-        apply(fake, &change);
-    fake->unconfirmed = change.ticket;
-    if (!fake->stalled)
-        flows_confirm(sw, change.ticket);
+    bool differs = flows_take_change(sw, &change);
+    uint64_t rejected = find_rejected(fake, &change);
+
+    if (rejected) {
+        fake->unconfirmed = 0;
+        flows_refuse(sw, rejected, "the test has told it to");
+        hand_over_flows(sw);
+    } else {
+        if (differs)
+            apply(fake, &change);
+        fake->unconfirmed = change.ticket;
+        if (!fake->stalled)
+            flows_confirm(sw, change.ticket);
+    }
     flow_change_free(&change);
+}
+
+static void set_rejected(struct fake_switch *fake, const char *module, const char *set)
+{
+    free(fake->rejected_module);
+    free(fake->rejected_set);
+    fake->rejected_module = module ? pp_duplicate_text(module) : NULL;
+    fake->rejected_set = set ? pp_duplicate_text(set) : NULL;
+}
+
+void pp_harness_reject(pp_switch_id sw, const char *module, const char *set)
+{
+    set_rejected(pp_item(fakes, sw), module, set);
+    if (switches_connected(sw))
+        flows_forgive(sw);
+    fabric_settle();
 }
 
 void platform_dismiss(pp_switch_id sw)
@@ -74,8 +124,10 @@ void fabric_settle(void)
 
 void fabric_clear(void)
 {
-    for (size_t i = 0; i < fakes.count; i++)
-        free(fakes.items[i].cookies.items);
+    for (size_t i = 0; i < fakes.count; i++) {
+        free(fakes.items[i].flows.items);
+        set_rejected(&fakes.items[i], NULL, NULL);
+    }
     fakes.count = 0;
 }
 
@@ -99,17 +151,6 @@ static uint64_t mac_of(uint32_t address, uint16_t port)
     return UINT64_C(0x06) << 40 | (uint64_t)(address & 0xffffff) << 16 | port;
 }
 
-static void hand_over_flows(pp_switch_id sw)
-{
-    const struct fake_switch *fake = pp_item(fakes, sw);
-    PP_ARRAY(struct found_flow) found = {0};
-    for (size_t i = 0; i < fake->cookies.count; i++)
-        pp_append(found,
-                  (struct found_flow){fake->cookies.items[i], {sizeof(struct pp_found_flow)}});
-    flows_observe(sw, found.items, found.count);
-    free(found.items);
-}
-
 static struct pp_port port_of(uint32_t address, uint16_t number)
 {
     struct pp_port port = {sizeof port, number, mac_of(address, number), true, true};
@@ -123,24 +164,24 @@ void fabric_connect(uint32_t address, bool root, uint16_t port_count)
     for (uint16_t i = 0; i < port_count; i++)
         ports[i] = port_of(address, i + 1);
     hand_over_flows(switches_connect(
-        (struct switch_identity){address, address, root, FIRST_SESSION_PORT}, ports, port_count));
+        (struct switch_claim){address, address, root, FIRST_SESSION_PORT}, ports, port_count));
     free(ports);
 }
 
 pp_switch_id pp_harness_connect(const char *address, bool root, uint16_t session_port)
 {
-    struct switch_identity identity = {.root = root, .session_port = session_port};
+    struct switch_claim claim = {.root = root, .session_port = session_port};
     PP_ARRAY(struct pp_port) ports = {0};
-    if (!pp_parse_address(address, &identity.address))
+    if (!pp_parse_address(address, &claim.address))
         return 0;
-    identity.dpid = identity.address;
-    const struct switch_record *known = switches_find(identity.address);
+    claim.dpid = claim.address;
+    const struct switch_record *known = switches_find(claim.address);
     for (size_t i = 0; known && i < known->ports.count; i++)
         pp_append(ports, known->ports.items[i]);
     pp_append(ports,
-              (struct pp_port){sizeof(struct pp_port), PP_PORT_LOCAL, mac_of(identity.address, 0)});
+              (struct pp_port){sizeof(struct pp_port), PP_PORT_LOCAL, mac_of(claim.address, 0)});
     pp_harness_disconnect(known ? known->view.id : 0);
-    pp_switch_id sw = switches_connect(identity, ports.items, ports.count);
+    pp_switch_id sw = switches_connect(claim, ports.items, ports.count);
     free(ports.items);
     hand_over_flows(sw);
     tables_report(sw);
@@ -162,7 +203,9 @@ struct pp_endpoint pp_harness_add_port(pp_switch_id sw, const char *name)
     const struct switch_record *record = switches_get(sw);
     if (!record || record->ports.count == PP_PORT_MAX)
         return (struct pp_endpoint){0};
-    uint16_t number = (uint16_t)(record->ports.count + 1);
+    uint16_t number = 1;
+    while (number <= record->ports.count && record->ports.items[number - 1].number == number)
+        number++;
     struct pp_port port = port_of(record->view.address, number);
     if (name)
         snprintf(port.name, sizeof port.name, "%s", name);
@@ -170,6 +213,18 @@ struct pp_endpoint pp_harness_add_port(pp_switch_id sw, const char *name)
     tables_add_row(sw, port.name);
     fabric_settle();
     return (struct pp_endpoint){sw, number};
+}
+
+void pp_harness_remove_port(struct pp_endpoint port)
+{
+    const struct pp_port *known = switches_port(port.sw, port.port);
+
+    if (!known)
+        return;
+    struct pp_port removed = *known;
+    switches_update_port(port.sw, &removed, true);
+    tables_remove_row(port.sw, removed.name);
+    fabric_settle();
 }
 
 void pp_harness_set_port(struct pp_endpoint port, bool carrier, bool live)

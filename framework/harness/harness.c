@@ -4,6 +4,7 @@
 #include "host/flow_set.h"
 #include "host/host.h"
 #include "host/loader.h"
+#include "host/storage.h"
 
 #include <dlfcn.h>
 #include <libgen.h>
@@ -12,8 +13,10 @@
 
 static const struct pp_descriptor descriptor = {sizeof descriptor, PP_INTERFACE_VERSION, "test"};
 static const struct section no_options;
-static struct module own = {
-    {sizeof own.self, &host_functions}, &descriptor, "test", .section = &no_options};
+static struct module own = {{sizeof own.self, &host_functions, .id = UINT32_MAX},
+                            &descriptor,
+                            "test",
+                            .section = &no_options};
 
 struct pp_module *pp_harness_self(void)
 {
@@ -38,6 +41,7 @@ bool pp_harness_start(const char *config)
     records_begin();
     flow_sets_keep_text();
     struct config *parsed = config_parse(CONFIG_NAME, config, &error);
+    storage_open(parsed ? parsed->state_directory : NULL);
     bool started =
         parsed && loader_load(parsed, bundled_directory(), &error) && loader_start(&error);
     if (!started) {
@@ -52,7 +56,7 @@ bool pp_harness_reload(const char *config)
 {
     struct error error;
     struct config *parsed = config_parse(CONFIG_NAME, config, &error);
-    bool reloaded = parsed && loader_reconfigure(&parsed, &error);
+    bool reloaded = parsed && loader_reconfigure(&parsed, NULL, &error);
     config_free(parsed);
     for (pp_switch_id sw = 1; reloaded && sw <= pp_switch_count(&own.self); sw++)
         tables_report(sw);
@@ -67,6 +71,7 @@ void pp_harness_stop(void)
     loader_unload();
     host_release(&own.self);
     host_clear();
+    storage_open(NULL);
     fabric_clear();
     tables_clear();
     clock_clear();

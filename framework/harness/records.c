@@ -42,12 +42,23 @@ void records_begin(void)
     events_subscribe(pp_harness_self(), PP_EVENT_ANY, on_event);
 }
 
-void records_clear(void)
+static void free_records(void)
 {
     for (size_t i = 0; i < kept.count; i++)
         free(kept.items[i]);
     kept.count = events.count = packets.count = packets_taken = 0;
     buffer_free(&log_text);
+}
+
+void pp_harness_clear_records(void)
+{
+    fabric_settle();
+    free_records();
+}
+
+void records_clear(void)
+{
+    free_records();
     log_divert(NULL);
 }
 

@@ -9,7 +9,7 @@
 static PP_ARRAY(json_t *) tables; /* by switch: {interface: {column: {key: value}}} */
 static PP_ARRAY(pp_switch_id) changed;
 
-static json_t *member(json_t *object, const char *key)
+static json_t *object_at(json_t *object, const char *key)
 {
     if (!json_object_get(object, key))
         json_object_set_new(object, key, json_object());
@@ -55,13 +55,24 @@ void tables_report(pp_switch_id sw)
 
 void tables_add_row(pp_switch_id sw, const char *interface)
 {
-    member(table_of(sw), interface);
+    object_at(table_of(sw), interface);
     tables_report(sw);
+}
+
+void tables_remove_row(pp_switch_id sw, const char *interface)
+{
+    json_t *update = json_pack("{s:{}}", interface);
+    struct error error;
+
+    json_object_del(table_of(sw), interface);
+    if (switches_connected(sw) && !settings_observe(sw, update, &error))
+        log_error("%s", error.text);
+    json_decref(update);
 }
 
 static void store(pp_switch_id sw, struct pp_setting setting)
 {
-    json_t *map = member(member(table_of(sw), setting.interface), setting.column);
+    json_t *map = object_at(object_at(table_of(sw), setting.interface), setting.column);
     if (setting.value)
         json_object_set_new(map, setting.key, json_string(setting.value));
     else

@@ -25,6 +25,7 @@ void fabric_clear(void);
 
 /* tables.c: their databases. */
 void tables_add_row(pp_switch_id sw, const char *interface);
+void tables_remove_row(pp_switch_id sw, const char *interface);
 void tables_report(pp_switch_id sw);
 /* False if no switch had a change waiting. */
 bool tables_apply_changes(void);

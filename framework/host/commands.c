@@ -5,18 +5,12 @@
 #include "host/journal.h"
 #include "host/notes.h"
 #include "host/reports.h"
+#include "host/running.h"
 
 struct command {
     struct pp_module *self;
     char *name;
     pp_command_handler *handler;
-};
-
-struct pp_reply {
-    json_t *value;
-    PP_ARRAY(json_t *) open;
-    struct error *error;
-    bool failed;
 };
 
 static json_t *forget(struct switch_record *record, struct error *error)
@@ -38,6 +32,7 @@ static const struct report {
     {"events", journal_report},
     {"flows", NULL, report_flows},
     {"missing", report_missing, .yields = true},
+    {"neighbours", NULL, report_neighbours, .yields = true},
     {"forget", NULL, forget, .yields = true},
 };
 
@@ -59,17 +54,12 @@ void commands_release(struct pp_module *self)
 }
 
 static json_t *run_command(const struct command *command, const char *const *arguments,
-                           size_t count, struct error *error)
+                           size_t count, struct asker *asker, struct error *error)
 {
-    struct pp_reply reply = {.error = error};
-    command->handler(command->self, arguments, count, &reply);
-    for (size_t i = 0; i < reply.open.count; i++)
-        json_decref(reply.open.items[i]);
-    free(reply.open.items);
-    if (!reply.failed)
-        return reply.value ? reply.value : json_null();
-    json_decref(reply.value);
-    return NULL;
+    struct pp_reply *reply = reply_begin(command->self, asker);
+
+    RUN_IN(command->self, command->handler(command->self, arguments, count, reply));
+    return reply_collect(reply, error);
 }
 
 static json_t *run_report(const struct report *report, const char *const *arguments, size_t count,
@@ -116,70 +106,17 @@ bool commands_exist(const char *name)
 json_t *commands_run(const char *name, const char *const *arguments, size_t count,
                      struct error *error)
 {
+    return commands_ask(name, arguments, count, NULL, error);
+}
+
+json_t *commands_ask(const char *name, const char *const *arguments, size_t count,
+                     struct asker *asker, struct error *error)
+{
     for (size_t i = 0; i < PP_COUNT(reports); i++)
         if (!strcmp(reports[i].name, name) && !(reports[i].yields && find_command(name)))
             return run_report(&reports[i], arguments, count, error);
     if (find_command(name))
-        return run_command(find_command(name), arguments, count, error);
+        return run_command(find_command(name), arguments, count, asker, error);
     explain_unknown(name, error);
     return NULL;
-}
-
-static void put(struct pp_reply *reply, const char *key, json_t *value)
-{
-    json_t *parent = reply->open.count ? reply->open.items[reply->open.count - 1] : NULL;
-    if (json_is_array(parent)) {
-        json_array_append_new(parent, value);
-    } else if (parent) {
-        json_object_set_new(parent, key, value);
-    } else {
-        json_decref(reply->value);
-        reply->value = value;
-    }
-}
-
-static void open_container(struct pp_reply *reply, const char *key, json_t *container)
-{
-    put(reply, key, json_incref(container));
-    pp_append(reply->open, container);
-}
-
-void reply_object(struct pp_reply *reply, const char *key)
-{
-    open_container(reply, key, json_object());
-}
-
-void reply_array(struct pp_reply *reply, const char *key)
-{
-    open_container(reply, key, json_array());
-}
-
-void reply_close(struct pp_reply *reply)
-{
-    if (reply->open.count)
-        json_decref(reply->open.items[--reply->open.count]);
-}
-
-void reply_text(struct pp_reply *reply, const char *key, const char *text)
-{
-    put(reply, key, text ? json_safe_text(text) : json_null());
-}
-
-void reply_int(struct pp_reply *reply, const char *key, int64_t value)
-{
-    put(reply, key, json_integer(value));
-}
-
-void reply_bool(struct pp_reply *reply, const char *key, bool value)
-{
-    put(reply, key, json_boolean(value));
-}
-
-void reply_error(struct pp_reply *reply, const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(reply->error->text, sizeof reply->error->text, format, arguments);
-    va_end(arguments);
-    reply->failed = true;
 }

@@ -1,6 +1,7 @@
 #include "host/events.h"
 
 #include "host/journal.h"
+#include "host/running.h"
 
 #include <periplus/memory.h>
 
@@ -52,8 +53,11 @@ void events_publish(const struct pp_event *event)
 
 void events_tell(struct pp_module *self, struct pp_event event)
 {
+    void *data = event.data ? pp_duplicate(event.data, event.length) : NULL;
+
     event.size = sizeof event;
-    pp_append(queue, (struct queued){event, .only_for = self});
+    event.data = data;
+    pp_append(queue, (struct queued){event, .data = data, .only_for = self});
 }
 
 static void deliver(struct pp_event event, const struct pp_module *only_for)
@@ -62,7 +66,7 @@ static void deliver(struct pp_event event, const struct pp_module *only_for)
         struct subscription to = subscriptions.items[i];
         if ((!only_for || only_for == to.self) &&
             (!strcmp(to.topic, event.topic) || !strcmp(to.topic, PP_EVENT_ANY)))
-            to.handler(to.self, &event);
+            RUN_IN(to.self, to.handler(to.self, &event));
     }
 }
 

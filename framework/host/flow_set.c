@@ -17,15 +17,23 @@ struct pp_flow_set *flow_set_new(struct pp_module *self, pp_switch_id sw, const 
     *set = (struct pp_flow_set){.module = module,
                                 .sw = sw,
                                 .name = pp_duplicate_text(name),
-                                .tag = cookie_of_set(module->name, name)};
+                                .tag = cookie_of_set(module->name, name),
+                                .id = id_of_set(module->name, name)};
     return set;
+}
+
+/* A module has only a few sets whose names are plain words, and every join would pay for their
+ * notes. */
+uint64_t flow_set_noted_id(const struct pp_flow_set *set)
+{
+    return set->name[strspn(set->name, "abcdefghijklmnopqrstuvwxyz")] ? set->id : 0;
 }
 
 void flow_set_add(struct pp_flow_set *set, const struct pp_flow *flow)
 {
     struct of_flow encoded;
     struct error error;
-    if (!of_flow_encode(flow, set->tag, &encoded, &error)) {
+    if (!of_flow_encode_noted(flow, set->tag, flow_set_noted_id(set), &encoded, &error)) {
         log_error("%s: set %s has a malformed flow in stage %s, and is ignored: %s",
                   set->module->name, set->name, stage_name(flow->stage), error.text);
         set->malformed = true;
@@ -58,10 +66,12 @@ void flow_set_free(struct pp_flow_set *set)
     free(set);
 }
 
-bool flow_set_holds(const struct pp_flow_set *set, uint64_t cookie)
+const struct of_flow *flow_set_find(const struct pp_flow_set *set, uint64_t cookie)
 {
-    return set->flows.count && bsearch(&(struct of_flow){.cookie = cookie}, set->flows.items,
-                                       set->flows.count, sizeof(struct of_flow), compare_cookies);
+    if (!set->flows.count)
+        return NULL;
+    return bsearch(&(struct of_flow){.cookie = cookie}, set->flows.items, set->flows.count,
+                   sizeof(struct of_flow), compare_cookies);
 }
 
 bool flow_sets_equal(const struct pp_flow_set *a, const struct pp_flow_set *b)

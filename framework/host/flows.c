@@ -1,9 +1,12 @@
 #include "host/flows.h"
 
+#include "host/complaint.h"
 #include "host/events.h"
 #include "host/platform.h"
+#include "host/refusals.h"
 #include "host/switches.h"
 #include "openflow/cookie.h"
+#include "openflow/format.h"
 
 #include <search.h>
 #include <sys/queue.h>
@@ -18,20 +21,14 @@ struct declaration {
     LIST_ENTRY(declaration) peers;
 };
 
-/* How one module's flows have fared in this session. */
-struct standing {
-    uint64_t module_cookie;
-    bool tried;
-    char *refusal;
-};
-
 struct table {
     void *by_tag;
     LIST_HEAD(, declaration) declarations;
     PP_ARRAY(struct declaration *) stale;
     PP_ARRAY(struct found_flow) found; /* installed, and claimed by no declaration */
     PP_ARRAY(uint64_t) orphans;        /* installed by a module that has gone */
-    PP_ARRAY(struct standing) standings;
+    PP_ARRAY(uint64_t) tried; /* the cookies of the modules that have sent flows in this session */
+    refusal_list refusals;
     pp_ticket issued, confirmed;
     bool sweep, announced;
 };
@@ -49,13 +46,19 @@ static struct table *table_of(pp_switch_id sw)
     return *table;
 }
 
-static struct standing *standing_of(struct table *table, uint64_t module_cookie)
+static bool has_tried(const struct table *table, const struct module *module)
 {
-    for (size_t i = 0; i < table->standings.count; i++)
-        if (table->standings.items[i].module_cookie == module_cookie)
-            return &table->standings.items[i];
-    pp_append(table->standings, (struct standing){.module_cookie = module_cookie});
-    return &table->standings.items[table->standings.count - 1];
+    for (size_t i = 0; i < table->tried.count; i++)
+        if (table->tried.items[i] == module->cookie)
+            return true;
+    return false;
+}
+
+static void forget_tried(struct table *table, const struct module *module)
+{
+    for (size_t i = table->tried.count; i-- > 0;)
+        if (table->tried.items[i] == module->cookie)
+            pp_remove_at(table->tried, i);
 }
 
 static int compare_tags(const void *a, const void *b)
@@ -120,30 +123,32 @@ static void mark_stale(struct table *table, struct declaration *item)
     flows_recheck(item->set->sw);
 }
 
-static bool found_with_tag(const struct table *table, uint64_t tag)
+/* A flow with no note of its set is known by its cookie alone. */
+static bool may_belong_to(const struct found_flow *found, const struct pp_flow_set *set)
+{
+    return (found->cookie & COOKIE_SET_MASK) == set->tag &&
+           (!found->set_id || found->set_id == set->id);
+}
+
+static bool was_found(const struct table *table, const struct pp_flow_set *set)
 {
     for (size_t i = 0; i < table->found.count; i++)
-        if ((table->found.items[i].cookie & COOKIE_SET_MASK) == tag)
+        if (may_belong_to(&table->found.items[i], set))
             return true;
     return false;
 }
 
-static void forgive(struct table *table, struct standing *standing)
+/* What was held back is not yet confirmed, whatever its ticket, and may well be rejected again. */
+static void offer_again(struct table *table)
 {
-    if (!standing->refusal)
-        return;
-    free(standing->refusal);
-    *standing = (struct standing){.module_cookie = standing->module_cookie};
-    /* What was held back is not yet confirmed, whatever its ticket. */
     table->confirmed = 0;
+    table->tried.count = 0;
 }
 
 void flows_forgive(pp_switch_id sw)
 {
-    struct table *table = table_of(sw);
-
-    for (size_t i = 0; i < table->standings.count; i++)
-        forgive(table, &table->standings.items[i]);
+    if (refusals_lift(&table_of(sw)->refusals, NULL))
+        offer_again(table_of(sw));
     flows_recheck(sw);
 }
 
@@ -156,8 +161,7 @@ pp_ticket flows_declare(struct pp_flow_set *set)
     struct table *table = table_of(set->sw);
     struct declaration *item = find_declaration(table, set);
     flow_set_seal(set);
-    if (item ? flow_sets_equal(item->set, set)
-             : !set->flows.count && !found_with_tag(table, set->tag)) {
+    if (item ? flow_sets_equal(item->set, set) : !set->flows.count && !was_found(table, set)) {
         flow_set_free(set);
         return item ? item->ticket : table->issued;
     }
@@ -165,7 +169,8 @@ pp_ticket flows_declare(struct pp_flow_set *set)
         flow_set_free(item->set);
     else
         item = add_declaration(table, set->tag);
-    forgive(table, standing_of(table, set->module->cookie));
+    if (refusals_lift_for_set(&table->refusals, set))
+        offer_again(table);
     item->set = set;
     mark_stale(table, item);
     return item->ticket = ++table->issued;
@@ -174,7 +179,7 @@ pp_ticket flows_declare(struct pp_flow_set *set)
 bool flows_confirmed(struct pp_module *self, pp_switch_id sw, pp_ticket ticket)
 {
     return ticket && switches_connected(sw) && table_of(sw)->confirmed >= ticket &&
-           !standing_of(table_of(sw), module_of(self)->cookie)->refusal;
+           !refusals_cover(&table_of(sw)->refusals, module_of(self), ticket);
 }
 
 const struct pp_found_flow *flows_found(struct pp_module *self, pp_switch_id sw, size_t index)
@@ -205,9 +210,8 @@ static void disown(struct table *table, const struct module *module)
 void flows_release(struct pp_module *self)
 {
     for (pp_switch_id sw = 1; sw <= switches_count(); sw++) {
-        struct standing *standing = standing_of(table_of(sw), module_of(self)->cookie);
-        free(standing->refusal);
-        *standing = (struct standing){.module_cookie = module_of(self)->cookie};
+        refusals_lift(&table_of(sw)->refusals, module_of(self));
+        forget_tried(table_of(sw), module_of(self));
         disown(table_of(sw), module_of(self));
         flows_recheck(sw);
     }
@@ -221,7 +225,8 @@ void flows_clear(void)
         free(table->stale.items);
         free(table->found.items);
         free(table->orphans.items);
-        free(table->standings.items);
+        free(table->tried.items);
+        free(table->refusals.items);
         free(table);
     }
     tables.count = changed.count = 0;
@@ -231,9 +236,7 @@ void flows_observe(pp_switch_id sw, const struct found_flow *found, size_t count
 {
     struct table *table = table_of(sw);
     struct declaration *item;
-    for (size_t i = 0; i < table->standings.count; i++)
-        table->standings.items[i].tried = false;
-    table->found.count = table->orphans.count = 0;
+    table->tried.count = table->found.count = table->orphans.count = 0;
     for (size_t i = 0; i < count; i++)
         pp_append(table->found, found[i]);
     LIST_FOREACH (item, &table->declarations, peers) {
@@ -243,15 +246,25 @@ void flows_observe(pp_switch_id sw, const struct found_flow *found, size_t count
     flows_recheck(sw);
 }
 
-/* Gives each found flow to the set with its tag, or if there is none and it is time, deletes it. */
+/* Of the sets that it may belong to, one that holds it, or else any. NULL if there is none. */
+static struct declaration *owner_of(struct table *table, const struct found_flow *found)
+{
+    struct declaration *owner = NULL;
+
+    for (struct declaration *item = first_with_tag(table, found->cookie & COOKIE_SET_MASK); item;
+         item = item->same_tag)
+        if (may_belong_to(found, item->set) && (!owner || flow_set_find(item->set, found->cookie)))
+            owner = item;
+    return owner;
+}
+
+/* Gives each found flow to its set, or if there is none and it is time, deletes it. */
 static void claim_found(struct table *table, struct flow_change *change)
 {
     size_t kept = 0;
     for (size_t i = 0; i < table->found.count; i++) {
         uint64_t cookie = table->found.items[i].cookie;
-        struct declaration *owner = first_with_tag(table, cookie & COOKIE_SET_MASK);
-        while (owner && owner->same_tag && !flow_set_holds(owner->set, cookie))
-            owner = owner->same_tag;
+        struct declaration *owner = owner_of(table, &table->found.items[i]);
         if (owner)
             pp_append(owner->installed, cookie);
         else if (table->sweep)
@@ -267,7 +280,7 @@ static void add_difference(struct declaration *item, struct flow_change *change)
     const struct pp_flow_set *set = item->set;
     pp_sort(item->installed, compare_tags);
     for (size_t i = 0; i < item->installed.count; i++)
-        if (!flow_set_holds(set, item->installed.items[i]))
+        if (!flow_set_find(set, item->installed.items[i]))
             pp_append(change->deletions, item->installed.items[i]);
     for (size_t i = 0; i < set->flows.count; i++)
         if (!item->installed.count ||
@@ -290,17 +303,18 @@ bool flows_take_change(pp_switch_id sw, struct flow_change *change)
         pp_append(change->deletions, table->orphans.items[--table->orphans.count]);
     for (size_t i = 0; i < table->stale.count; i++) {
         struct declaration *item = table->stale.items[i];
-        struct standing *standing = standing_of(table, item->set->module->cookie);
-        if (standing->refusal) {
+        if (refusals_hold_back(&table->refusals, item->set)) {
             table->stale.items[held++] = item;
             continue;
         }
         size_t before = change->additions.count;
         add_difference(item, change);
-        change->untried |= !standing->tried && change->additions.count > before;
-        standing->tried |= item->set->flows.count > 0;
-        if (!item->set->flows.count)
+        if (!item->set->flows.count) {
             drop_declaration(table, item);
+        } else if (!has_tried(table, item->set->module)) {
+            change->untried |= change->additions.count > before;
+            pp_append(table->tried, item->set->module->cookie);
+        }
     }
     table->stale.count = held;
     return change->deletions.count || change->additions.count;
@@ -322,11 +336,22 @@ void flows_confirm(pp_switch_id sw, pp_ticket ticket)
     switches_reconsider(sw);
 }
 
-void flows_refuse(pp_switch_id sw, uint64_t module_cookie, const char *why)
+/* If no set holds the flow any more, there is nothing to hold back. */
+void flows_refuse(pp_switch_id sw, uint64_t cookie, const char *cause)
 {
-    struct standing *standing = standing_of(table_of(sw), module_cookie);
-    if (!standing->refusal)
-        standing->refusal = pp_duplicate_text(why);
+    struct table *table = table_of(sw);
+    const struct declaration *item = owner_of(table, &(struct found_flow){cookie});
+    const struct of_flow *flow = item ? flow_set_find(item->set, cookie) : NULL;
+    struct error why;
+
+    if (!flow)
+        return;
+    error_set(&why, "it rejected a flow of module %s (set %s, stage %s, table %u, priority %u): %s",
+              item->set->module->name, item->set->name, stage_name(flow->stage), flow->stage,
+              flow->priority, cause);
+    complain(NULL, "flows-rejected", "%s cannot be managed: %s",
+             pp_switch_title(&switches_get(sw)->view), why.text);
+    refusals_add(&table->refusals, item->set, item->ticket, why.text);
     switches_reconsider(sw);
 }
 
@@ -350,10 +375,8 @@ void flows_removed(pp_switch_id sw, uint64_t cookie)
 void flows_disconnect(pp_switch_id sw)
 {
     struct table *table = table_of(sw);
-    for (size_t i = 0; i < table->standings.count; i++)
-        free(table->standings.items[i].refusal);
-    table->standings.count = 0;
-    table->confirmed = 0;
+    refusals_lift(&table->refusals, NULL);
+    offer_again(table);
     table->sweep = false;
 }
 
@@ -393,10 +416,7 @@ bool flows_settled(pp_switch_id sw)
 const char *flows_refusal(pp_switch_id sw)
 {
     const struct table *table = table_of(sw);
-    for (size_t i = 0; i < table->standings.count; i++)
-        if (table->standings.items[i].refusal)
-            return table->standings.items[i].refusal;
-    return NULL;
+    return table->refusals.count ? table->refusals.items[0].why : NULL;
 }
 
 void flows_visit(pp_switch_id sw, void (*visit)(const struct pp_flow_set *set, void *context),

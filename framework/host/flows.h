@@ -8,6 +8,7 @@
 struct found_flow {
     uint64_t cookie;
     struct pp_found_flow flow;
+    uint64_t set_id; /* from its note, or 0 */
 };
 
 struct flow_addition {
@@ -38,8 +39,9 @@ void flows_observe(pp_switch_id sw, const struct found_flow *found, size_t count
 bool flows_take_change(pp_switch_id sw, struct flow_change *change);
 void flow_change_free(struct flow_change *change);
 void flows_confirm(pp_switch_id sw, pp_ticket ticket);
-/* Holds back all of a module's sets until it declares something new, or is forgiven. */
-void flows_refuse(pp_switch_id sw, uint64_t module_cookie, const char *why);
+/* The switch has rejected the flow with this cookie. Its set is held back (refusals.h) until the
+ * module declares something new, or is forgiven. */
+void flows_refuse(pp_switch_id sw, uint64_t cookie, const char *cause);
 /* Lets the sets that are held back be sent again. */
 void flows_forgive(pp_switch_id sw);
 void flows_removed(pp_switch_id sw, uint64_t cookie);

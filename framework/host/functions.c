@@ -6,11 +6,16 @@
 #include "host/counters.h"
 #include "host/events.h"
 #include "host/flows.h"
+#include "host/identities.h"
+#include "host/link_figures.h"
 #include "host/links.h"
 #include "host/loader.h"
+#include "host/neighbours.h"
 #include "host/peers.h"
 #include "host/platform.h"
+#include "host/running.h"
 #include "host/settings.h"
+#include "host/storage.h"
 #include "host/switches.h"
 #include "host/timers.h"
 #include "host/watchers.h"
@@ -23,6 +28,11 @@ static void module_log(struct pp_module *self, enum pp_log_level level, const ch
     va_list arguments;
     va_start(arguments, format);
     log_write(level, module_of(self)->name, format, arguments);
+    va_end(arguments);
+    if (level != PP_LOG_ERROR)
+        return;
+    va_start(arguments, format);
+    vsnprintf(module_of(self)->last_error, sizeof module_of(self)->last_error, format, arguments);
     va_end(arguments);
 }
 
@@ -178,6 +188,43 @@ static bool peer_send(ANY_MODULE, uint32_t root, const void *message, size_t len
     return length && length <= PP_MAX_PEER_MESSAGE && platform_peer_send(root, message, length);
 }
 
+static const struct pp_neighbour *neighbour_at(ANY_MODULE, struct pp_endpoint port, size_t index)
+{
+    return neighbours_at(port, index);
+}
+
+static const struct pp_switch *switch_identify(ANY_MODULE, const char *identity)
+{
+    const struct switch_record *record = identities_find(identity);
+
+    return record ? &record->view : NULL;
+}
+
+static pp_switch_id switch_introduce(ANY_MODULE, const char *identity)
+{
+    return identities_introduce(identity);
+}
+
+static bool switch_assign(ANY_MODULE, pp_switch_id sw, uint32_t address)
+{
+    return switches_assign(sw, address);
+}
+
+static bool switch_replace(ANY_MODULE, pp_switch_id sw, const char *identity)
+{
+    return identities_replace(sw, identity);
+}
+
+static void flows_isolate(struct pp_flow_set *set)
+{
+    set->isolated = true;
+}
+
+static struct pp_module *enter(ANY_MODULE, struct pp_module *callee)
+{
+    return running_enter(callee);
+}
+
 const struct pp_host host_functions = {
     .size = sizeof host_functions,
     .log = module_log,
@@ -237,4 +284,17 @@ const struct pp_host host_functions = {
     .switch_release = switch_release,
     .peer_want = peers_want,
     .peer_send = peer_send,
+    .neighbour_at = neighbour_at,
+    .link_measure = links_measure,
+    .switch_identify = switch_identify,
+    .switch_introduce = switch_introduce,
+    .switch_assign = switch_assign,
+    .switch_replace = switch_replace,
+    .state_load = storage_load_text,
+    .state_save = storage_save_text,
+    .state_reject = storage_reject_text,
+    .reply_defer = reply_defer,
+    .reply_send = reply_send,
+    .flows_isolate = flows_isolate,
+    .enter = enter,
 };

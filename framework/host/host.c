@@ -5,9 +5,11 @@
 #include "host/counters.h"
 #include "host/events.h"
 #include "host/flows.h"
+#include "host/identities.h"
 #include "host/journal.h"
 #include "host/links.h"
 #include "host/loader.h"
+#include "host/neighbours.h"
 #include "host/peers.h"
 #include "host/settings.h"
 #include "host/switches.h"
@@ -20,12 +22,14 @@ void host_release(struct pp_module *self)
     timers_release(self);
     watchers_release(self);
     commands_release(self);
+    replies_release(self);
     counters_release(self);
     flows_release(self);
     settings_release(self);
     switches_release(self);
     links_release(self);
     peers_release(self);
+    publish(.topic = PP_EVENT_MODULE_STOPPED, .module = self->id);
 }
 
 static void tell_of_switches(struct pp_module *self, const char *topic, bool managed_only)
@@ -36,15 +40,22 @@ static void tell_of_switches(struct pp_module *self, const char *topic, bool man
             events_tell(self, (struct pp_event){.topic = topic, .sw = sw});
 }
 
+static void tell_of_link(struct pp_module *self, const struct link_record *record,
+                         const char *topic, const char *neighbour_topic)
+{
+    events_tell(self, (struct pp_event){.topic = topic, .link = record->view.id});
+    for (size_t side = 0; side < 2; side++)
+        events_tell(self, neighbours_event(&record->neighbours[side], neighbour_topic));
+}
+
 void host_catch_up(struct pp_module *self)
 {
     const struct link_record *record;
     tell_of_switches(self, PP_EVENT_SWITCH_CONNECTED, false);
     for (size_t i = 0; (record = links_at(0, i)); i++) {
-        events_tell(self, (struct pp_event){.topic = PP_EVENT_LINK_ADDED, .link = record->view.id});
+        tell_of_link(self, record, PP_EVENT_LINK_ADDED, PP_EVENT_NEIGHBOUR_ADDED);
         if (record->view.up)
-            events_tell(self,
-                        (struct pp_event){.topic = PP_EVENT_LINK_UP, .link = record->view.id});
+            tell_of_link(self, record, PP_EVENT_LINK_UP, PP_EVENT_NEIGHBOUR_UP);
     }
     tell_of_switches(self, PP_EVENT_SWITCH_MANAGED, true);
 }
@@ -58,6 +69,7 @@ void host_clear(void)
     flows_clear();
     settings_clear();
     links_clear();
+    identities_clear();
     switches_clear();
 }
 

@@ -14,30 +14,30 @@ enum {
 static json_t *entries[KEPT];
 static json_int_t last;
 
-static bool is_news(const char *topic)
+static bool is_for_operators(const char *topic)
 {
     static const char *const topics[] = {
-        PP_EVENT_SWITCH_CONNECTED, PP_EVENT_SWITCH_MANAGED,  PP_EVENT_SWITCH_LOST,
-        PP_EVENT_LINK_UP,          PP_EVENT_LINK_DOWN,       PP_EVENT_LINK_CHANGED,
-        PP_EVENT_MODULES_CHANGED,  PP_EVENT_SWITCH_RELEASED, PP_EVENT_PEER_CONNECTED,
-        PP_EVENT_PEER_LOST,        PP_EVENT_SWITCH_FORGOTTEN};
+        PP_EVENT_SWITCH_CONNECTED, PP_EVENT_SWITCH_MANAGED,   PP_EVENT_SWITCH_LOST,
+        PP_EVENT_LINK_UP,          PP_EVENT_LINK_DOWN,        PP_EVENT_LINK_CHANGED,
+        PP_EVENT_MODULES_CHANGED,  PP_EVENT_SWITCH_RELEASED,  PP_EVENT_PEER_CONNECTED,
+        PP_EVENT_PEER_LOST,        PP_EVENT_SWITCH_FORGOTTEN, PP_EVENT_SWITCH_REPLACED};
     for (size_t i = 0; i < PP_COUNT(topics); i++)
         if (!strcmp(topics[i], topic))
             return true;
     return false;
 }
 
-static json_t *name_end(struct pp_endpoint end)
+static json_t *name_end(const struct link_record *record, size_t side)
 {
-    const struct pp_port *port = switches_port(end.sw, end.port);
-    return json_sprintf("%s:%s", pp_switch_title(&switches_get(end.sw)->view),
-                        port ? port->name : "?");
+    return json_sprintf("%s:%s",
+                        pp_switch_title(&switches_get(record->neighbours[side].near.sw)->view),
+                        record->port_names[side]);
 }
 
 static void describe_link(json_t *entry, const struct link_record *record)
 {
-    json_t *a = name_end(record->view.a);
-    json_t *b = name_end(record->view.b);
+    json_t *a = name_end(record, 0);
+    json_t *b = name_end(record, 1);
     const char *why = links_why_down(record) ? links_why_down(record) : links_why_held(record);
     json_object_update_new(
         entry, json_pack("{s:o, s:s, s:s, s:s*}", "subject",
@@ -52,7 +52,7 @@ void journal_note(const struct pp_event *event)
 {
     const struct switch_record *sw = switches_get(event->sw);
     struct timespec now;
-    if (!is_news(event->topic))
+    if (!is_for_operators(event->topic))
         return;
     clock_gettime(CLOCK_REALTIME, &now);
     json_t *entry =

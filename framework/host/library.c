@@ -1,6 +1,7 @@
 #include "host/library.h"
 
 #include "base/buffer.h"
+#include "host/running.h"
 #include "openflow/cookie.h"
 
 #include <dlfcn.h>
@@ -62,7 +63,7 @@ static bool locate(const struct config *config, const char *bundled, struct modu
 
 static bool load(struct module *module, struct error *error)
 {
-    module->library = dlopen(module->path, RTLD_NOW | RTLD_LOCAL);
+    RUN_IN(&module->self, module->library = dlopen(module->path, RTLD_NOW | RTLD_LOCAL));
     if (!module->library)
         return failure(error, "%s; rebuild or reinstall it", dlerror());
     const struct pp_descriptor *descriptor = dlsym(module->library, PP_DESCRIPTOR_SYMBOL);

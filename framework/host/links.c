@@ -2,12 +2,21 @@
 
 #include "base/log.h"
 #include "host/events.h"
-#include "host/loader.h"
+#include "host/link_figures.h"
+#include "host/neighbours.h"
 #include "host/switches.h"
 
 #include <periplus/packet.h>
 
-static PP_ARRAY(struct link_record *) by_id;
+enum link_event {
+    LINK_FRAME_CROSSED,
+    LINK_FELL_SILENT,
+    LINK_CONDITIONS_CHANGED, /* its switches, ports or faults */
+};
+
+typedef PP_ARRAY(struct link_record *) link_list;
+
+static link_list by_id;
 static PP_ARRAY(pp_link_id) existing;
 
 struct link_record *links_get(pp_link_id link)
@@ -23,15 +32,14 @@ struct link_record *links_at(pp_switch_id sw, size_t index)
     return record && index < record->links.count ? links_get(record->links.items[index]) : NULL;
 }
 
-static void log_link(const struct link_record *record, const char *news, const char *why)
+static void log_link(const struct link_record *record, const char *what, const char *why)
 {
     log_info("link %s:%s to %s:%s is %s%s%s",
-             pp_switch_title(&switches_get(record->view.a.sw)->view), record->name_a,
-             pp_switch_title(&switches_get(record->view.b.sw)->view), record->name_b, news,
+             pp_switch_title(&switches_get(record->view.a.sw)->view), record->port_names[0],
+             pp_switch_title(&switches_get(record->view.b.sw)->view), record->port_names[1], what,
              why ? ": " : "", why ? why : "");
 }
 
-/* The links of a port that has gone are forgotten one by one, and the rest exist meanwhile. */
 static const char *fault_at(struct pp_endpoint end)
 {
     const struct pp_port *port = switches_port(end.sw, end.port);
@@ -54,7 +62,7 @@ static const char *fault_of(const struct link_record *record)
 
 const char *links_why_down(const struct link_record *record)
 {
-    return fault_of(record) || record->seen ? fault_of(record) : "silent";
+    return fault_of(record) || record->state == LINK_UP ? fault_of(record) : "silent";
 }
 
 const char *links_why_held(const struct link_record *record)
@@ -62,62 +70,32 @@ const char *links_why_held(const struct link_record *record)
     return first_reason(&record->holds);
 }
 
-static void judge(struct link_record *record)
+/* A fault that has cleared proves nothing: a frame must cross before the link is up again. */
+static enum link_state next_state(const struct link_record *record, enum link_event event)
+{
+    if (fault_of(record))
+        return LINK_FAULTY;
+    switch (event) {
+    case LINK_FRAME_CROSSED:
+        return LINK_UP;
+    case LINK_FELL_SILENT:
+        return LINK_SILENT;
+    default:
+        return record->state == LINK_UP ? LINK_UP : LINK_SILENT;
+    }
+}
+
+static void step(struct link_record *record, enum link_event event)
 {
     struct pp_link *link = &record->view;
-    record->seen = record->seen && !fault_of(record);
-    if (link->up != record->seen) {
-        link->up = record->seen;
-        log_link(record, link->up ? "up" : "down", links_why_down(record));
-        publish(.topic = link->up ? PP_EVENT_LINK_UP : PP_EVENT_LINK_DOWN, .link = link->id);
-    }
-    if (link->held != (record->holds.count > 0)) {
-        link->held = !link->held;
-        log_link(record, link->held ? "held" : "no longer held", links_why_held(record));
-        publish(.topic = PP_EVENT_LINK_CHANGED, .link = link->id);
-    }
-}
 
-static struct options options_for(const link_rules *rules, const struct pp_link *link,
-                                  const char *key)
-{
-    struct link_end ends[2];
-    for (size_t i = 0; i < PP_COUNT(ends); i++) {
-        struct pp_endpoint end = i ? link->b : link->a;
-        ends[i].address = switches_get(end.sw)->view.address;
-        memcpy(ends[i].interface, switches_port(end.sw, end.port)->name, PP_PORT_NAME_SIZE);
-    }
-    return link_rules_find(rules, ends, key);
-}
-
-static void set_cost(struct pp_link *link)
-{
-    link->cost = (uint32_t)options_int(options_for(&loader_config()->links, link, "cost"), "cost");
-}
-
-const char *links_list(pp_link_id link, const char *list, size_t index)
-{
-    const struct link_record *record = links_get(link);
-    return record ? options_text(options_for(&loader_config()->links, &record->view, list), list,
-                                 index)
-                  : NULL;
-}
-
-void links_reconfigure(const link_rules *old)
-{
-    static const char *const keys[] = {"cost", PP_LINK_RISK_GROUPS, PP_LINK_TAGS};
-    struct link_record *record;
-    for (size_t i = 0; (record = links_at(0, i)); i++) {
-        bool same = true;
-        for (size_t key = 0; key < PP_COUNT(keys); key++)
-            same =
-                same && sections_agree(
-                            options_for(old, &record->view, keys[key]).section,
-                            options_for(&loader_config()->links, &record->view, keys[key]).section);
-        set_cost(&record->view);
-        if (!same)
-            publish(.topic = PP_EVENT_LINK_CHANGED, .link = record->view.id);
-    }
+    record->state = next_state(record, event);
+    if (link->up == (record->state == LINK_UP))
+        return;
+    link->up = !link->up;
+    log_link(record, link->up ? "up" : "down", links_why_down(record));
+    publish(.topic = link->up ? PP_EVENT_LINK_UP : PP_EVENT_LINK_DOWN, .link = link->id);
+    neighbours_follow(record, link->up ? PP_EVENT_NEIGHBOUR_UP : PP_EVENT_NEIGHBOUR_DOWN);
 }
 
 static void free_record(struct link_record *record)
@@ -134,15 +112,6 @@ static bool is_at(const struct pp_link *link, struct pp_endpoint end)
     return pp_same_endpoint(link->a, end) || pp_same_endpoint(link->b, end);
 }
 
-static bool has_several_links(struct pp_endpoint end)
-{
-    const struct link_record *record;
-    size_t count = 0;
-    for (size_t i = 0; (record = links_at(end.sw, i)); i++)
-        count += is_at(&record->view, end);
-    return count > 1;
-}
-
 static void review_sharing(struct pp_endpoint end)
 {
     struct link_record *record;
@@ -150,9 +119,10 @@ static void review_sharing(struct pp_endpoint end)
         struct pp_link *link = &record->view;
         if (!is_at(link, end) ||
             link->shared ==
-                (record->shares.count || has_several_links(link->a) || has_several_links(link->b)))
+                (record->shares.count || neighbours_at(link->a, 1) || neighbours_at(link->b, 1)))
             continue;
         link->shared = !link->shared;
+        neighbours_follow(record, NULL);
         log_link(record, link->shared ? "on a shared segment" : "no longer on a shared segment",
                  NULL);
         publish(.topic = PP_EVENT_LINK_CHANGED, .link = link->id);
@@ -173,29 +143,53 @@ static void detach(pp_link_id link, struct switch_record *from)
     pp_remove_at(from->links, place);
 }
 
-static void forget(struct link_record *record, const char *why)
+static void take_out(const struct link_record *record)
 {
     pp_link_id link = record->view.id;
     size_t place = place_of(link, existing.items);
-    log_link(record, "gone", why);
+
     pp_remove_at(existing, place);
     detach(link, switches_get(record->view.a.sw));
     detach(link, switches_get(record->view.b.sw));
     by_id.items[link - 1] = NULL;
-    review_sharing(record->view.a);
-    review_sharing(record->view.b);
-    free_record(record);
-    publish(.topic = PP_EVENT_LINK_REMOVED, .link = link);
+}
+
+/* All are out of the model before anything is published, so that nobody can meet a link whose port
+ * has gone. Consumes the list. */
+static void forget(link_list gone, const char *why)
+{
+    for (size_t i = 0; i < gone.count; i++)
+        take_out(gone.items[i]);
+    for (size_t i = 0; i < gone.count; i++) {
+        struct link_record *record = gone.items[i];
+        log_link(record, "gone", why);
+        review_sharing(record->view.a);
+        review_sharing(record->view.b);
+        publish(.topic = PP_EVENT_LINK_REMOVED, .link = record->view.id);
+        record->view.up = false;
+        neighbours_follow(record, PP_EVENT_NEIGHBOUR_REMOVED);
+        free_record(record);
+    }
+    free(gone.items);
 }
 
 /* On a shared segment this may forget a neighbour that is merely away; it is found again. */
 static void forget_down_links_at(struct pp_endpoint end)
 {
-    for (size_t i = switches_get(end.sw)->links.count; i-- > 0;) {
-        struct link_record *record = links_at(end.sw, i);
-        const struct pp_link *link = &record->view;
-        if (!link->up && is_at(link, end))
-            forget(record, "its port has another neighbour");
+    link_list gone = {0};
+    struct link_record *record;
+
+    for (size_t i = 0; (record = links_at(end.sw, i)); i++)
+        if (!record->view.up && is_at(&record->view, end))
+            pp_append(gone, record);
+    forget(gone, "its port has another neighbour");
+}
+
+static void name_ports(struct link_record *record)
+{
+    for (size_t side = 0; side < 2; side++) {
+        struct pp_endpoint end = record->neighbours[side].near;
+        memcpy(record->port_names[side], switches_port(end.sw, end.port)->name, PP_PORT_NAME_SIZE);
     }
 }
 
@@ -211,17 +205,16 @@ static struct link_record *find_or_add(struct pp_endpoint a, struct pp_endpoint 
     pp_append(by_id, record);
     pp_link_id link = (pp_link_id)by_id.count;
     record->view = (struct pp_link){.size = sizeof record->view, .id = link, .a = a, .b = b};
-    record->mac_a = switches_port(a.sw, a.port)->mac;
-    record->mac_b = switches_port(b.sw, b.port)->mac;
-    memcpy(record->name_a, switches_port(a.sw, a.port)->name, PP_PORT_NAME_SIZE);
-    memcpy(record->name_b, switches_port(b.sw, b.port)->name, PP_PORT_NAME_SIZE);
-    set_cost(&record->view);
+    neighbours_make(record);
+    name_ports(record);
+    links_work_out_figures(record);
     pp_append(existing, link);
     pp_append(switches_get(a.sw)->links, link);
     pp_append(switches_get(b.sw)->links, link);
     publish(.topic = PP_EVENT_LINK_ADDED, .link = link);
     review_sharing(a);
     review_sharing(b);
+    neighbours_follow(record, PP_EVENT_NEIGHBOUR_ADDED);
     return record;
 }
 
@@ -234,42 +227,47 @@ pp_link_id links_seen(struct pp_endpoint a, struct pp_endpoint b)
         return 0;
     struct link_record *record =
         first->view.address < second->view.address ? find_or_add(a, b) : find_or_add(b, a);
-    record->seen = true;
-    judge(record);
+    step(record, LINK_FRAME_CROSSED);
     return record->view.id;
 }
 
 void links_silent(pp_link_id link)
 {
     struct link_record *record = links_get(link);
-    if (!record)
-        return;
-    record->seen = false;
-    judge(record);
+    if (record)
+        step(record, LINK_FELL_SILENT);
 }
 
-static bool port_remains(struct pp_endpoint end, uint64_t mac)
+static bool far_port_remains(const struct pp_neighbour *neighbour)
 {
-    const struct pp_port *port = switches_port(end.sw, end.port);
-    return port && port->mac == mac;
+    const struct pp_port *port = switches_port(neighbour->far.sw, neighbour->far.port);
+
+    return port && port->mac == neighbour->mac;
 }
 
 void links_review(pp_switch_id sw)
 {
+    link_list gone = {0};
+    struct link_record *record;
+
+    for (size_t i = 0; (record = links_at(sw, i)); i++)
+        if (!far_port_remains(&record->neighbours[0]) || !far_port_remains(&record->neighbours[1]))
+            pp_append(gone, record);
+    forget(gone, "its port was removed or replaced");
     for (size_t i = switches_get(sw)->links.count; i-- > 0;) {
-        struct link_record *record = links_at(sw, i);
-        if (port_remains(record->view.a, record->mac_a) &&
-            port_remains(record->view.b, record->mac_b))
-            judge(record);
-        else
-            forget(record, "its port was removed or replaced");
+        name_ports(links_at(sw, i));
+        step(links_at(sw, i), LINK_CONDITIONS_CHANGED);
     }
 }
 
 void links_forget_all(pp_switch_id sw, const char *why)
 {
-    for (struct link_record *record; (record = links_at(sw, 0));)
-        forget(record, why);
+    link_list gone = {0};
+    struct link_record *record;
+
+    for (size_t i = 0; (record = links_at(sw, i)); i++)
+        pp_append(gone, record);
+    forget(gone, why);
 }
 
 void links_share(struct pp_module *self, pp_link_id link, bool shared)
@@ -287,7 +285,7 @@ void links_fault(struct pp_module *self, pp_link_id link, const char *reason)
     if (!record)
         return;
     notes_set(&record->faults, self, "", json_safe_text(reason));
-    judge(record);
+    step(record, LINK_CONDITIONS_CHANGED);
 }
 
 void links_hold(struct pp_module *self, pp_link_id link, const char *reason)
@@ -296,7 +294,11 @@ void links_hold(struct pp_module *self, pp_link_id link, const char *reason)
     if (!record)
         return;
     notes_set(&record->holds, self, "", json_safe_text(reason));
-    judge(record);
+    if (record->view.held == (record->holds.count > 0))
+        return;
+    record->view.held = !record->view.held;
+    log_link(record, record->view.held ? "held" : "no longer held", links_why_held(record));
+    publish(.topic = PP_EVENT_LINK_CHANGED, .link = link);
 }
 
 void links_fact(struct pp_module *self, pp_link_id link, const char *key, int64_t value)
@@ -314,6 +316,8 @@ void links_release(struct pp_module *self)
         links_hold(self, existing.items[i], NULL);
         links_share(self, existing.items[i], false);
         notes_release(&links_get(existing.items[i])->facts, self);
+        if (links_get(existing.items[i])->measured_by == self)
+            links_measure(NULL, existing.items[i], (struct pp_quality){0});
     }
 }
 

@@ -2,14 +2,25 @@
 #ifndef HOST_LINKS_H
 #define HOST_LINKS_H
 
-#include "config/link_rules.h"
 #include "host/notes.h"
+
+/* step() in links.c moves a link between these. The host waits in none of them: it is a module's
+ * deadline that calls a link silent. */
+enum link_state {
+    LINK_SILENT, /* down: no frame has crossed since it was last up */
+    LINK_UP,
+    LINK_FAULTY, /* down: a switch is lost, a port has no carrier, or a module has found a fault */
+};
 
 struct link_record {
     struct pp_link view;
-    uint64_t mac_a, mac_b; /* tell a port from a later one with the same number */
-    char name_a[PP_PORT_NAME_SIZE], name_b[PP_PORT_NAME_SIZE]; /* for when a port has gone */
-    bool seen; /* a frame has crossed since it last went down */
+    enum link_state state;
+    /* As end `a` sees it, and as `b` does. Their MAC addresses tell a port from a later one with
+     * the same number. */
+    struct pp_neighbour neighbours[2];
+    char port_names[2][PP_PORT_NAME_SIZE]; /* kept for when a port has gone */
+    struct pp_quality measured;
+    struct pp_module *measured_by;
     note_list faults, holds, shares, facts;
 };
 
@@ -21,7 +32,6 @@ struct link_record *links_at(pp_switch_id sw, size_t index);
 /* Each is NULL if it is not so. */
 const char *links_why_down(const struct link_record *record);
 const char *links_why_held(const struct link_record *record);
-const char *links_list(pp_link_id link, const char *list, size_t index);
 
 pp_link_id links_seen(struct pp_endpoint a, struct pp_endpoint b);
 void links_silent(pp_link_id link);
@@ -31,8 +41,6 @@ void links_share(struct pp_module *self, pp_link_id link, bool shared);
 void links_fact(struct pp_module *self, pp_link_id link, const char *key, int64_t value);
 void links_release(struct pp_module *self);
 void links_clear(void);
-/* The configuration has changed from one with these rules. */
-void links_reconfigure(const link_rules *old);
 /* The switch's session or ports have changed. */
 void links_review(pp_switch_id sw);
 void links_forget_all(pp_switch_id sw, const char *why);

@@ -14,6 +14,7 @@ struct module {
     const struct section *section;
     uint64_t cookie;
     bool started;
+    char last_error[256]; /* that it has logged: why a hook has failed */
 };
 
 static inline struct module *module_of(struct pp_module *self)

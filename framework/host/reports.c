@@ -3,6 +3,7 @@
 #include "host/flows.h"
 #include "host/links.h"
 #include "host/loader.h"
+#include "host/neighbours.h"
 #include "host/switches.h"
 #include "openflow/format.h"
 
@@ -43,6 +44,8 @@ static json_t *describe_switch(const struct switch_record *record)
                   states[sw->state], "hops", "ports", sw->port_count, "sessions", record->sessions);
     if (*sw->name)
         json_object_set_new(row, "name", json_string(sw->name));
+    if (*sw->identity)
+        json_object_set_new(row, "identity", json_string(sw->identity));
     if (sw->state == PP_SWITCH_MANAGED)
         json_object_set_new(row, "managed_at", json_real(record->managed_at));
     if (sw->state == PP_SWITCH_JOINING)
@@ -97,6 +100,17 @@ static json_t *describe_end(struct pp_endpoint end)
                      *name ? name : NULL);
 }
 
+static void add_quality(json_t *row, struct pp_quality quality)
+{
+    if (quality.delay_us)
+        json_object_set_new(row, "delay_ms", json_real(quality.delay_us / 1e3));
+    if (quality.delay_us || quality.loss_ppm)
+        json_object_set_new(row, "loss", json_real(quality.loss_ppm / 1e6));
+    if (quality.capacity_bps)
+        json_object_set_new(row, "capacity_kbit",
+                            json_integer((json_int_t)(quality.capacity_bps / 1000)));
+}
+
 static json_t *describe_link(const struct link_record *record)
 {
     const struct pp_link *link = &record->view;
@@ -105,6 +119,7 @@ static json_t *describe_link(const struct link_record *record)
                             link->cost, "shared", link->shared, "why", links_why_down(record),
                             "held", links_why_held(record));
 
+    add_quality(row, link->quality);
     return with_facts(row, &record->facts);
 }
 
@@ -128,6 +143,24 @@ json_t *report_links(void)
     for (size_t i = 0; i < order.count; i++)
         json_array_append_new(rows, describe_link(links_get(order.items[i])));
     free(order.items);
+    return rows;
+}
+
+json_t *report_neighbours(struct switch_record *record, struct error *error)
+{
+    json_t *rows = json_array();
+    const struct pp_neighbour *neighbour;
+
+    (void)error;
+    for (const struct pp_port *port = record->ports.items;
+         port && port < record->ports.items + record->ports.count; port++)
+        for (size_t i = 0;
+             (neighbour = neighbours_at((struct pp_endpoint){record->view.id, port->number}, i));
+             i++)
+            json_array_append_new(rows, json_pack("{s:s, s:o, s:s, s:b}", "interface", port->name,
+                                                  "neighbour", describe_end(neighbour->far),
+                                                  "state", neighbour->up ? "up" : "down", "shared",
+                                                  neighbour->shared));
     return rows;
 }
 

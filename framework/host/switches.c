@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "host/events.h"
 #include "host/flows.h"
+#include "host/identities.h"
 #include "host/links.h"
 #include "host/loader.h"
 
@@ -111,17 +112,57 @@ void switches_reconfigure(void)
         give_name(&records.items[i]->view);
 }
 
-static struct switch_record *find_or_add(uint32_t address)
+struct switch_record *switches_add(void)
 {
-    struct switch_record *record = switches_find(address);
-    if (record)
-        return record;
-    record = pp_allocate(1, sizeof *record);
+    struct switch_record *record = pp_allocate(1, sizeof *record);
+
     pp_append(records, record);
-    record->view =
-        (struct pp_switch){.size = sizeof record->view, .id = switches_count(), .address = address};
+    record->view = (struct pp_switch){.size = sizeof record->view,
+                                      .id = switches_count(),
+                                      .state = PP_SWITCH_LOST,
+                                      .domain = root};
+    give_name(&record->view);
+    record->unlisted = true;
+    unlisted_count++;
+    return record;
+}
+
+static void list(struct switch_record *record)
+{
+    unlisted_count -= record->unlisted;
+    record->unlisted = false;
+}
+
+static void give_address(struct switch_record *record, uint32_t address)
+{
+    record->view.address = address;
     give_name(&record->view);
     pp_allocated(tsearch(record, &by_address, compare_addresses));
+}
+
+bool switches_assign(pp_switch_id sw, uint32_t address)
+{
+    const struct pp_site *site = &loader_config()->site;
+    struct switch_record *record = switches_get(sw);
+
+    if (!record || record->view.address || !address || address == site->address ||
+        !pp_site_contains(site, address) || switches_find(address))
+        return false;
+    give_address(record, address);
+    list(record);
+    return true;
+}
+
+/* A box that was introduced, and comes with an address that is free, keeps its record. */
+static struct switch_record *find_or_add(const struct switch_claim *claim)
+{
+    struct switch_record *record = switches_find(claim->address);
+
+    if (record)
+        return record;
+    record = identities_find(claim->identity);
+    record = record && !record->view.address ? record : switches_add();
+    give_address(record, claim->address);
     return record;
 }
 
@@ -152,20 +193,20 @@ static void set_root(pp_switch_id sw)
     }
 }
 
-pp_switch_id switches_connect(struct switch_identity identity, const struct pp_port *ports,
+pp_switch_id switches_connect(struct switch_claim claim, const struct pp_port *ports,
                               size_t port_count)
 {
-    struct switch_record *record = find_or_add(identity.address);
+    struct switch_record *record = find_or_add(&claim);
     pp_switch_id sw = record->view.id;
+    identities_prove(record, claim.identity);
     set_state(record, PP_SWITCH_JOINING);
     record->sessions++;
-    unlisted_count -= record->unlisted;
-    record->unlisted = false;
-    record->view.dpid = identity.dpid;
-    record->view.session_port = identity.session_port;
+    list(record);
+    record->view.dpid = claim.dpid;
+    record->view.session_port = claim.session_port;
     record->view.domain = root;
-    if (identity.root != record->view.root)
-        set_root(identity.root ? sw : 0);
+    if (claim.root != record->view.root)
+        set_root(claim.root ? sw : 0);
     record->ports.count = record->view.port_count = 0;
     for (size_t i = 0; i < port_count; i++)
         store_port(record, &ports[i], false);
@@ -251,17 +292,20 @@ void switches_release(struct pp_module *self)
     }
 }
 
-static void free_record(void *pointer)
+/* The tree only points to the records. */
+static void keep(void *record)
 {
-    struct switch_record *record = pointer;
-    free(record->ports.items);
-    free(record->links.items);
-    free(record);
+    (void)record;
 }
 
 void switches_clear(void)
 {
-    tdestroy(by_address, free_record);
+    tdestroy(by_address, keep);
+    for (size_t i = 0; i < records.count; i++) {
+        free(records.items[i]->ports.items);
+        free(records.items[i]->links.items);
+        free(records.items[i]);
+    }
     by_address = NULL;
     records.count = undecided.count = 0;
     root = managed_count = unlisted_count = 0;

@@ -1,4 +1,4 @@
-/* The network model: switches and their ports. A switch is known by its address. One that is
+/* The network model: switches and their ports. A session finds its switch by address. One that is
  * lost stays listed, since an operator needs to see that, until another controller has it or the
  * operator has it forgotten. Its record stays even then, since modules may keep its identifier. */
 #ifndef HOST_SWITCHES_H
@@ -16,15 +16,16 @@ struct switch_record {
     note_list waits, facts;
     double managed_at; /* Unix time */
     uint32_t sessions;
-    bool unlisted; /* lost, and another controller has it or it is forgotten */
+    bool unlisted; /* lost, and another controller has it, it is forgotten, or it has no address */
 };
 
 /* What a handshake has established. */
-struct switch_identity {
+struct switch_claim {
     uint32_t address;
     uint64_t dpid;
     bool root;
     uint16_t session_port;
+    char identity[PP_IDENTITY_SIZE]; /* empty if nothing proves one */
 };
 
 uint32_t switches_count(void);
@@ -43,8 +44,13 @@ struct switch_record *switches_connected(pp_switch_id sw);
 pp_switch_id switches_root(void);
 uint32_t switches_managed_count(void);
 
+/* A new switch, which is lost and unlisted, and has no address. */
+struct switch_record *switches_add(void);
+/* False if it has an address, or this one is taken or outside the network. */
+bool switches_assign(pp_switch_id sw, uint32_t address);
+
 /* `ports` may hold the bridge's own. */
-pp_switch_id switches_connect(struct switch_identity identity, const struct pp_port *ports,
+pp_switch_id switches_connect(struct switch_claim claim, const struct pp_port *ports,
                               size_t port_count);
 void switches_disconnect(pp_switch_id sw);
 void switches_give_up(pp_switch_id sw);

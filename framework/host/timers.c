@@ -1,6 +1,7 @@
 #include "host/timers.h"
 
 #include "host/platform.h"
+#include "host/running.h"
 
 #include <periplus/memory.h>
 
@@ -106,6 +107,6 @@ void timers_fire(void)
     while (timers_next_due() <= now && at(1)->serial <= last_serial) {
         struct pp_timer *timer = at(1);
         timers_stop(timer);
-        timer->handler(timer->self, timer->data);
+        RUN_IN(timer->self, timer->handler(timer->self, timer->data));
     }
 }

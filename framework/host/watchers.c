@@ -1,6 +1,7 @@
 #include "host/watchers.h"
 
 #include "host/platform.h"
+#include "host/running.h"
 
 #include <periplus/memory.h>
 
@@ -47,5 +48,5 @@ void watchers_release(struct pp_module *self)
 
 void watchers_fire(struct pp_watcher *watcher, unsigned ready)
 {
-    watcher->handler(watcher->self, watcher->fd, ready, watcher->data);
+    RUN_IN(watcher->self, watcher->handler(watcher->self, watcher->fd, ready, watcher->data));
 }

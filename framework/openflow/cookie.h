@@ -3,6 +3,9 @@
  *
  *     63    60 59     52 51        32 31         0
  *     | class |  module |    set     |  content   |      the last three are hashes
+ *
+ * Among the thousands of sets in a root, some have the same 20 bits. So where a set's name can
+ * vary, each of its flows also begins with a note that holds the set's id, a hash of 64 bits.
  */
 #ifndef OPENFLOW_COOKIE_H
 #define OPENFLOW_COOKIE_H
@@ -30,11 +33,17 @@ static inline uint64_t cookie_of_module(const char *module)
     return COOKIE_DECLARED | (hash & 0xff) << 52;
 }
 
+/* A set's note is this, and then its id. */
+#define SET_NOTE_PREFIX "ppset1"
+
+static inline uint64_t id_of_set(const char *module, const char *set)
+{
+    return text_hash(text_hash(TEXT_HASH_START, module, strlen(module) + 1), set, strlen(set));
+}
+
 static inline uint64_t cookie_of_set(const char *module, const char *set)
 {
-    uint64_t hash = text_hash(TEXT_HASH_START, module, strlen(module) + 1);
-    return cookie_of_module(module) | (cookie_fold(text_hash(hash, set, strlen(set))) & 0xfffff)
-                                          << 32;
+    return cookie_of_module(module) | (cookie_fold(id_of_set(module, set)) & 0xfffff) << 32;
 }
 
 /* The cookie of the flows that are learned by the flows of `owner`. */

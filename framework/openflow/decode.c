@@ -1,6 +1,7 @@
 #include "openflow/decode.h"
 
 #include "base/text.h"
+#include "openflow/cookie.h"
 
 #include <periplus/memory.h>
 
@@ -176,20 +177,52 @@ bool of_read_port(struct pp_cursor *entries, struct pp_port *port)
     return true;
 }
 
-static void read_leading_note(struct pp_cursor instructions, struct pp_found_flow *flow)
+static struct pp_cursor take_actions(struct pp_cursor instructions)
 {
-    unsigned instruction;
     unsigned type;
-    struct pp_cursor actions = take_element(&instructions, &instruction);
+    struct pp_cursor actions = take_element(&instructions, &type);
+
+    if (type == OF_INSTRUCTION_METER)
+        actions = take_element(&instructions, &type);
+    actions.failed |= type != OF_INSTRUCTION_APPLY;
     pp_take(&actions, 4);
-    struct pp_cursor action = take_element(&actions, &type);
+    return actions;
+}
+
+/* Takes the next action. The result is empty unless that is a note. */
+static struct pp_cursor take_note(struct pp_cursor *actions)
+{
+    unsigned type;
+    struct pp_cursor action = take_element(actions, &type);
     uint64_t vendor = pp_read(&action, 4);
     uint64_t subtype = pp_read(&action, 2);
-    if (action.failed || instruction != OF_INSTRUCTION_APPLY || type != OF_ACTION_EXPERIMENTER ||
-        vendor != OF_VENDOR_NICIRA || subtype != OF_NICIRA_NOTE || action.left > PP_NOTE_MAX)
-        return;
-    flow->note_length = action.left;
-    memcpy(flow->note, action.at, action.left);
+
+    if (action.failed || type != OF_ACTION_EXPERIMENTER || vendor != OF_VENDOR_NICIRA ||
+        subtype != OF_NICIRA_NOTE || action.left > PP_NOTE_MAX)
+        return pp_cursor_over("", 0);
+    return action;
+}
+
+/* 0 unless the note is a set's. */
+static uint64_t set_id_in(struct pp_cursor note)
+{
+    struct pp_cursor prefix = pp_take(&note, strlen(SET_NOTE_PREFIX));
+
+    return note.left == sizeof(uint64_t) && !memcmp(prefix.at, SET_NOTE_PREFIX, prefix.left)
+               ? pp_read(&note, sizeof(uint64_t))
+               : 0;
+}
+
+/* The module's own note follows its set's, if there is one. */
+static void read_leading_note(struct pp_cursor instructions, struct pp_found_flow *flow)
+{
+    struct pp_cursor actions = take_actions(instructions);
+    struct pp_cursor note = take_note(&actions);
+
+    if (set_id_in(note))
+        note = take_note(&actions);
+    flow->note_length = note.left;
+    memcpy(flow->note, note.at, note.left);
 }
 
 bool of_read_flow(struct pp_cursor *entries, uint64_t *cookie, struct pp_found_flow *flow)
@@ -208,12 +241,30 @@ bool of_read_flow(struct pp_cursor *entries, uint64_t *cookie, struct pp_found_f
     return !entry.failed;
 }
 
-uint64_t of_flow_digest(struct pp_cursor entries)
+/* The match and the instructions of the first flow. */
+static struct pp_cursor peek_content(struct pp_cursor entries)
 {
     size_t length = pp_read(&entries, 2);
     struct pp_cursor entry = pp_take(&entries, length - 2);
+
     pp_take(&entry, 46); /* its place, age, cookie and counters */
-    return text_hash(TEXT_HASH_START, entry.at, entry.left);
+    return entry;
+}
+
+uint64_t of_flow_digest(struct pp_cursor entries)
+{
+    struct pp_cursor content = peek_content(entries);
+
+    return text_hash(TEXT_HASH_START, content.at, content.left);
+}
+
+uint64_t of_flow_set_id(struct pp_cursor entries)
+{
+    struct pp_cursor content = peek_content(entries);
+
+    take_match(&content);
+    struct pp_cursor actions = take_actions(content);
+    return set_id_in(take_note(&actions));
 }
 
 bool of_read_flow_count(struct pp_cursor entries, uint32_t *count)

@@ -41,6 +41,8 @@ bool of_read_port(struct pp_cursor *entries, struct pp_port *port);
 bool of_read_flow(struct pp_cursor *entries, uint64_t *cookie, struct pp_found_flow *flow);
 /* A hash of the next flow's match and instructions, in the form that this switch gives them. */
 uint64_t of_flow_digest(struct pp_cursor entries);
+/* The id in the first flow's note of its set (cookie.h), or 0 if it has none. */
+uint64_t of_flow_set_id(struct pp_cursor entries);
 bool of_read_flow_count(struct pp_cursor entries, uint32_t *count);
 bool of_read_description(struct pp_cursor *entries, char *text, size_t size);
 

@@ -5,6 +5,7 @@
 #include "openflow/match.h"
 
 #include <periplus/memory.h>
+#include <periplus/packet.h>
 
 enum {
     /* Open vSwitch keeps the table after this one for itself. */
@@ -64,18 +65,26 @@ static bool put_meter_instruction(struct buffer *out, const struct pp_action *me
                    UINT16_MAX, MAX_METER_RATE);
 }
 
+static bool put_set_note(struct buffer *out, uint64_t set_id, struct error *error)
+{
+    uint8_t note[sizeof SET_NOTE_PREFIX - 1 + sizeof set_id] = SET_NOTE_PREFIX;
+
+    pp_write(note + strlen(SET_NOTE_PREFIX), set_id, sizeof set_id);
+    return !set_id || actions_encode(out, PP_DO(pp_note(note, sizeof note)), 0, error);
+}
+
 static bool put_instructions(struct buffer *out, const struct pp_action *actions, uint64_t owner,
-                             struct error *error)
+                             uint64_t set_id, struct error *error)
 {
     if (actions && actions->type == PP_ACTION_METER &&
         !put_meter_instruction(out, actions++, error))
         return false;
-    if (!actions)
+    if (!actions && !set_id)
         return true;
     size_t start = out->length;
     buffer_number(out, OF_INSTRUCTION_APPLY, 2);
     buffer_zeros(out, 6);
-    if (!actions_encode(out, actions, owner, error))
+    if (!put_set_note(out, set_id, error) || !actions_encode(out, actions, owner, error))
         return false;
     end(out, start);
     return true;
@@ -94,12 +103,18 @@ static void note_meter(struct of_flow *flow, const struct pp_action *first)
 bool of_flow_encode(const struct pp_flow *flow, uint64_t set_cookie, struct of_flow *encoded,
                     struct error *error)
 {
+    return of_flow_encode_noted(flow, set_cookie, 0, encoded, error);
+}
+
+bool of_flow_encode_noted(const struct pp_flow *flow, uint64_t set_cookie, uint64_t set_id,
+                          struct of_flow *encoded, struct error *error)
+{
     if (flow->stage > LAST_STAGE)
         return failure(error, "the stage is %u; the most is %d", flow->stage, LAST_STAGE);
     struct buffer body = {0};
     bool valid =
         match_encode(&body, flow->match, error) &&
-        put_instructions(&body, flow->actions, set_cookie, error) &&
+        put_instructions(&body, flow->actions, set_cookie, set_id, error) &&
         (body.length <= OF_MAX_LENGTH - BUNDLED_FLOW_OVERHEAD ||
          failure(error, "the flow takes %zu bytes, more than one message holds", body.length));
     if (valid) {

@@ -19,6 +19,10 @@ struct of_flow {
 bool of_flow_encode(const struct pp_flow *flow, uint64_t set_cookie, struct of_flow *encoded,
                     struct error *error);
 
+/* The same, with a note of the set's id in front of the actions, unless that is 0. */
+bool of_flow_encode_noted(const struct pp_flow *flow, uint64_t set_cookie, uint64_t set_id,
+                          struct of_flow *encoded, struct error *error);
+
 void of_put_plain(struct buffer *out, enum of_type type, uint32_t xid, const void *body,
                   size_t length);
 void of_put_hello(struct buffer *out);

@@ -21,13 +21,12 @@ bool port_session_is_up(struct pp_module *self, struct pp_endpoint end)
            pp_port_get(self, end.sw, end.port)->live;
 }
 
-static enum phase phase_at(struct pp_module *self, struct pp_endpoint end)
+/* Where a port has several neighbours, all their sessions are in one state. */
+static enum session_state state_at(struct pp_module *self, struct pp_endpoint end)
 {
-    const struct pp_link *link;
-    for (size_t i = 0; (link = pp_link_at(self, end.sw, i)); i++)
-        if (pp_near_end(link, end.sw).port == end.port)
-            return *phase_of(self, link->id);
-    return PHASE_WAITING;
+    const struct pp_neighbour *neighbour = pp_neighbour_at(self, end, 0);
+
+    return neighbour ? session_of(self, neighbour->link)->state : SESSION_WAITING;
 }
 
 static const struct pp_border *confirmed_border_at(struct pp_module *self, struct pp_endpoint end)
@@ -46,9 +45,10 @@ static bool wants_session(struct pp_module *self, struct pp_endpoint end)
     const struct pp_border *border = confirmed_border_at(self, end);
     if (border)
         return border->paired;
-    enum phase phase = phase_at(self, end);
-    return phase == PHASE_STARTING || phase == PHASE_BELIEVED ||
-           (phase != PHASE_SHARED && has_setting(self, end, BFD_COLUMN, "enable", "true"));
+    enum session_state state = state_at(self, end);
+    if (state == SESSION_WAITING || state == SESSION_PREPARING)
+        return has_setting(self, end, BFD_COLUMN, "enable", "true");
+    return state == SESSION_STARTING || state == SESSION_WATCHING;
 }
 
 static void declare_settings(struct pp_module *self, pp_switch_id sw)
@@ -72,31 +72,30 @@ static void declare_settings(struct pp_module *self, pp_switch_id sw)
     free(settings.items);
 }
 
-static void declare_vouching(struct pp_module *self, pp_switch_id sw)
+static void declare_overrides(struct pp_module *self, pp_switch_id sw)
 {
     struct bfd *bfd = self->state;
     struct pp_flows flows = pp_flows_begin(self, sw, "starting");
     const struct pp_port *port;
     for (size_t i = 0; (port = pp_port_at(self, sw, i)); i++) {
-        enum phase phase = phase_at(self, (struct pp_endpoint){sw, port->number});
-        if (phase == PHASE_VOUCHING || phase == PHASE_STARTING)
-            pp_flow(flows, PP_STAGE_VOUCH, PP_PRIORITY_MODULE,
+        if (needs_override(state_at(self, (struct pp_endpoint){sw, port->number})))
+            pp_flow(flows, PP_STAGE_MARK_LIVE, PP_PRIORITY_MODULE,
                     PP_MATCH(pp_is(PP_REG_PORT, port->number)),
                     PP_DO(pp_set(PP_REG_VERDICT, port->number)));
     }
     pp_ticket ticket = pp_flows_end(flows);
-    *pp_item(bfd->vouchings, sw) = ticket;
+    *pp_item(bfd->overrides, sw) = ticket;
 }
 
 void ports_declare(struct pp_module *self, pp_switch_id sw)
 {
-    declare_vouching(self, sw);
+    declare_overrides(self, sw);
     if (pp_settings_known(self, sw))
         declare_settings(self, sw);
 }
 
-bool ports_vouching_confirmed(struct pp_module *self, pp_switch_id sw)
+bool ports_override_confirmed(struct pp_module *self, pp_switch_id sw)
 {
     struct bfd *bfd = self->state;
-    return pp_flows_confirmed(self, sw, *pp_item(bfd->vouchings, sw));
+    return pp_flows_confirmed(self, sw, *pp_item(bfd->overrides, sw));
 }

@@ -3,7 +3,7 @@
 #include <periplus/pipeline.h>
 
 enum {
-    LOW = PP_PRIORITY_MODULE + 10,
+    LOW = PPI_PRIORITY_JOINING,
     MIDDLE,
     HIGH,
 };

@@ -3,7 +3,9 @@
 #include <periplus/packet.h>
 
 enum {
-    JOIN_LIFE_MS = 15000,
+    /* Both count from the first SYN, so that repeating it cannot keep a route for ever. */
+    CONNECT_MS = 15000,
+    MANAGE_MS = 75000,
     SWEEP_MS = 1000,
 };
 
@@ -75,27 +77,46 @@ struct join *joins_add(struct pp_module *self, struct pp_join_route route)
     return &bootstrap->joins.items[bootstrap->joins.count - 1];
 }
 
-void joins_complete(struct pp_module *self, const struct pp_switch *sw)
+static enum join_state next_state(struct pp_module *self, const struct join *join)
 {
-    struct bootstrap *bootstrap = self->state;
-    const struct join *join = joins_find(self, sw->address, sw->session_port);
+    const struct pp_switch *sw = joins_connected(self, &join->route);
+    uint64_t age_ms = pp_now_ms(self) - join->began_ms;
 
-    if (join)
-        finish(self, (size_t)(join - bootstrap->joins.items));
+    if (sw && sw->state == PP_SWITCH_MANAGED)
+        return JOIN_OVER;
+    if (sw)
+        return age_ms >= MANAGE_MS ? JOIN_STALLED : JOIN_CONNECTED;
+    if (age_ms >= CONNECT_MS)
+        return JOIN_OVER;
+    return join->root ? JOIN_HANDSHAKE : JOIN_ROUTING;
 }
 
-/* A switch that is connected but not yet managed still depends on its join route. */
+void joins_step(struct pp_module *self, struct join *join)
+{
+    struct bootstrap *bootstrap = self->state;
+    enum join_state before = join->state;
+
+    join->state = next_state(self, join);
+    if (join->state == JOIN_STALLED && before != JOIN_STALLED)
+        pp_complain(
+            self, "joins-stalled",
+            "%s has connected through %s, and is still not managed; `periplusctl missing` says why",
+            pp_switch_title(joins_connected(self, &join->route)),
+            pp_end_title(self, join->route.anchor));
+    if (join->state != JOIN_OVER)
+        return;
+    if (!joins_connected(self, &join->route))
+        pp_count(self, before == JOIN_ROUTING ? "joins-unrouted" : "joins-abandoned");
+    finish(self, (size_t)(join - bootstrap->joins.items));
+}
+
 void joins_sweep(struct pp_module *self, void *data)
 {
     struct bootstrap *bootstrap = self->state;
 
     (void)data;
-    for (size_t i = bootstrap->joins.count; i-- > 0;) {
-        const struct join *join = &bootstrap->joins.items[i];
-        const struct pp_switch *sw = joins_connected(self, &join->route);
-        if (sw ? sw->state == PP_SWITCH_MANAGED : pp_now_ms(self) - join->began_ms >= JOIN_LIFE_MS)
-            finish(self, i);
-    }
+    for (size_t i = bootstrap->joins.count; i-- > 0;)
+        joins_step(self, &bootstrap->joins.items[i]);
     if (bootstrap->joins.count)
         pp_timer_start(self, bootstrap->sweep, SWEEP_MS);
 }

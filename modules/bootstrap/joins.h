@@ -13,10 +13,10 @@ struct join *joins_add(struct pp_module *self, struct pp_join_route route);
 /* The switch whose session this attempt has become, or NULL. */
 const struct pp_switch *joins_connected(struct pp_module *self, const struct pp_join_route *route);
 
-/* Ends the attempts whose switches are managed, and those that have come to nothing in time. */
+/* Takes the join as far as its route, its switch and the clock allow. That may end it, and then the
+ * pointer is no longer valid. */
+void joins_step(struct pp_module *self, struct join *join);
+/* Does so for all of them, which is how deadlines are met. */
 pp_timer_handler joins_sweep;
-
-/* Ends the attempt that has made this switch managed. */
-void joins_complete(struct pp_module *self, const struct pp_switch *sw);
 
 #endif

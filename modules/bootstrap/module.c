@@ -1,7 +1,12 @@
 /* bootstrap: a switch joins through a managed neighbour, its anchor.
  *
- * The anchor reports the newcomer's SYN, which tells where to send the answers. Once the session is
- * up, the SYN's source MAC address tells which of the newcomer's ports is on that link. */
+ * Every managed switch holds flows that answer a neighbour's ARP for the controller, carry its
+ * connection up to the root, and report its SYN (anchor.c). That report tells where the newcomer
+ * is. So this module asks the routing module for a route that takes that one connection's answers
+ * out of the anchor's port, and keeps it until the switch is managed (joins.c). The root's host has
+ * usually answered the SYN before the route is there, so that answer is kept and sent again. Once
+ * the session is up, the SYN's source MAC address tells which of the newcomer's ports is on the
+ * link. */
 #include "anchor.h"
 #include "joins.h"
 
@@ -170,16 +175,19 @@ static void on_route_ready(struct pp_module *self, const struct pp_event *event)
         return;
     join->root = event->sw;
     send_answer(self, join);
+    joins_step(self, join);
 }
 
 static void on_connected(struct pp_module *self, const struct pp_event *event)
 {
     const struct pp_switch *sw = pp_switch_get(self, event->sw);
-    const struct join *join = joins_find(self, sw->address, sw->session_port);
+    struct join *join = joins_find(self, sw->address, sw->session_port);
 
     anchor_declare(self, sw);
-    if (join)
-        infer_link(self, join);
+    if (!join)
+        return;
+    infer_link(self, join);
+    joins_step(self, join);
 }
 
 static void on_port_changed(struct pp_module *self, const struct pp_event *event)
@@ -189,7 +197,11 @@ static void on_port_changed(struct pp_module *self, const struct pp_event *event
 
 static void on_managed(struct pp_module *self, const struct pp_event *event)
 {
-    joins_complete(self, pp_switch_get(self, event->sw));
+    const struct pp_switch *sw = pp_switch_get(self, event->sw);
+    struct join *join = joins_find(self, sw->address, sw->session_port);
+
+    if (join)
+        joins_step(self, join);
 }
 
 static bool start(struct pp_module *self)
@@ -223,9 +235,11 @@ static const struct pp_option options[] = {
     {"joins", PP_OPTION_INT, .min = 1, .max = 100000, .default_int = 4096},
     {0},
 };
+static const struct pp_service provides[] = {{PP_SERVICE_JOINING, PP_JOINING_VERSION, NULL}, {0}};
 static const struct pp_need needs[] = {{PP_SERVICE_ROUTING, PP_ROUTING_VERSION, "graph-routing"},
                                        {0}};
 
 PP_MODULE(.name = "bootstrap", .summary = "Lets switches join through their managed neighbours",
-          .options = options, .needs = needs, .state_size = sizeof(struct bootstrap),
-          .start = start, .reconfigure = reconfigure, .stop = stop);
+          .options = options, .provides = provides, .needs = needs,
+          .state_size = sizeof(struct bootstrap), .start = start, .reconfigure = reconfigure,
+          .stop = stop);

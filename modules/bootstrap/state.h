@@ -11,12 +11,23 @@ enum {
     MAX_ANSWER = 160,
 };
 
+/* joins_step() moves a join between these. */
+enum join_state {
+    JOIN_ROUTING,   /* awaits the root's route to the anchor's port */
+    JOIN_HANDSHAKE, /* awaits the switch's session */
+    JOIN_CONNECTED, /* awaits its being managed */
+    /* It was not managed in time. Its session still depends on the route, which therefore stays. */
+    JOIN_STALLED,
+    JOIN_OVER,
+};
+
 /* One attempt to connect. Until its session is up it is only a claim. */
 struct join {
     struct pp_join_route route;
     uint64_t source_mac;
     uint64_t began_ms, reported_ms;
     pp_switch_id root; /* 0 until the route is ready */
+    enum join_state state;
 };
 
 /* The host's answer to a SYN. */

@@ -8,7 +8,8 @@
 #include <periplus/memory.h>
 
 enum {
-    LOW = PP_PRIORITY_MODULE + 20,
+    LOWEST = PPI_PRIORITY_ADVERTS,
+    LOW,
     HIGH,
     SEEN_TIMEOUT_S = 5,
     SPARE_SEEN_FLOWS = 16,
@@ -52,7 +53,7 @@ static void add_reports(struct pp_module *self, struct pp_flows flows, const str
     /* Another network's advert goes no further. But with its own silent, the switch will try that
      * way: it may lead to another domain, or the controller may have a new root, and so a new mark.
      */
-    pp_flow(flows, PP_STAGE_ADVERT, LOW - 1,
+    pp_flow(flows, PP_STAGE_ADVERT, LOWEST,
             PP_MATCH(pp_is(PP_ETH_TYPE, PP_ETH_IPV4), pp_is(PP_REG_SILENT, 1)),
             PP_DO(pp_run(PP_STAGE_LEARN_UPSTREAM), pp_prefer_upstream(),
                   pp_set(PP_IP_TTL, PP_ADVERT_STRANDED_HOPS), pp_notify(PP_AGENT_ID)));
@@ -82,28 +83,46 @@ static void add_memory(struct pp_module *self, struct pp_flows flows)
               pp_run(PP_STAGE_ADVERT_FLOOD)));
 }
 
-/* The switch itself skips the port of arrival. */
-static void add_flood(struct pp_module *self, struct pp_flows flows, const struct pp_switch *sw)
+struct pp_action *flood_copies(struct pp_module *self, pp_switch_id sw)
 {
     PP_ARRAY(struct pp_action) copies = {0};
     const struct pp_port *port;
-    for (size_t i = 0; (port = pp_port_at(self, sw->id, i)); i++)
+
+    for (size_t i = 0; (port = pp_port_at(self, sw, i)); i++)
         for (const struct pp_action *action = PP_DO(ADVERT_OUT(port)); action->type; action++)
             pp_append(copies, *action);
     pp_append(copies, (struct pp_action){0});
+    return copies.items;
+}
+
+/* The switch itself skips the port of arrival. */
+static void add_flood(struct pp_module *self, struct pp_flows flows, const struct pp_switch *sw)
+{
+    struct pp_action *copies = flood_copies(self, sw->id);
+
     pp_flow(flows, PP_STAGE_ADVERT_FLOOD, LOW,
             PP_MATCH(pp_is(PP_ETH_TYPE, PP_ETH_IPV4), pp_is(PP_REG_MAY_FLOOD, 1)),
-            PP_DO(pp_dec_ttl(), pp_set(PP_IP_SRC, sw->address), pp_each(copies.items)));
-    free(copies.items);
+            PP_DO(pp_dec_ttl(), pp_set(PP_IP_SRC, sw->address), pp_each(copies)));
+    free(copies);
 }
 
 void flood_declare(struct pp_module *self, const struct pp_switch *sw)
 {
-    if (!((const struct cadv *)self->state)->network)
+    struct cadv *cadv = self->state;
+
+    if (!cadv->network)
         return;
     struct pp_flows flows = pp_flows_begin(self, sw->id, "flood");
     add_reports(self, flows, sw);
     add_memory(self, flows);
     add_flood(self, flows, sw);
-    pp_flows_end(flows);
+    pp_ticket ticket = pp_flows_end(flows);
+    cadv->root_ticket = sw->root ? ticket : cadv->root_ticket;
+}
+
+bool flood_root_is_ready(struct pp_module *self)
+{
+    const struct cadv *cadv = self->state;
+
+    return pp_flows_confirmed(self, cadv->root, cadv->root_ticket);
 }

@@ -1,5 +1,13 @@
-/* cadv: Controller Advertisements show switches the way to the controller, and the controller
- * every link. */
+/* cadv: Controller Advertisements (C-Advs) show switches the way to the controller, and show the
+ * controller every link.
+ *
+ * Once in each period, a round, the root floods one C-Adv (send.c). Each switch floods the first
+ * copy that it gets, takes that port for its way to the controller, and reports every copy
+ * (flood.c). A report names the port that sent the copy and the port that received it
+ * (discovery.c). If no link joins those two yet, a secret must cross each way before one is entered
+ * (trial.c). A link that stops carrying C-Advs is called silent (silence.c), and padded C-Advs
+ * measure its MTU (sizes.c). A switch that has just been managed also greets its neighbours, so
+ * that they need not wait for a round. */
 #include "discovery.h"
 #include "flood.h"
 #include "pace.h"
@@ -40,7 +48,7 @@ static void run_round(struct pp_module *self, void *data)
 {
     struct cadv *cadv = self->state;
     (void)data;
-    if (pp_switch_get(self, cadv->root)->state != PP_SWITCH_MANAGED)
+    if (pp_switch_get(self, cadv->root)->state == PP_SWITCH_LOST)
         return;
     follow_pace(self);
     trials_expire(self);
@@ -76,13 +84,24 @@ static void take_mark(struct pp_module *self, const struct pp_switch *root)
     declare_everywhere(self);
 }
 
+/* The first round goes when the root is managed. A root that has rejected a flow never is, and the
+ * rest of the network must not depend on that. */
+static void adopt_root(struct pp_module *self, const struct pp_switch *root)
+{
+    struct cadv *cadv = self->state;
+
+    cadv->root = root->id;
+    take_mark(self, root);
+    pp_timer_start(self, cadv->round_timer, cadv->period_ms);
+}
+
 static void on_connected(struct pp_module *self, const struct pp_event *event)
 {
     const struct pp_switch *sw = pp_switch_get(self, event->sw);
 
     follow_pace(self);
     if (sw->root)
-        take_mark(self, sw);
+        adopt_root(self, sw);
     /* A switch that still has our flows may have come by its old graph, with no SYN to show a link.
      */
     if (pp_found_flow(self, event->sw, 0))
@@ -92,11 +111,10 @@ static void on_connected(struct pp_module *self, const struct pp_event *event)
 
 static void on_managed(struct pp_module *self, const struct pp_event *event)
 {
-    struct cadv *cadv = self->state;
-    if (pp_switch_get(self, event->sw)->root) {
-        cadv->root = event->sw;
+    const struct cadv *cadv = self->state;
+
+    if (event->sw == cadv->root)
         run_round(self, NULL);
-    }
     send_greetings(self, event->sw, 0);
 }
 

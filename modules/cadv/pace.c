@@ -16,12 +16,15 @@ struct pace pace_now(struct pp_module *self)
 {
     uint32_t period_ms = (uint32_t)pp_option_int(self, "period-ms");
     uint32_t detection_ms = 0;
-    const struct pp_detector *detector;
+    struct pp_detector detector;
     struct pp_module *provider;
-    for (size_t i = 0; (detector = pp_service_at(self, PP_SERVICE_DETECTOR, i, &provider)); i++) {
-        detection_ms = least(i ? detection_ms : UINT16_MAX, detector->detection_ms(provider));
-        if (detector->longest_period_ms)
-            period_ms = least(period_ms, detector->longest_period_ms(provider));
+
+    for (size_t i = 0; pp_detector_at(self, i, &detector, &provider); i++) {
+        if (detector.detection_ms)
+            detection_ms =
+                least(detection_ms ? detection_ms : UINT16_MAX, detector.detection_ms(provider));
+        if (detector.longest_period_ms)
+            period_ms = least(period_ms, detector.longest_period_ms(provider));
     }
     /* TCP's backoff can leave a session silent for twice as long as its path was dead. */
     return (struct pace){period_ms < SHORTEST_PERIOD_MS ? SHORTEST_PERIOD_MS : period_ms,

@@ -28,16 +28,25 @@ static void send_advert(struct pp_module *self, pp_switch_id sw, struct pp_adver
     free(frame);
 }
 
-/* It has no sender yet, since a switch drops an advert that it has sent itself. */
+/* The root's own flows flood it, and so it has no sender yet: a switch drops an advert that it has
+ * sent itself. Without those flows the copies are spelled out, so that the rest of the network
+ * still has its rounds. */
 void send_flood(struct pp_module *self, pp_switch_id root)
 {
     /* Enough for the longest path, and never to be taken for a local advert. */
     uint32_t hop_limit = pp_switch_count(self) + 1 + PP_ADVERT_LOCAL_HOPS;
+    struct pp_advert advert =
+        next_advert(self, hop_limit < UINT8_MAX ? (uint8_t)hop_limit : UINT8_MAX);
 
-    send_advert(self, root,
-                next_advert(self, hop_limit < UINT8_MAX ? (uint8_t)hop_limit : UINT8_MAX),
-                ADVERT_LENGTH, PP_DO(pp_run(PP_STAGE_ADVERT)));
     pp_count(self, "rounds");
+    if (flood_root_is_ready(self)) {
+        send_advert(self, root, advert, ADVERT_LENGTH, PP_DO(pp_run(PP_STAGE_ADVERT)));
+        return;
+    }
+    struct pp_action *copies = flood_copies(self, root);
+    advert.sender = pp_switch_get(self, root)->address;
+    send_advert(self, root, advert, ADVERT_LENGTH, PP_DO(LEARN_HEARD(self), pp_each(copies)));
+    free(copies);
 }
 
 /* A switch that gets this from the controller is in touch, and may answer its neighbours' ARP. */
@@ -75,11 +84,9 @@ void send_challenge(struct pp_module *self, struct pp_endpoint from, uint64_t se
  * arrival to show them. */
 static bool neighbour_is_known(struct pp_module *self, struct pp_endpoint end)
 {
-    const struct pp_link *link;
-    for (size_t i = 0; (link = pp_link_at(self, end.sw, i)); i++)
-        if (link->up && !link->shared && pp_near_end(link, end.sw).port == end.port)
-            return true;
-    return false;
+    const struct pp_neighbour *neighbour = pp_neighbour_at(self, end, 0);
+
+    return neighbour && neighbour->up && !neighbour->shared;
 }
 
 static void greet(struct pp_module *self, pp_switch_id sw)

@@ -1,5 +1,6 @@
 #include "silence.h"
 
+#include "flood.h"
 #include "send.h"
 
 enum {
@@ -39,12 +40,13 @@ static uint64_t rounds_missed(struct pp_module *self, pp_link_id link)
     return cadv->round - (ways[0].round > ways[1].round ? ways[0].round : ways[1].round);
 }
 
-/* No flood need come back to the root. */
+/* No flood need come back to the root, but without its flows it can report none. */
 static bool is_in_touch(struct pp_module *self, pp_switch_id sw)
 {
     struct cadv *cadv = self->state;
 
-    return sw == cadv->root || *pp_item(cadv->reported, sw) == cadv->round;
+    return (sw == cadv->root && flood_root_is_ready(self)) ||
+           *pp_item(cadv->reported, sw) == cadv->round;
 }
 
 /* Floods change their ways by chance, so one that is gone is given a round to come back. An advert

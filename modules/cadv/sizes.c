@@ -41,13 +41,13 @@ static uint32_t next_size(const struct link_state *state)
 static void conclude(struct pp_module *self, const struct pp_link *link)
 {
     struct link_state *state = state_of(self, link->id);
-    bool news = state->mtu != state->audit.passes;
+    bool changed = state->mtu != state->audit.passes;
 
     state->mtu = state->audit.passes;
     state->audit =
         (struct audit){pp_now_ms(self) + (uint64_t)pp_option_int(self, "audit-s") * 1000};
     pp_link_fact_int(self, link->id, "mtu", state->mtu);
-    if (news && state->mtu < wanted_mtu(self))
+    if (changed && state->mtu < wanted_mtu(self))
         pp_complain(self, "narrow-links",
                     "link %s to %s has an MTU of %u, and loses packets of %u bytes; raise it, or "
                     "lower the MTU of every link and link-mtu",

@@ -59,6 +59,7 @@ struct greeting {
 struct cadv {
     struct pp_timer *round_timer, *greeting_timer;
     pp_switch_id root;
+    pp_ticket root_ticket; /* of its flows that flood */
     uint64_t round;
     uint32_t period_ms; /* as configured, or shorter for a detector's sake */
     uint16_t patience_ms;

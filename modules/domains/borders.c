@@ -1,6 +1,6 @@
 #include "borders.h"
 
-#include "members.h"
+#include "switches.h"
 
 enum {
     BORDERS_PER_PORT = 16,
@@ -16,7 +16,8 @@ static void greet(struct pp_module *self, struct pp_endpoint from)
     struct pp_module *provider;
     const struct pp_adverts *adverts = pp_service(self, PP_SERVICE_ADVERTS, &provider);
 
-    adverts->greet(provider, from);
+    if (PP_HAS(adverts, greet))
+        adverts->greet(provider, from);
 }
 
 static void announce(struct pp_module *self, pp_switch_id sw)
@@ -29,15 +30,15 @@ static bool is_plausible(struct pp_module *self, const struct pp_advert *advert)
     const struct pp_site *site = pp_site(self);
 
     return pp_site_contains(site, advert->domain) && pp_site_contains(site, advert->sender) &&
-           advert->domain != site->address && !members_include(self, advert->domain) &&
-           !members_include(self, advert->sender);
+           advert->domain != site->address && !switches_include(self, advert->domain) &&
+           !switches_include(self, advert->sender);
 }
 
 static bool has_room(struct pp_module *self, struct pp_endpoint at, size_t on_port, uint32_t root)
 {
     const struct domains *domains = self->state;
     bool room = on_port < BORDERS_PER_PORT && domains->borders.count < MAX_BORDERS &&
-                (neighbour_at(self, root) || domains->neighbours.count < MAX_DOMAINS - 1);
+                (peer_domain_at(self, root) || domains->neighbours.count < MAX_DOMAINS - 1);
 
     if (!room)
         pp_complain(self, "borders-refused",
@@ -56,8 +57,8 @@ static void add(struct pp_module *self, struct pp_endpoint at, const struct pp_a
                             pp_now_ms(self)};
 
     pp_append(domains->borders, pp_duplicate(&border, sizeof border));
-    if (!neighbour_at(self, advert->domain)) {
-        pp_append(domains->neighbours, (struct neighbour){advert->domain, pp_now_ms(self)});
+    if (!peer_domain_at(self, advert->domain)) {
+        pp_append(domains->neighbours, (struct peer_domain){advert->domain, pp_now_ms(self)});
         pp_peer_want(self, advert->domain, true);
     }
     announce(self, at.sw);
@@ -93,7 +94,7 @@ bool borders_hear(struct pp_module *self, struct pp_endpoint at, const struct pp
 /* The same border, as the other controller reports it; or NULL. */
 static const struct crossing *far_view(struct pp_module *self, const struct pp_border *border)
 {
-    const struct report *report = &neighbour_at(self, border->domain)->report;
+    const struct report *report = &peer_domain_at(self, border->domain)->report;
     uint32_t near = pp_switch_get(self, border->near.sw)->address;
 
     for (size_t i = 0; i < report->crossings.count; i++) {
@@ -109,12 +110,10 @@ static const struct crossing *far_view(struct pp_module *self, const struct pp_b
 static bool has_other_neighbour(struct pp_module *self, const struct pp_border *border)
 {
     const struct domains *domains = self->state;
-    const struct pp_link *link;
+    const struct pp_neighbour *neighbour;
 
-    for (size_t i = 0; (link = pp_link_at(self, border->near.sw, i)); i++)
-        if (link->up && pp_near_end(link, border->near.sw).port == border->near.port &&
-            pp_switch_get(self, pp_far_end(link, border->near.sw).sw)->address !=
-                border->far_address)
+    for (size_t i = 0; (neighbour = pp_neighbour_at(self, border->near, i)); i++)
+        if (neighbour->up && neighbour->address != border->far_address)
             return true;
     for (size_t i = 0; i < domains->borders.count; i++) {
         const struct pp_border *other = &domains->borders.items[i]->view;
@@ -127,10 +126,11 @@ static bool has_other_neighbour(struct pp_module *self, const struct pp_border *
 
 bool borders_have_two_ended_detector(struct pp_module *self)
 {
-    const struct pp_detector *detector;
+    struct pp_detector detector;
+    struct pp_module *provider;
 
-    for (size_t i = 0; (detector = pp_service_at(self, PP_SERVICE_DETECTOR, i, NULL)); i++)
-        if (detector->two_ended)
+    for (size_t i = 0; pp_detector_at(self, i, &detector, &provider); i++)
+        if (detector.two_ended)
             return true;
     return false;
 }
@@ -150,7 +150,7 @@ static void judge(struct pp_module *self, struct border *border)
     view->confirmed = far != NULL;
     view->shared = far && (far->crowded || border->crowded);
     view->paired = far && !view->shared && borders_have_two_ended_detector(self) &&
-                   neighbour_at(self, view->domain)->report.two_ended;
+                   peer_domain_at(self, view->domain)->report.two_ended;
     if (view->confirmed != before.confirmed || view->shared != before.shared ||
         view->paired != before.paired)
         announce(self, view->near.sw);
@@ -170,8 +170,8 @@ static bool is_gone(struct pp_module *self, const struct border *border)
     return pp_switch_get(self, near.sw)->state == PP_SWITCH_LOST ||
            !pp_port_get(self, near.sw, near.port) ||
            pp_now_ms(self) - border->heard_ms >= SILENT_PERIODS * period_ms(self) ||
-           members_include(self, border->view.far_address) ||
-           members_include(self, border->view.domain);
+           switches_include(self, border->view.far_address) ||
+           switches_include(self, border->view.domain);
 }
 
 /* The switches of a domain that has died look for another, and should not wait for a round. */

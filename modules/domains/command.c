@@ -1,6 +1,6 @@
 #include "command.h"
 
-#include "members.h"
+#include "switches.h"
 #include "talk.h"
 #include "ways.h"
 
@@ -47,7 +47,7 @@ static void put_domain(struct pp_module *self, struct pp_reply *reply, uint32_t 
                        const char *state, const struct route *route)
 {
     const struct domains *domains = self->state;
-    const struct neighbour *neighbour = neighbour_at(self, root);
+    const struct peer_domain *neighbour = peer_domain_at(self, root);
 
     pp_reply_object(self, reply, NULL);
     pp_reply_text(self, reply, "root", pp_dotted(root));
@@ -65,7 +65,7 @@ static void put_domain(struct pp_module *self, struct pp_reply *reply, uint32_t 
     pp_reply_close(self, reply);
 }
 
-static const char *state_of(const struct neighbour *neighbour)
+static const char *state_of(const struct peer_domain *neighbour)
 {
     if (!neighbour)
         return "distant";
@@ -75,7 +75,7 @@ static const char *state_of(const struct neighbour *neighbour)
 static void list_domains(struct pp_module *self, struct pp_reply *reply)
 {
     const struct domains *domains = self->state;
-    struct route own = {.switches = members_managed(self)};
+    struct route own = {.switches = switches_managed(self)};
     address_list listed = {0};
 
     pp_reply_array(self, reply, NULL);
@@ -83,12 +83,12 @@ static void list_domains(struct pp_module *self, struct pp_reply *reply)
         put_domain(self, reply, own_root(self), "own", &own);
     for (size_t i = 0; i < domains->ways.count; i++) {
         const struct way *way = &domains->ways.items[i];
-        put_domain(self, reply, way->destination, state_of(neighbour_at(self, way->destination)),
+        put_domain(self, reply, way->destination, state_of(peer_domain_at(self, way->destination)),
                    ways_route(self, way));
         pp_append(listed, way->destination);
     }
     for (size_t i = 0; i < domains->neighbours.count; i++) {
-        const struct neighbour *neighbour = &domains->neighbours.items[i];
+        const struct peer_domain *neighbour = &domains->neighbours.items[i];
         if (!list_has(&listed, neighbour->root))
             put_domain(self, reply, neighbour->root, state_of(neighbour), NULL);
     }

@@ -1,16 +1,22 @@
-/* domains: several controllers share one network. Each keeps its own switches, and tells its
- * neighbours only where they meet, which domains it can reach, and which switches those have. */
+/* domains: several controllers share one network. Each keeps its own switches, its domain.
+ *
+ * A C-Adv from another domain shows a border (borders.c). The two controllers then connect, and
+ * tell each other where they meet, which domains they can reach, and which switches those have
+ * (talk.c, report.c). From those reports each works out the best way to every other domain, and
+ * offers the exits to the routing module (ways.c). A switch is moved to another domain when its own
+ * controller hands over, or is asked to rebalance (moves.c). All this is worked out afresh in each
+ * review, a few times a second. */
 #include "borders.h"
 #include "command.h"
-#include "members.h"
 #include "moves.h"
+#include "switches.h"
 #include "talk.h"
 #include "ways.h"
 
 #include <periplus/routing.h>
 
 enum {
-    /* So that a burst of news costs one review. */
+    /* So that a burst of changes costs one review. */
     GATHER_MS = 20,
     REVIEW_MS = 250,
 };
@@ -33,7 +39,7 @@ static void review(struct pp_module *self, void *data)
     domains->review_ms = 0;
     if (!domains->root)
         return;
-    members_measure(self);
+    switches_measure(self);
     borders_review(self);
     ways_review(self);
     talk_review(self);
@@ -42,7 +48,7 @@ static void review(struct pp_module *self, void *data)
         review_within(self, REVIEW_MS);
 }
 
-static void on_news(struct pp_module *self, const struct pp_event *event)
+static void on_change(struct pp_module *self, const struct pp_event *event)
 {
     (void)event;
     if (((const struct domains *)self->state)->neighbours.count)
@@ -53,7 +59,7 @@ static void on_packet_in(struct pp_module *self, const struct pp_event *event)
 {
     struct pp_advert advert;
 
-    member_of(self, event->sw)->heard_ms = pp_now_ms(self);
+    own_switch_of(self, event->sw)->heard_ms = pp_now_ms(self);
     if (own_root(self) && pp_advert_read(event->data, event->length, &advert) && advert.domain &&
         borders_hear(self, (struct pp_endpoint){event->sw, event->port}, &advert))
         review_within(self, GATHER_MS);
@@ -62,12 +68,12 @@ static void on_packet_in(struct pp_module *self, const struct pp_event *event)
 static void on_connected(struct pp_module *self, const struct pp_event *event)
 {
     struct domains *domains = self->state;
-    struct member *member = member_of(self, event->sw);
+    struct own_switch *own = own_switch_of(self, event->sw);
 
-    member->heard_ms = member->linked_ms = pp_now_ms(self);
+    own->heard_ms = own->linked_ms = pp_now_ms(self);
     if (pp_switch_get(self, event->sw)->root)
         domains->root = event->sw;
-    on_news(self, event);
+    on_change(self, event);
 }
 
 static bool start(struct pp_module *self)
@@ -78,12 +84,12 @@ static bool start(struct pp_module *self)
 
     domains->review = pp_timer_new(self, review, NULL);
     pp_subscribe(self, PP_EVENT_SWITCH_CONNECTED, on_connected);
-    pp_subscribe(self, PP_EVENT_SWITCH_LOST, on_news);
-    pp_subscribe(self, PP_EVENT_PORT_CHANGED, on_news);
+    pp_subscribe(self, PP_EVENT_SWITCH_LOST, on_change);
+    pp_subscribe(self, PP_EVENT_PORT_CHANGED, on_change);
     pp_subscribe(self, PP_EVENT_PACKET_IN, on_packet_in);
     for (size_t i = 0; i < PP_COUNT(peer_topics); i++) {
         pp_subscribe(self, peer_topics[i], talk_on_peer);
-        pp_subscribe(self, peer_topics[i], on_news);
+        pp_subscribe(self, peer_topics[i], on_change);
     }
     pp_command(self, "domains", command_domains);
     pp_command(self, "handover", command_handover);
@@ -99,7 +105,7 @@ static void stop(struct pp_module *self)
         free(domains->borders.items[i]);
     for (size_t i = 0; i < domains->neighbours.count; i++)
         talk_forget(&domains->neighbours.items[i]);
-    free(domains->members.items);
+    free(domains->own_switches.items);
     free(domains->borders.items);
     free(domains->neighbours.items);
     free(domains->ways.items);

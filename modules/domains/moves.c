@@ -1,6 +1,6 @@
 #include "moves.h"
 
-#include "members.h"
+#include "switches.h"
 #include "ways.h"
 
 #include <periplus/pipeline.h>
@@ -30,7 +30,7 @@ static bool is_rebalancing(struct pp_module *self)
  * another. */
 static bool is_adrift(struct pp_module *self, pp_switch_id sw)
 {
-    return pp_now_ms(self) - member_of(self, sw)->linked_ms >= ADRIFT_PERIODS * period_ms(self);
+    return pp_now_ms(self) - own_switch_of(self, sw)->linked_ms >= ADRIFT_PERIODS * period_ms(self);
 }
 
 /* Of the switch's borders with domains that take switches, the one nearest to its root. No C-Adv
@@ -42,7 +42,7 @@ static const struct border *best_border(struct pp_module *self, pp_switch_id sw)
 
     for (size_t i = 0; i < domains->borders.count; i++) {
         const struct border *border = domains->borders.items[i];
-        const struct neighbour *neighbour = neighbour_at(self, border->view.domain);
+        const struct peer_domain *neighbour = peer_domain_at(self, border->view.domain);
         bool is_sure = border->far_hops != NO_PATH && neighbour->connected;
         if (border->view.near.sw == sw && (is_sure || is_adrift(self, sw)) &&
             !neighbour->report.leaving && (!best || border->far_hops < best->far_hops))
@@ -54,14 +54,14 @@ static const struct border *best_border(struct pp_module *self, pp_switch_id sw)
 static const char *reason_to_move(struct pp_module *self, const struct border *border)
 {
     const struct domains *domains = self->state;
-    const struct member *member = member_of(self, border->view.near.sw);
+    const struct own_switch *own = own_switch_of(self, border->view.near.sw);
 
     if (domains->leaving)
         return "this domain is being handed over";
     if (is_adrift(self, border->view.near.sw))
         return "it has no path within this domain";
-    return is_rebalancing(self) && border->far_hops + 1 < member->hops ? "another root is nearer"
-                                                                       : NULL;
+    return is_rebalancing(self) && border->far_hops + 1 < own->hops ? "another root is nearer"
+                                                                    : NULL;
 }
 
 static void send_over(struct pp_module *self, struct pp_endpoint by, const char *reason)
@@ -71,7 +71,7 @@ static void send_over(struct pp_module *self, struct pp_endpoint by, const char 
     pp_packet_out(self, by.sw, PP_DO(pp_steer_upstream(by.port, STEER_S)), frame, sizeof frame);
     pp_switch_dismiss(self, by.sw, reason);
     pp_count(self, "moves");
-    member_of(self, by.sw)->moved_ms = pp_now_ms(self);
+    own_switch_of(self, by.sw)->moved_ms = pp_now_ms(self);
     if (is_rebalancing(self))
         moves_begin_rebalancing(self);
 }
@@ -83,15 +83,15 @@ void moves_review(struct pp_module *self)
     for (size_t i = 0; i < domains->ways.count; i++) {
         const struct way *way = &domains->ways.items[i];
         const struct route *route = ways_route(self, way);
-        if (route && neighbour_at(self, way->neighbour)->connected)
-            members_yield(self, &route->switches);
+        if (route && peer_domain_at(self, way->neighbour)->connected)
+            switches_yield(self, &route->switches);
     }
     for (size_t i = 0; i < domains->borders.count; i++) {
         const struct border *border = domains->borders.items[i];
         const struct pp_switch *sw = pp_switch_get(self, border->view.near.sw);
         const char *reason = reason_to_move(self, border);
         if (reason && !sw->root && sw->state != PP_SWITCH_LOST &&
-            pp_now_ms(self) - member_of(self, sw->id)->moved_ms >= RETRY_MS &&
+            pp_now_ms(self) - own_switch_of(self, sw->id)->moved_ms >= RETRY_MS &&
             border == best_border(self, sw->id))
             send_over(self, border->view.near, reason);
     }

@@ -9,7 +9,8 @@
 #include <periplus/module.h>
 
 enum {
-    REQUESTS_KEPT = 16
+    REQUESTS_KEPT = 16,
+    USUAL_PERIOD_MS = 1000, /* of C-Advs, if their module does not say */
 };
 
 struct border {
@@ -22,7 +23,7 @@ struct border {
 };
 
 /* A domain that a border leads to, or is said to. */
-struct neighbour {
+struct peer_domain {
     uint32_t root;
     uint64_t bordered_ms;  /* when it last had a border */
     uint64_t connected_ms; /* when it last was */
@@ -41,7 +42,7 @@ struct way {
     uint64_t cost;
 };
 
-struct member {
+struct own_switch {
     uint64_t heard_ms;
     uint64_t linked_ms; /* when it last had a path to the root, or connected */
     uint64_t moved_ms;
@@ -53,9 +54,9 @@ struct domains {
     uint64_t review_ms;
     uint64_t greeted_ms;
     pp_switch_id root;
-    PP_ARRAY(struct member) members;   /* by switch id */
-    PP_ARRAY(struct border *) borders; /* exits point into them */
-    PP_ARRAY(struct neighbour) neighbours;
+    PP_ARRAY(struct own_switch) own_switches; /* by switch id */
+    PP_ARRAY(struct border *) borders;        /* exits point into them */
+    PP_ARRAY(struct peer_domain) neighbours;
     PP_ARRAY(struct way) ways;
     PP_ARRAY(struct pp_exit) exits;
 
@@ -65,13 +66,13 @@ struct domains {
     size_t requests_seen;
 };
 
-static inline struct member *member_of(struct pp_module *self, pp_switch_id sw)
+static inline struct own_switch *own_switch_of(struct pp_module *self, pp_switch_id sw)
 {
     struct domains *domains = self->state;
-    return pp_item(domains->members, sw);
+    return pp_item(domains->own_switches, sw);
 }
 
-static inline struct neighbour *neighbour_at(struct pp_module *self, uint32_t root)
+static inline struct peer_domain *peer_domain_at(struct pp_module *self, uint32_t root)
 {
     struct domains *domains = self->state;
 
@@ -92,7 +93,7 @@ static inline uint64_t period_ms(struct pp_module *self)
 {
     struct pp_module *provider;
     const struct pp_adverts *adverts = pp_service(self, PP_SERVICE_ADVERTS, &provider);
-    return adverts->period_ms(provider);
+    return PP_HAS(adverts, period_ms) ? adverts->period_ms(provider) : USUAL_PERIOD_MS;
 }
 
 #endif

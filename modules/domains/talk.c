@@ -1,8 +1,8 @@
 #include "talk.h"
 
 #include "borders.h"
-#include "members.h"
 #include "moves.h"
+#include "switches.h"
 #include "ways.h"
 
 enum {
@@ -24,7 +24,7 @@ static void add_crossings(struct pp_module *self, uint32_t root, struct report *
             pp_append(report->crossings,
                       (struct crossing){pp_switch_get(self, near.sw)->address,
                                         border->view.far_address, near.port, border->view.far_port,
-                                        member_of(self, near.sw)->hops, border->working,
+                                        own_switch_of(self, near.sw)->hops, border->working,
                                         border->crowded});
     }
 }
@@ -38,7 +38,7 @@ static void append_all(address_list *list, const address_list *more)
 static void add_routes(struct pp_module *self, uint32_t root, struct report *report)
 {
     const struct domains *domains = self->state;
-    struct route own = {.switches = members_managed(self)};
+    struct route own = {.switches = switches_managed(self)};
 
     pp_append(own.path, own_root(self));
     pp_append(report->routes, own);
@@ -55,7 +55,7 @@ static void add_routes(struct pp_module *self, uint32_t root, struct report *rep
     }
 }
 
-static void tell(struct pp_module *self, struct neighbour *neighbour)
+static void tell(struct pp_module *self, struct peer_domain *neighbour)
 {
     const struct domains *domains = self->state;
     struct report report = {domains->leaving, borders_have_two_ended_detector(self)};
@@ -71,7 +71,7 @@ static void tell(struct pp_module *self, struct neighbour *neighbour)
     report_free(&report);
 }
 
-void talk_forget(struct neighbour *neighbour)
+void talk_forget(struct peer_domain *neighbour)
 {
     report_free(&neighbour->report);
     free(neighbour->told.items);
@@ -90,7 +90,7 @@ void talk_review(struct pp_module *self)
     struct domains *domains = self->state;
 
     for (size_t i = domains->neighbours.count; i-- > 0;) {
-        struct neighbour *neighbour = &domains->neighbours.items[i];
+        struct peer_domain *neighbour = &domains->neighbours.items[i];
         if (has_border(domains, neighbour->root))
             neighbour->bordered_ms = pp_now_ms(self);
         if (pp_now_ms(self) - neighbour->bordered_ms >= LINGER_MS) {
@@ -121,7 +121,8 @@ void talk_rebalance(struct pp_module *self, uint64_t request)
     free(message.items);
 }
 
-static void take_report(struct pp_module *self, struct neighbour *neighbour, struct pp_cursor body)
+static void take_report(struct pp_module *self, struct peer_domain *neighbour,
+                        struct pp_cursor body)
 {
     struct report report;
 
@@ -135,7 +136,7 @@ static void take_report(struct pp_module *self, struct neighbour *neighbour, str
                 pp_dotted(neighbour->root));
 }
 
-static void on_message(struct pp_module *self, struct neighbour *neighbour, struct pp_cursor body)
+static void on_message(struct pp_module *self, struct peer_domain *neighbour, struct pp_cursor body)
 {
     enum message_kind kind = message_read_kind(&body);
 
@@ -147,7 +148,7 @@ static void on_message(struct pp_module *self, struct neighbour *neighbour, stru
 
 void talk_on_peer(struct pp_module *self, const struct pp_event *event)
 {
-    struct neighbour *neighbour = neighbour_at(self, event->address);
+    struct peer_domain *neighbour = peer_domain_at(self, event->address);
 
     if (!neighbour)
         return;

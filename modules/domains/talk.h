@@ -6,10 +6,11 @@
 
 /* Handles the host's three events about peers. */
 pp_event_handler talk_on_peer;
-/* Forgets neighbours that have had no border for a while, and sends each of the rest any news. */
+/* Forgets neighbours that have had no border for a while, and sends each of the rest what has
+ * changed. */
 void talk_review(struct pp_module *self);
 /* Has this domain rebalance, and every other that has not yet heard of this request. */
 void talk_rebalance(struct pp_module *self, uint64_t request);
-void talk_forget(struct neighbour *neighbour);
+void talk_forget(struct peer_domain *neighbour);
 
 #endif

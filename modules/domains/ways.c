@@ -1,6 +1,6 @@
 #include "ways.h"
 
-#include "members.h"
+#include "switches.h"
 
 enum {
     /* Dearer than any path over borders that work. */
@@ -9,7 +9,7 @@ enum {
     TRIAL_MS = 3000,
 };
 
-static void price(const struct domains *domains, struct neighbour *neighbour)
+static void price(const struct domains *domains, struct peer_domain *neighbour)
 {
     neighbour->cost = 0;
     for (size_t i = 0; i < domains->borders.count && neighbour->cost != 1; i++) {
@@ -19,16 +19,16 @@ static void price(const struct domains *domains, struct neighbour *neighbour)
     }
 }
 
-static bool is_usable(struct pp_module *self, const struct neighbour *neighbour,
+static bool is_usable(struct pp_module *self, const struct peer_domain *neighbour,
                       const struct route *route)
 {
     return neighbour->cost && route->path.count < MAX_DOMAINS &&
            !list_has(&route->path, own_root(self)) &&
            pp_site_contains(pp_site(self), route_destination(route)) &&
-           !members_include(self, route_destination(route));
+           !switches_include(self, route_destination(route));
 }
 
-static const struct route *route_to(struct pp_module *self, const struct neighbour *neighbour,
+static const struct route *route_to(struct pp_module *self, const struct peer_domain *neighbour,
                                     uint32_t destination)
 {
     for (size_t i = 0; neighbour && i < neighbour->report.routes.count; i++) {
@@ -41,7 +41,7 @@ static const struct route *route_to(struct pp_module *self, const struct neighbo
 
 const struct route *ways_route(struct pp_module *self, const struct way *way)
 {
-    return route_to(self, neighbour_at(self, way->neighbour), way->destination);
+    return route_to(self, peer_domain_at(self, way->neighbour), way->destination);
 }
 
 static struct way *way_to(const struct domains *domains, uint32_t destination)
@@ -74,7 +74,7 @@ static void find_ways(struct pp_module *self)
 
     domains->ways.count = 0;
     for (size_t i = 0; i < domains->neighbours.count; i++) {
-        struct neighbour *neighbour = &domains->neighbours.items[i];
+        struct peer_domain *neighbour = &domains->neighbours.items[i];
         price(domains, neighbour);
         for (size_t k = 0; k < neighbour->report.routes.count; k++) {
             const struct route *route = &neighbour->report.routes.items[k];
@@ -100,7 +100,7 @@ static void add_exits(struct pp_module *self, const struct way *way)
 
     for (size_t i = 0; i < domains->borders.count; i++) {
         const struct border *border = domains->borders.items[i];
-        const struct neighbour *neighbour = neighbour_at(self, border->view.domain);
+        const struct peer_domain *neighbour = peer_domain_at(self, border->view.domain);
         const struct route *route = route_to(self, neighbour, way->destination);
         if (route && border->view.confirmed && (border->up || neighbour->cost == FAILED_COST))
             add_exit(domains, way->destination, border,
@@ -111,7 +111,7 @@ static void add_exits(struct pp_module *self, const struct way *way)
 /* Two controllers must talk before they can confirm a border, so they begin over one that is only
  * heard. It may be forged, or work one way only, so others are tried too: at random, since both
  * controllers must hit on a good one at once. */
-static void add_trial_exit(struct pp_module *self, struct neighbour *neighbour)
+static void add_trial_exit(struct pp_module *self, struct peer_domain *neighbour)
 {
     struct domains *domains = self->state;
     PP_ARRAY(const struct border *) heard = {0};

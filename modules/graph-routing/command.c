@@ -42,19 +42,6 @@ static void put_branch(struct pp_module *self, struct pp_reply *reply, const str
     pp_reply_close(self, reply);
 }
 
-static int64_t header_bytes(const struct tree *tree)
-{
-    struct encoded encoded = {0};
-    size_t headers = 0;
-    if (tree->steps.count)
-        tree_encode(tree, 0, &encoded);
-    for (size_t i = 0; i < encoded.count; i++)
-        headers = branch_headers(&encoded.branches[i]) > headers
-                      ? branch_headers(&encoded.branches[i])
-                      : headers;
-    return (int64_t)headers * PP_HEADER_BYTES;
-}
-
 static void put_tree(struct pp_module *self, struct pp_reply *reply, const char *key,
                      const struct tree *tree, uint32_t peer)
 {
@@ -67,7 +54,7 @@ static void put_tree(struct pp_module *self, struct pp_reply *reply, const char 
     for (size_t i = 0; i < encoded.count; i++)
         put_branch(self, reply, &encoded.branches[i]);
     pp_reply_close(self, reply);
-    pp_reply_int(self, reply, "header_bytes", header_bytes(tree));
+    pp_reply_int(self, reply, "header_bytes", tree_header_bytes(tree));
     pp_reply_close(self, reply);
 }
 
@@ -85,7 +72,7 @@ pp_switch_id command_switch(struct pp_module *self, const char *word, struct pp_
 {
     for (pp_switch_id id = 1; id <= pp_switch_count(self); id++) {
         const struct pp_switch *sw = pp_switch_get(self, id);
-        if (!strcmp(word, sw->dotted) || !strcmp(word, pp_switch_title(sw)))
+        if (sw->address && (!strcmp(word, sw->dotted) || !strcmp(word, pp_switch_title(sw))))
             return id;
     }
     pp_reply_error(self, reply, "there is no switch %s; `periplusctl switches` lists them", word);
@@ -117,31 +104,31 @@ void command_route(struct pp_module *self, const char *const *arguments, size_t 
         count == 1 ? pp_switch_get(self, command_switch(self, arguments[0], reply)) : NULL;
     if (!sw)
         return;
-    const struct member *member = member_of(self, sw->id);
-    if (!sw->root && !member->down.steps.count) {
+    const struct switch_state *state = state_of(self, sw->id);
+    if (!sw->root && !state->down.steps.count) {
         pp_reply_error(self, reply, "%s has no route yet; `periplusctl switches` says why",
                        arguments[0]);
         return;
     }
     pp_reply_object(self, reply, NULL);
-    put_tree(self, reply, "up", &member->up, 0);
-    put_tree(self, reply, "down", &member->down, 0);
-    put_tally(self, reply, "link_failures", member->protection.links);
-    put_tally(self, reply, "switch_failures", member->protection.switches);
+    put_tree(self, reply, "up", &state->up, 0);
+    put_tree(self, reply, "down", &state->down, 0);
+    put_tally(self, reply, "link_failures", state->protection.links);
+    put_tally(self, reply, "switch_failures", state->protection.switches);
 }
 
 static void put_protection(struct pp_module *self, struct pp_reply *reply, pp_switch_id sw)
 {
-    const struct member *member = member_of(self, sw);
-    struct exposure_text exposure = protection_exposure(self, &member->protection);
+    const struct switch_state *state = state_of(self, sw);
+    struct exposure_text exposure = protection_exposure(self, &state->protection);
     pp_reply_object(self, reply, NULL);
     pp_reply_text(self, reply, "address", pp_switch_get(self, sw)->dotted);
-    pp_reply_int(self, reply, "hops", tree_hops(&member->down));
-    pp_reply_int(self, reply, "up_bytes", header_bytes(&member->up));
-    pp_reply_int(self, reply, "down_bytes", header_bytes(&member->down));
-    pp_reply_int(self, reply, "protectable", member->protection.links.avoidable);
-    pp_reply_int(self, reply, "protected", member->protection.links.survived);
-    pp_reply_text(self, reply, "protection", protection_level(&member->protection));
+    pp_reply_int(self, reply, "hops", tree_hops(&state->down));
+    pp_reply_int(self, reply, "up_bytes", tree_header_bytes(&state->up));
+    pp_reply_int(self, reply, "down_bytes", tree_header_bytes(&state->down));
+    pp_reply_int(self, reply, "protectable", state->protection.links.avoidable);
+    pp_reply_int(self, reply, "protected", state->protection.links.survived);
+    pp_reply_text(self, reply, "protection", protection_level(&state->protection));
     pp_reply_text(self, reply, "exposure", *exposure.text ? exposure.text : NULL);
     pp_reply_close(self, reply);
 }
@@ -154,6 +141,6 @@ void command_protection(struct pp_module *self, const char *const *arguments, si
                        arguments[0]);
     pp_reply_array(self, reply, NULL);
     for (pp_switch_id sw = 1; sw <= pp_switch_count(self); sw++)
-        if (member_of(self, sw)->down.steps.count)
+        if (state_of(self, sw)->down.steps.count)
             put_protection(self, reply, sw);
 }

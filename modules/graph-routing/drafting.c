@@ -5,6 +5,7 @@
 
 #include <periplus/packet.h>
 
+#define NO_PATH "no path to it is known"
 #define TOO_LONG "its path is too long for six headers"
 
 static uint16_t slot_of(struct pp_module *self, const struct graph *graph,
@@ -15,7 +16,7 @@ static uint16_t slot_of(struct pp_module *self, const struct graph *graph,
 
     if (!from)
         return 0;
-    const struct slots *slots = &member_of(self, from)->slots;
+    const struct slots *slots = &state_of(self, from)->slots;
     return border ? slots_for_neighbour(slots, edge->port, border->far_mac)
                   : slots_for_link(self, from, slots, edge->link);
 }
@@ -52,8 +53,8 @@ static void report_policy(struct drafting *drafting, pp_switch_id from, pp_switc
     if (fault != routing->last_policy_fault)
         pp_log(policy, PP_LOG_WARNING,
                "its tree from %s to %s is replaced by the shortest path: %s",
-               pp_switch_title(pp_switch_get(self, from)), pp_switch_title(pp_switch_get(self, to)),
-               fault);
+               pp_switch_title(pp_switch_get(self, from)),
+               to ? pp_switch_title(pp_switch_get(self, to)) : "another domain", fault);
     routing->last_policy_fault = fault;
 }
 
@@ -61,12 +62,16 @@ const char *drafting_tree(struct drafting *drafting, pp_switch_id from, pp_switc
                           struct tree *tree)
 {
     const char *fault;
+
+    /* A switch may be newer than the graph. */
+    if (from >= drafting->graph.node_of.count || to >= drafting->graph.node_of.count)
+        return NO_PATH;
     struct tree *draft = query_tree(drafting->query, from, to, &fault);
 
     if (fault)
         report_policy(drafting, from, to, fault);
     if (!draft->steps.count)
-        return draft->met_long_path ? TOO_LONG : "no path to it is known";
+        return draft->met_long_path ? TOO_LONG : NO_PATH;
     for (size_t i = 0; i < draft->steps.count; i++)
         if (!draft->steps.items[i].slot)
             return "a switch on its path has more ports and neighbours than there are slots";

@@ -7,6 +7,8 @@
 
 pp_command_handler command_drain;
 pp_command_handler command_undrain;
+/* Answers each drain whose trees have been computed. */
+void drain_answer_waiting(struct pp_module *self);
 /* Holds the link if it is drained, and lets it go if not. */
 void drain_review(struct pp_module *self, const struct pp_link *link);
 

@@ -190,6 +190,19 @@ void tree_encode(const struct tree *tree, uint16_t last_slot, struct encoded *en
     }
 }
 
+uint32_t tree_header_bytes(const struct tree *tree)
+{
+    struct encoded encoded = {0};
+    size_t headers = 0;
+
+    if (tree->steps.count)
+        tree_encode(tree, 0, &encoded);
+    for (size_t i = 0; i < encoded.count; i++)
+        if (branch_headers(&encoded.branches[i]) > headers)
+            headers = branch_headers(&encoded.branches[i]);
+    return (uint32_t)headers * PP_HEADER_BYTES;
+}
+
 uint32_t branch_word(const struct branch *branch, size_t header, size_t word)
 {
     const uint8_t *symbols = &branch->symbols[header * SYMBOLS_PER_HEADER + word * 8];

@@ -45,6 +45,9 @@ struct tree tree_copy_fitted(const struct tree *tree);
 /* Needs a fitted tree. One with no steps gives just the last hop. */
 void tree_encode(const struct tree *tree, uint16_t last_slot, struct encoded *encoded);
 
+/* The most that a fitted tree adds to a packet. */
+uint32_t tree_header_bytes(const struct tree *tree);
+
 static inline size_t branch_headers(const struct branch *branch)
 {
     return (branch->length + SYMBOLS_PER_HEADER - 1) / SYMBOLS_PER_HEADER;

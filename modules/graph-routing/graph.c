@@ -15,27 +15,24 @@ static int compare_edges(const void *first, const void *second)
     return a->to != b->to ? PP_ORDER(a->to, b->to) : PP_ORDER(a->port, b->port);
 }
 
-/* More than the longest path that six headers can hold, over the dearest links. */
-#define HELD_COST (UINT32_C(256) * PP_MAX_LINK_COST)
-
 /* Another domain's packets must never be drawn into a detour while there is a direct way. */
-#define DETOUR_COST (UINT32_C(1) << 31)
+#define DETOUR_COST (128 * HELD_COST + 1)
 /* Links count up from 1, and exits down from here. Each is the other's inverse. */
 #define EXIT_LINK(number) ((pp_link_id)(UINT32_MAX - 1 - (number)))
 
-struct membership {
+struct group_entry {
     const char *group;
     pp_link_id link;
 };
 
 static void find_shared_risks(struct graph *graph, struct pp_module *self)
 {
-    PP_ARRAY(struct membership) all = {0};
+    PP_ARRAY(struct group_entry) all = {0};
     const struct pp_link *link;
     const char *group;
     for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++)
         for (size_t k = 0; (group = pp_link_list(self, link->id, PP_LINK_RISK_GROUPS, k)); k++)
-            pp_append(all, (struct membership){group, link->id});
+            pp_append(all, (struct group_entry){group, link->id});
     for (size_t i = 0; i < all.count; i++) {
         struct risk_list *risks = pp_item(graph->risks, all.items[i].link);
         for (size_t k = 0; k < all.count; k++)
@@ -108,6 +105,7 @@ static void add_edges(struct graph *graph, struct pp_module *self, uint32_t from
                                                  .port = pp_near_end(link, node->sw).port,
                                                  .link = link->id,
                                                  .cost = cost_of(link),
+                                                 .quality = link->quality,
                                                  .shared_risk = risks->links.items,
                                                  .shared_risk_count = risks->links.count});
     }
@@ -125,7 +123,7 @@ void graph_build(struct graph *graph, struct pp_module *self, uint32_t peer)
         pp_append(graph->nodes, (struct pp_node){.size = sizeof(struct pp_node),
                                                  .sw = sw,
                                                  .address = pp_switch_get(self, sw)->address,
-                                                 .transit = member_of(self, sw)->transit});
+                                                 .transit = state_of(self, sw)->transit});
     pp_sort(graph->nodes, compare_nodes);
     find_shared_risks(graph, self);
     if (peer) {

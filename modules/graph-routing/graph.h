@@ -7,6 +7,10 @@
 #include <periplus/module.h>
 #include <periplus/policy.h>
 
+/* More than the longest path that six headers can hold, over the dearest links. An edge's cost is
+ * its link's, and a multiple of this if it is to be avoided. */
+#define HELD_COST (UINT32_C(256) * PP_MAX_LINK_COST)
+
 struct risk_list {
     PP_ARRAY(pp_link_id) links;
 };

@@ -80,8 +80,7 @@ static void add_sending(struct pp_flows flows)
                   pp_copy(PP_NSH_C4, WINDOW_WORD(3)), pp_run(PP_STAGE_EMIT)));
     /* An alternative may turn back through the port of arrival. */
     pp_flow(flows, PP_STAGE_EMIT, LOW, PP_ANY,
-            PP_DO(pp_encap(PP_PACKET_ETHERNET), pp_copy(PP_ETH_DST, NEXT_ETH_DST),
-                  pp_copy(PP_ETH_SRC, NEXT_ETH_SRC), pp_set(PP_IN_PORT, PP_PORT_NONE),
+            PP_DO(pp_encap(PP_PACKET_ETHERNET), WRITE_ADDRESSES, pp_set(PP_IN_PORT, PP_PORT_NONE),
                   pp_output_to(PP_REG_PORT)));
 }
 

@@ -17,19 +17,18 @@ static void declare(struct pp_module *self, struct join *join)
     const struct pp_switch *anchor = pp_switch_get(self, join->route.anchor.sw);
     if (!anchor || !anchor->domain)
         return;
-    const struct member *member = member_of(self, anchor->id);
-    if (!(anchor->root || member->down.steps.count) ||
-        (join->ticket && join->root == anchor->domain &&
-         join->anchor_ticket == member->down_ticket))
+    const struct switch_state *state = state_of(self, anchor->id);
+    if (!(anchor->root || state->down.steps.count) ||
+        (join->ticket && join->root == anchor->domain && join->anchor_ticket == state->down_ticket))
         return;
-    uint16_t slot = slots_for_port(&member->slots, join->route.anchor.port);
+    uint16_t slot = slots_for_port(&state->slots, join->route.anchor.port);
     if (!slot)
         return;
     /* A copy, since the last hop may crowd out an alternative. */
-    struct tree tree = tree_copy_fitted(&member->down);
+    struct tree tree = tree_copy_fitted(&state->down);
     if (tree_fit(&tree, slot)) {
         join->root = anchor->domain;
-        join->anchor_ticket = member->down_ticket;
+        join->anchor_ticket = state->down_ticket;
         join->ticket = source_declare_join(self, join->root, &join->route, &tree, slot);
     }
     tree_free(&tree);

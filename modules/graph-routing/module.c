@@ -1,37 +1,72 @@
-/* graph-routing: every control packet carries its path and its alternatives. */
+/* graph-routing: every control packet carries its path and its alternatives.
+ *
+ * The module asks the loaded policy for a decision tree in each direction between the root and each
+ * switch (query.c, drafting.c). It packs the tree into NSH headers (encoding.c), and gives the
+ * source a flow that puts those on each packet (source.c). Every switch holds the same few flows
+ * that read such a graph (interpreter.c), and one for each of its ways out (slots.c). So no switch
+ * on the way holds anything about the route, and each can take an alternative by itself.
+ *
+ * Any change in the network starts a round, which computes the trees again in short slices
+ * (rounds.c) and installs those that differ (routes.c). The same trees carry a joining switch's
+ * connection (joins.c), traffic to other domains (onward.c), and the routes that other modules open
+ * (service.c). This file turns the host's events into those steps. */
 #include "command.h"
 #include "drain.h"
+#include "drain_store.h"
 #include "interpreter.h"
 #include "joins.h"
 #include "onward.h"
 #include "rounds.h"
 #include "routes.h"
+#include "service.h"
 #include "source.h"
 
 #include <periplus/domains.h>
 
+enum {
+    SLOT_REVIEW_MS = 10000
+};
+
 static void schedule(struct pp_module *self, const struct pp_event *event)
 {
     (void)event;
-    rounds_on_news(self);
+    rounds_on_change(self);
 }
 
 static void update_slots(struct pp_module *self, pp_switch_id sw)
 {
-    slots_update(self, sw, &member_of(self, sw)->slots);
+    struct routing *routing = self->state;
+    struct slots *slots = &state_of(self, sw)->slots;
+
+    if (slots_update(self, sw, slots))
+        rounds_on_change(self);
+    if (slots->unsettled && !routing->slots_unsettled)
+        pp_timer_start(self, routing->review_slots, SLOT_REVIEW_MS);
+    routing->slots_unsettled |= slots->unsettled;
+}
+
+static void review_slots(struct pp_module *self, void *data)
+{
+    struct routing *routing = self->state;
+
+    (void)data;
+    routing->slots_unsettled = false;
+    for (pp_switch_id sw = 1; sw <= pp_switch_count(self); sw++)
+        if (state_of(self, sw)->slots.unsettled && pp_switch_get(self, sw)->state != PP_SWITCH_LOST)
+            update_slots(self, sw);
 }
 
 static void on_connected(struct pp_module *self, const struct pp_event *event)
 {
-    struct member *member = member_of(self, event->sw);
-    member->transit = false;
-    member->down_ticket = 0;
-    member->interpreter = interpreter_declare(self, event->sw);
-    slots_read_back(self, event->sw, &member->slots);
+    struct switch_state *state = state_of(self, event->sw);
+    state->transit = false;
+    state->down_ticket = 0;
+    state->interpreter = interpreter_declare(self, event->sw);
+    slots_read_back(self, event->sw, &state->slots);
     update_slots(self, event->sw);
     if (pp_switch_get(self, event->sw)->root) {
-        tree_free(&member->up);
-        tree_free(&member->down);
+        tree_free(&state->up);
+        tree_free(&state->down);
         source_declare_root(self, event->sw);
         pp_switch_fact_int(self, event->sw, "hops", 0);
     } else {
@@ -42,12 +77,12 @@ static void on_connected(struct pp_module *self, const struct pp_event *event)
 
 static void on_confirmed(struct pp_module *self, const struct pp_event *event)
 {
-    struct member *member = member_of(self, event->sw);
-    if (slots_confirm(self, event->sw, &member->slots))
+    struct switch_state *state = state_of(self, event->sw);
+    if (slots_confirm(self, event->sw, &state->slots))
         schedule(self, event);
-    if (!member->transit && pp_flows_confirmed(self, event->sw, member->interpreter) &&
-        pp_flows_confirmed(self, event->sw, member->slots.ticket)) {
-        member->transit = true;
+    if (!state->transit && pp_flows_confirmed(self, event->sw, state->interpreter) &&
+        pp_flows_confirmed(self, event->sw, state->slots.ticket)) {
+        state->transit = true;
         schedule(self, event);
     }
     if (pp_switch_get(self, event->sw)->root) {
@@ -60,14 +95,14 @@ static void on_confirmed(struct pp_module *self, const struct pp_event *event)
 static void on_released(struct pp_module *self, const struct pp_event *event)
 {
     const struct pp_switch *sw = pp_switch_get(self, event->sw);
-    struct member *member = member_of(self, event->sw);
+    struct switch_state *state = state_of(self, event->sw);
     if (sw->state != PP_SWITCH_LOST)
         return;
-    tree_free(&member->up);
-    tree_free(&member->down);
-    member->down_ticket = 0;
-    member->slots.by_number.count = 0;
-    source_declare_down(self, sw, &member->down);
+    tree_free(&state->up);
+    tree_free(&state->down);
+    state->down_ticket = 0;
+    state->slots.by_number.count = 0;
+    source_declare_down(self, sw, &state->down);
 }
 
 static void on_borders_changed(struct pp_module *self, const struct pp_event *event)
@@ -83,6 +118,14 @@ static void on_port_changed(struct pp_module *self, const struct pp_event *event
     update_slots(self, event->sw);
 }
 
+/* A switch that is lost is seen to when it connects, after its slots are read back. */
+static void on_neighbour_removed(struct pp_module *self, const struct pp_event *event)
+{
+    if (pp_switch_get(self, event->sw)->state != PP_SWITCH_LOST &&
+        state_of(self, event->sw)->slots.by_number.count)
+        update_slots(self, event->sw);
+}
+
 static void on_link_changed(struct pp_module *self, const struct pp_event *event)
 {
     const struct pp_link *link = pp_link_get(self, event->link);
@@ -96,7 +139,7 @@ static void on_link_changed(struct pp_module *self, const struct pp_event *event
     schedule(self, event);
 }
 
-/* Failures and repairs are restoration's business, but a link that the graphs lack is news. */
+/* Failures and repairs are restoration's business, unless the graphs were made without the link. */
 static void on_link_up(struct pp_module *self, const struct pp_event *event)
 {
     struct routing *routing = self->state;
@@ -117,6 +160,8 @@ static bool start(struct pp_module *self)
     struct routing *routing = self->state;
     rounds_start(self);
     routing->recompute_onward = pp_timer_new(self, onward_recompute, NULL);
+    routing->review_slots = pp_timer_new(self, review_slots, NULL);
+    drain_store_load(self);
     pp_subscribe(self, PP_EVENT_SWITCH_CONNECTED, on_connected);
     pp_subscribe(self, PP_EVENT_SWITCH_RELEASED, on_released);
     pp_subscribe(self, PP_EVENT_SWITCH_FORGOTTEN, drain_on_forgotten);
@@ -127,6 +172,8 @@ static bool start(struct pp_module *self)
     pp_subscribe(self, PP_EVENT_LINK_UP, on_link_up);
     pp_subscribe(self, PP_EVENT_LINK_CHANGED, on_link_changed);
     pp_subscribe(self, PP_EVENT_LINK_REMOVED, schedule);
+    pp_subscribe(self, PP_EVENT_NEIGHBOUR_REMOVED, on_neighbour_removed);
+    pp_subscribe(self, PP_EVENT_MODULE_STOPPED, service_on_module_stopped);
     pp_subscribe(self, PP_EVENT_ROUTES_STALE, schedule);
     pp_subscribe(self, PP_EVENT_MODULES_CHANGED, on_modules_changed);
     pp_subscribe(self, PP_EVENT_JOIN_ROUTE_WANTED, joins_on_wanted);
@@ -141,27 +188,30 @@ static bool start(struct pp_module *self)
 static void stop(struct pp_module *self)
 {
     struct routing *routing = self->state;
-    for (size_t i = 0; i < routing->members.count; i++) {
-        struct member *member = routing->members.items[i];
-        if (!member)
+    for (size_t i = 0; i < routing->switches.count; i++) {
+        struct switch_state *state = routing->switches.items[i];
+        if (!state)
             continue;
-        tree_free(&member->up);
-        tree_free(&member->down);
-        free(member->slots.by_number.items);
-        free(member);
+        tree_free(&state->up);
+        tree_free(&state->down);
+        free(state->slots.by_number.items);
+        free(state);
     }
     for (size_t i = 0; i < routing->onward.count; i++)
         tree_free(&routing->onward.items[i].tree);
     rounds_stop(self);
+    service_stop(self);
+    free(routing->drain_replies.items);
     free(routing->onward.items);
-    free(routing->members.items);
+    free(routing->switches.items);
     free(routing->awaiting_root.items);
     free(routing->joins.items);
     free(routing->drains.items);
     free(routing->left_out.items);
 }
 
-static const struct pp_service provides[] = {{PP_SERVICE_ROUTING, PP_ROUTING_VERSION, NULL}, {0}};
+static const struct pp_service provides[] = {
+    {PP_SERVICE_ROUTING, PP_ROUTING_VERSION_ROUTES, &routing_service}, {0}};
 static const struct pp_need needs[] = {
     {PP_SERVICE_POLICY, PP_POLICY_VERSION, "policy-topology-aware"}, {0}};
 

@@ -2,7 +2,6 @@
 
 #include "cuts.h"
 #include "encoding.h"
-#include "search.h"
 
 /* Several times what one tree of the greatest depth asks. */
 enum {
@@ -155,6 +154,18 @@ struct path paths_find(struct paths *paths, uint32_t from, uint32_t to,
     struct answer *answer = recall(paths, from, to_root, avoid);
     answer = answer ? answer : ask(paths, from, to_root, avoid);
     return to_root ? answer->path : trace(paths, &answer->search, to);
+}
+
+/* A search of its own, since the weights are a policy's code and may ask for paths themselves. */
+struct path paths_find_weighted(struct paths *paths, uint32_t from, uint32_t to,
+                                const struct pp_avoid *avoid, struct weights weights)
+{
+    struct search search = {.weights = weights};
+
+    search_begin(&search, paths->graph, from, avoid ? avoid : &nothing, NULL);
+    struct path path = trace(paths, &search, to);
+    search_free(&search);
+    return path;
 }
 
 uint32_t *paths_order(struct paths *paths)

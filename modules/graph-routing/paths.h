@@ -3,7 +3,7 @@
 #ifndef GRAPH_ROUTING_PATHS_H
 #define GRAPH_ROUTING_PATHS_H
 
-#include "graph.h"
+#include "search.h"
 
 /* Needs the graph complete. */
 struct paths *paths_new(const struct graph *graph);
@@ -23,5 +23,9 @@ struct path {
 /* The result lasts until the next call. `avoid` may be NULL. */
 struct path paths_find(struct paths *paths, uint32_t from, uint32_t to,
                        const struct pp_avoid *avoid);
+
+/* The same by other weights. Nothing is kept of such a search. */
+struct path paths_find_weighted(struct paths *paths, uint32_t from, uint32_t to,
+                                const struct pp_avoid *avoid, struct weights weights);
 
 #endif

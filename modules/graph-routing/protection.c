@@ -15,6 +15,15 @@ static bool survives(const struct tree *tree, uint32_t at, pp_link_id link, pp_s
     return true;
 }
 
+uint32_t protection_count_links(const struct tree *tree)
+{
+    uint32_t count = 0;
+
+    for (uint32_t at = 0; at < tree->steps.count; at = tree->steps.items[at].next)
+        count += survives(tree, at, tree->steps.items[at].link, 0);
+    return count;
+}
+
 static bool has_way_round(const struct graph *graph, const struct step *step, bool of_switch,
                           pp_switch_id destination)
 {

@@ -21,6 +21,8 @@ struct protection {
     } exposure;
 };
 
+/* How many links of a fitted tree's primary path it has a way round. */
+uint32_t protection_count_links(const struct tree *tree);
 /* Adds one fitted tree's figures. */
 void protection_assess(const struct graph *graph, const struct tree *tree,
                        struct protection *protection);

@@ -16,6 +16,9 @@ struct query {
     const uint16_t *slots;
     PP_ARRAY(struct pp_hop) hops;
     bool overflowed;
+    struct weights weights;
+    struct pp_avoid excluded;
+    PP_ARRAY(pp_link_id) avoided; /* the policy's links and the excluded ones, for one search */
     struct tree tree;
     uint64_t paths_copied;
     uint64_t *visited; /* by node: the last path to pass it */
@@ -47,12 +50,31 @@ static uint32_t add_hop(struct pp_query *view, uint32_t edge, uint32_t next)
     return (uint32_t)query->hops.count - 1;
 }
 
+static struct path find_path(struct query *query, uint32_t from, const struct pp_avoid *asked)
+{
+    struct pp_avoid avoid = asked ? *asked : (struct pp_avoid){sizeof avoid};
+
+    if (query->excluded.link_count) {
+        query->avoided.count = 0;
+        for (size_t i = 0; i < query->excluded.link_count; i++)
+            pp_append(query->avoided, query->excluded.links[i]);
+        for (size_t i = 0; i < avoid.link_count; i++)
+            pp_append(query->avoided, avoid.links[i]);
+        avoid.links = query->avoided.items;
+        avoid.link_count = query->avoided.count;
+    }
+    if (query->weights.function)
+        return paths_find_weighted(query->graph->paths, from, query->view.destination, &avoid,
+                                   query->weights);
+    return paths_find(query->graph->paths, from, query->view.destination, &avoid);
+}
+
 static uint32_t add_path(struct pp_query *view, uint32_t from, const struct pp_avoid *avoid)
 {
     struct query *query = (struct query *)view;
     if (from >= view->node_count)
         return PP_NONE;
-    struct path path = paths_find(query->graph->paths, from, view->destination, avoid);
+    struct path path = find_path(query, from, avoid);
     uint32_t first = PP_NONE;
     query->tree.met_long_path |= path.too_long;
     for (size_t i = 0; i < path.length; i++)
@@ -76,6 +98,24 @@ static void set_budget(struct pp_query *view, uint32_t rank, uint32_t headers)
     tree->budget_headers = headers < PP_MAX_HEADERS ? headers : PP_MAX_HEADERS;
 }
 
+static void set_weights(struct pp_query *view, pp_weight_function *weight, void *context)
+{
+    ((struct query *)view)->weights = (struct weights){weight, context};
+}
+
+void query_exclude(struct query *query, const pp_link_id *links, size_t count)
+{
+    query->excluded = (struct pp_avoid){sizeof query->excluded, links, count};
+}
+
+static bool is_excluded(const struct query *query, pp_link_id link)
+{
+    for (size_t i = 0; i < query->excluded.link_count; i++)
+        if (query->excluded.links[i] == link)
+            return true;
+    return false;
+}
+
 /* Copies one path as steps in a row, each still holding the policy's number for its fallback. */
 static const char *copy_path(struct query *query, uint32_t hop_number, uint32_t at)
 {
@@ -89,6 +129,8 @@ static const char *copy_path(struct query *query, uint32_t hop_number, uint32_t 
             return "it uses an unknown link or hop";
         if (edge->from != at || at == view->destination)
             return "a hop does not begin where the one before it ends";
+        if (is_excluded(query, edge->link))
+            return "it uses a link that this route must avoid";
         if (query->visited[edge->to] == mark)
             return "it has a loop";
         if (edge->to != view->destination && !get_node(view, edge->to)->transit)
@@ -135,7 +177,12 @@ static const char *ask_policy(struct query *query)
     const struct pp_policy *policy = pp_service(query->self, PP_SERVICE_POLICY, &provider);
     /* Read first: the policy could write over them. */
     struct pp_query view = query->view;
-    uint32_t first = policy && policy->build ? policy->build(provider, &query->view) : PP_NONE;
+    /* The first release took a table whose size was left out. */
+    if (!PP_HAS(policy, build) && !(policy && !policy->size && policy->build))
+        return "its service table has no build function; set the table's size and build";
+    struct pp_module *caller = pp_enter(query->self, provider);
+    uint32_t first = policy->build(provider, &query->view);
+    pp_enter(query->self, caller);
     query->view = view;
     return first == PP_NONE ? "it gave no path, though there is one"
                             : copy_tree(query, first, view.source, 0);
@@ -153,7 +200,8 @@ struct query *query_new(struct pp_module *self, const struct graph *graph, const
                  add_path,
                  add_hop,
                  set_fallback,
-                 set_budget},
+                 set_budget,
+                 set_weights},
         .self = self,
         .graph = graph,
         .slots = slots,
@@ -165,6 +213,7 @@ struct query *query_new(struct pp_module *self, const struct graph *graph, const
 void query_free(struct query *query)
 {
     tree_free(&query->tree);
+    free(query->avoided.items);
     free(query->visited);
     free(query->hops.items);
     free(query);
@@ -175,6 +224,7 @@ static uint32_t begin_with_cheapest_path(struct query *query)
     query->tree = (struct tree){query->tree.steps, .budget_headers = PP_MAX_HEADERS};
     query->hops.count = query->tree.steps.count = 0;
     query->overflowed = false;
+    query->weights = (struct weights){0};
     return add_path(&query->view, query->view.source, NULL);
 }
 

@@ -9,6 +9,9 @@
 struct query *query_new(struct pp_module *self, const struct graph *graph, const uint16_t *slots);
 void query_free(struct query *query);
 
+/* Keeps later trees off these links, whatever the policy does. They are borrowed until the next
+ * call. */
+void query_exclude(struct query *query, const pp_link_id *links, size_t count);
 /* The tree is not fitted, and lasts until the next call. If the cheapest path had to take the place
  * of the policy's tree, `fault` says what was wrong with that; otherwise it is NULL. */
 struct tree *query_tree(struct query *query, pp_switch_id from, pp_switch_id to,

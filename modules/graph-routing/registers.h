@@ -5,14 +5,22 @@
 #include "encoding.h"
 
 /* The symbols of the header at hand, the next one lowest. At a source, its first hops' verdicts. */
-#define WINDOW PP_XXREG(0)
-#define FORK_PENDING PP_REG(4)
+#define WINDOW PPI_REG_WINDOW
+#define FORK_PENDING PPI_REG_FORK_PENDING
 /* While a subtree is skipped: how many ENDs are still to come, in unary. */
-#define SKIP_DEPTH PP_REG(5)
+#define SKIP_DEPTH PPI_REG_SKIP_DEPTH
 /* A slot's own symbol, and above it the escapes that came first, in unary. */
-#define SLOT_CODE PP_REG(6)
-#define NEXT_ETH_DST PP_BITS(PP_XREG(5), 0, 48)
-#define NEXT_ETH_SRC PP_BITS(PP_XREG(6), 0, 48)
+#define SLOT_CODE PPI_REG_SLOT_CODE
+
+/* The addresses of the frame to send. They must outlast the detectors' stages, which may use the
+ * temporary registers; and the room that is left has no 48 bits in a row for the second. */
+#define KEEP_ADDRESSES(to, from)                                                       \
+    pp_set(PPI_REG_NEXT_ETH_DST, to), pp_set(PPI_REG_NEXT_ETH_SRC_HIGH, (from) >> 32), \
+        pp_set(PPI_REG_NEXT_ETH_SRC_LOW, (from)&UINT32_MAX)
+#define WRITE_ADDRESSES                                                  \
+    pp_copy(PP_ETH_DST, PPI_REG_NEXT_ETH_DST),                           \
+        pp_copy(PP_BITS(PP_ETH_SRC, 32, 16), PPI_REG_NEXT_ETH_SRC_HIGH), \
+        pp_copy(PP_BITS(PP_ETH_SRC, 0, 32), PPI_REG_NEXT_ETH_SRC_LOW)
 
 static inline uint32_t slot_code(uint16_t slot)
 {
@@ -23,6 +31,6 @@ static inline uint32_t slot_code(uint16_t slot)
 /* Looks up SLOT_CODE. A slot that has gone reads as a dead port, and sends nowhere. */
 #define LOOK_UP_SLOT \
     pp_set(PP_REG_PORT, PP_PORT_NONE), pp_set(PP_REG_VERDICT, PP_PORT_NONE), pp_run(PP_STAGE_SLOT)
-#define ASK_DETECTORS pp_run(PP_STAGE_VOUCH), pp_run(PP_STAGE_VETO)
+#define ASK_DETECTORS pp_run(PP_STAGE_MARK_LIVE), pp_run(PP_STAGE_MARK_DEAD)
 
 #endif

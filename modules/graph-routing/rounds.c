@@ -1,9 +1,11 @@
 #include "rounds.h"
 
+#include "drain.h"
 #include "joins.h"
 #include "onward.h"
 #include "paths.h"
 #include "routes.h"
+#include "service.h"
 
 enum {
     SLICE_MS = 8,
@@ -13,12 +15,13 @@ enum {
 
 struct rounds {
     struct pp_timer *timer;
-    uint64_t news, drafted; /* generations: the latest, and that of the graph */
-    uint64_t goal;          /* the round under way brings every switch up to this; or 0 */
+    uint64_t latest, drafted; /* generations: the latest, and that of the graph */
+    uint64_t goal;            /* the round under way brings every switch up to this; or 0 */
+    uint64_t reached;         /* the goal of the last round to finish */
     uint64_t joined_ms, resume_ms;
     struct drafting drafting;
     uint32_t *order; /* NULL while there is no graph */
-    size_t next_urgent, next;
+    size_t next_urgent, next_opened, next;
 };
 
 static struct rounds *rounds_of(struct pp_module *self)
@@ -43,8 +46,8 @@ static void take_graph(struct pp_module *self)
     drop_graph(rounds);
     drafting_begin(&rounds->drafting, self, 0);
     rounds->order = paths_order(rounds->drafting.graph.paths);
-    rounds->drafted = rounds->news;
-    rounds->next_urgent = rounds->next = 0;
+    rounds->drafted = rounds->latest;
+    rounds->next_urgent = rounds->next_opened = rounds->next = 0;
     for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++)
         *pp_item(routing->left_out, link->id) = !graph_includes(link);
     pp_count(self, "recomputations");
@@ -69,7 +72,7 @@ static const struct pp_switch *behind(struct pp_module *self, size_t place, uint
         pp_switch_get(self, rounds->drafting.graph.nodes.items[rounds->order[place]].sw);
 
     return sw->state != PP_SWITCH_LOST && sw->domain && !sw->root &&
-                   member_of(self, sw->id)->drafted < generation
+                   state_of(self, sw->id)->drafted < generation
                ? sw
                : NULL;
 }
@@ -78,7 +81,7 @@ static void reroute(struct pp_module *self, const struct pp_switch *sw)
 {
     struct rounds *rounds = rounds_of(self);
 
-    member_of(self, sw->id)->drafted = rounds->drafted;
+    state_of(self, sw->id)->drafted = rounds->drafted;
     routes_reroute(self, &rounds->drafting, sw);
 }
 
@@ -89,20 +92,31 @@ static bool mend_the_urgent(struct pp_module *self, uint64_t until_ms)
 
     while (rounds->next_urgent < rounds->drafting.graph.nodes.count) {
         const struct pp_switch *sw = behind(self, rounds->next_urgent++, rounds->drafted);
-        const struct member *member = sw ? member_of(self, sw->id) : NULL;
-        if (!sw || (member->down_ticket && !is_broken(self, &member->down) &&
-                    !is_broken(self, &member->up)))
+        const struct switch_state *state = sw ? state_of(self, sw->id) : NULL;
+        if (!sw ||
+            (state->down_ticket && !is_broken(self, &state->down) && !is_broken(self, &state->up)))
             continue;
-        bool had_none = !member->down_ticket;
+        bool had_none = !state->down_ticket;
         reroute(self, sw);
-        rounds->joined_ms = had_none && member->down_ticket ? pp_now_ms(self) : rounds->joined_ms;
+        rounds->joined_ms = had_none && state->down_ticket ? pp_now_ms(self) : rounds->joined_ms;
         if (pp_now_ms(self) >= until_ms)
             return false;
     }
     return true;
 }
 
-/* A round keeps its goal through later news, so that no stream of news starves the last in order.
+static bool renew_the_opened(struct pp_module *self, uint64_t until_ms)
+{
+    struct rounds *rounds = rounds_of(self);
+
+    while (service_renew_one(self, &rounds->drafting, rounds->drafted, &rounds->next_opened))
+        if (pp_now_ms(self) >= until_ms)
+            return false;
+    return true;
+}
+
+/* A round keeps its goal through later changes, so that no stream of them starves the last in
+ * order.
  */
 static bool improve_the_rest(struct pp_module *self, uint64_t until_ms)
 {
@@ -117,22 +131,23 @@ static bool improve_the_rest(struct pp_module *self, uint64_t until_ms)
             if (sw && pp_now_ms(self) >= until_ms)
                 return false;
         }
+        rounds->reached = rounds->goal;
         rounds->goal = rounds->goal == rounds->drafted ? 0 : rounds->drafted;
         rounds->next = 0;
     } while (rounds->goal);
     return true;
 }
 
-static void work(struct pp_module *self, uint64_t slice_ms)
+static void work(struct pp_module *self)
 {
     struct routing *routing = self->state;
     struct rounds *rounds = routing->rounds;
-    bool fresh = !rounds->order || rounds->drafted != rounds->news;
+    bool fresh = !rounds->order || rounds->drafted != rounds->latest;
 
     if (fresh)
         take_graph(self);
-    uint64_t until_ms = pp_now_ms(self) + slice_ms;
-    if (!mend_the_urgent(self, until_ms)) {
+    uint64_t until_ms = pp_now_ms(self) + SLICE_MS;
+    if (!mend_the_urgent(self, until_ms) || !renew_the_opened(self, until_ms)) {
         pp_timer_start(self, rounds->timer, 0);
     } else if (pp_now_ms(self) < rounds->resume_ms) {
         pp_timer_start(self, rounds->timer, rounds->resume_ms - pp_now_ms(self));
@@ -147,25 +162,41 @@ static void work(struct pp_module *self, uint64_t slice_ms)
     if (fresh)
         onward_recompute(self, NULL);
     joins_refresh(self);
+    drain_answer_waiting(self);
 }
 
 static void on_timer(struct pp_module *self, void *data)
 {
     (void)data;
-    work(self, SLICE_MS);
+    work(self);
 }
 
-void rounds_on_news(struct pp_module *self)
+void rounds_on_change(struct pp_module *self)
 {
-    rounds_of(self)->news++;
+    rounds_of(self)->latest++;
     pp_timer_start(self, rounds_of(self)->timer, 0);
 }
 
-void rounds_finish(struct pp_module *self)
+/* Generation 0 is that of a route with no tree yet, so no graph may have it. */
+void rounds_on_route_opened(struct pp_module *self)
 {
-    rounds_of(self)->news++;
+    struct rounds *rounds = rounds_of(self);
+
+    rounds->latest += !rounds->latest;
+    pp_timer_start(self, rounds->timer, 0);
+}
+
+uint64_t rounds_hurry(struct pp_module *self)
+{
+    rounds_of(self)->latest++;
     rounds_of(self)->resume_ms = 0;
-    work(self, UINT32_MAX);
+    work(self);
+    return rounds_of(self)->latest;
+}
+
+bool rounds_have_reached(struct pp_module *self, uint64_t generation)
+{
+    return rounds_of(self)->reached >= generation;
 }
 
 void rounds_start(struct pp_module *self)

@@ -4,12 +4,12 @@
 
 static void describe(struct pp_module *self, const struct graph *graph, pp_switch_id sw)
 {
-    struct member *member = member_of(self, sw);
-    pp_switch_fact_int(self, sw, "hops", tree_hops(&member->down));
-    member->protection = (struct protection){0};
-    protection_assess(graph, &member->down, &member->protection);
-    protection_assess(graph, &member->up, &member->protection);
-    protection_report(self, sw, &member->protection);
+    struct switch_state *state = state_of(self, sw);
+    pp_switch_fact_int(self, sw, "hops", tree_hops(&state->down));
+    state->protection = (struct protection){0};
+    protection_assess(graph, &state->down, &state->protection);
+    protection_assess(graph, &state->up, &state->protection);
+    protection_report(self, sw, &state->protection);
 }
 
 /* The root goes first, since the old way down may be dead and the new tree up must get there. A
@@ -17,19 +17,19 @@ static void describe(struct pp_module *self, const struct graph *graph, pp_switc
 static void install(struct pp_module *self, const struct pp_switch *sw)
 {
     struct routing *routing = self->state;
-    struct member *member = member_of(self, sw->id);
-    member->down_ticket = source_declare_down(self, sw, &member->down);
-    member->up_declared = sw->state == PP_SWITCH_JOINING;
-    if (member->up_declared)
-        source_declare_up(self, sw, &member->up);
-    if (!member->awaits_root)
+    struct switch_state *state = state_of(self, sw->id);
+    state->down_ticket = source_declare_down(self, sw, &state->down);
+    state->up_declared = sw->state == PP_SWITCH_JOINING;
+    if (state->up_declared)
+        source_declare_up(self, sw, &state->up);
+    if (!state->awaits_root)
         pp_append(routing->awaiting_root, sw->id);
-    member->awaits_root = true;
+    state->awaits_root = true;
 }
 
 void routes_reroute(struct pp_module *self, struct drafting *drafting, const struct pp_switch *sw)
 {
-    struct member *member = member_of(self, sw->id);
+    struct switch_state *state = state_of(self, sw->id);
     struct tree down = {0};
     struct tree up = {0};
     const char *why_not = drafting_tree(drafting, sw->domain, sw->id, &down);
@@ -40,12 +40,12 @@ void routes_reroute(struct pp_module *self, struct drafting *drafting, const str
         tree_free(&up);
         return;
     }
-    bool in_place = sw->state == PP_SWITCH_MANAGED && member->down_ticket &&
-                    trees_equal(&down, &member->down) && trees_equal(&up, &member->up);
-    tree_free(&member->down);
-    tree_free(&member->up);
-    member->down = down;
-    member->up = up;
+    bool in_place = sw->state == PP_SWITCH_MANAGED && state->down_ticket &&
+                    trees_equal(&down, &state->down) && trees_equal(&up, &state->up);
+    tree_free(&state->down);
+    tree_free(&state->up);
+    state->down = down;
+    state->up = up;
     describe(self, &drafting->graph, sw->id);
     if (in_place)
         pp_switch_wait(self, sw->id, NULL);
@@ -59,16 +59,16 @@ void routes_follow_root(struct pp_module *self)
     size_t kept = 0;
     for (size_t i = 0; i < routing->awaiting_root.count; i++) {
         const struct pp_switch *sw = pp_switch_get(self, routing->awaiting_root.items[i]);
-        struct member *member = member_of(self, sw->id);
-        if (member->down_ticket && !pp_flows_confirmed(self, sw->domain, member->down_ticket)) {
+        struct switch_state *state = state_of(self, sw->id);
+        if (state->down_ticket && !pp_flows_confirmed(self, sw->domain, state->down_ticket)) {
             routing->awaiting_root.items[kept++] = sw->id;
             continue;
         }
-        member->awaits_root = false;
-        if (!member->down_ticket)
+        state->awaits_root = false;
+        if (!state->down_ticket)
             continue;
-        if (!member->up_declared)
-            source_declare_up(self, sw, &member->up);
+        if (!state->up_declared)
+            source_declare_up(self, sw, &state->up);
         pp_switch_wait(self, sw->id, NULL);
     }
     routing->awaiting_root.count = kept;

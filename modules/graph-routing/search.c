@@ -46,15 +46,30 @@ static bool avoids_link(const struct search *search, pp_link_id link)
     return false;
 }
 
+/* NO_COST for an edge that must not be used. Whatever its weight, a held link still comes last. */
+static uint64_t cost_of(const struct search *search, const struct pp_edge *edge)
+{
+    if (!search->weights.function)
+        return edge->cost;
+    uint32_t weight = search->weights.function(edge, search->weights.context);
+    if (weight == PP_NONE)
+        return NO_COST;
+    weight = weight < 1 ? 1 : weight > PP_MAX_LINK_COST ? PP_MAX_LINK_COST : weight;
+    return (uint64_t)edge->cost - edge->cost % HELD_COST + weight;
+}
+
 static void expand(struct search *search, uint32_t from, uint64_t cost)
 {
     const struct pp_node *node = &search->graph->nodes.items[from];
     for (uint32_t i = node->first_edge; i < node->first_edge + node->edge_count; i++) {
         const struct pp_edge *edge = &search->graph->edges.items[i];
         uint64_t remaining = search->remaining ? search->remaining[edge->to] : 0;
-        if (search->reached_by[edge->to] == UNREACHED && remaining != NO_COST &&
-            !avoids_link(search, edge->link))
-            push(search, (struct candidate){cost + edge->cost + remaining, remaining, i});
+        if (search->reached_by[edge->to] != UNREACHED || remaining == NO_COST ||
+            avoids_link(search, edge->link))
+            continue;
+        uint64_t step = cost_of(search, edge);
+        if (step != NO_COST)
+            push(search, (struct candidate){cost + step + remaining, remaining, i});
     }
 }
 

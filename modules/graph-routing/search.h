@@ -12,6 +12,12 @@ struct candidate {
     uint32_t edge;
 };
 
+/* A policy's own measure of edges, in place of their costs. */
+struct weights {
+    pp_weight_function *function; /* or NULL */
+    void *context;
+};
+
 /* It starts zeroed, and can be begun again. */
 struct search {
     const struct graph *graph;
@@ -19,6 +25,7 @@ struct search {
     const pp_link_id *avoided_links;
     size_t avoided_link_count;
     const uint64_t *remaining;
+    struct weights weights;              /* set before search_begin(); they rule out `remaining` */
     uint32_t *reached_by;                /* by node: an edge, once it is settled */
     PP_ARRAY(struct candidate) frontier; /* a heap */
 };

@@ -7,8 +7,11 @@
 
 enum {
     QUARANTINE_MS = 60000,
+    READ_BACK_MS = 600000,
     NOTE_LENGTH = 10, /* slot, port, neighbour */
 };
+
+typedef PP_ARRAY(struct pp_neighbour) neighbour_list;
 
 static uint16_t find(const struct slots *slots, uint16_t port, uint64_t neighbour)
 {
@@ -30,37 +33,64 @@ void slots_read_back(struct pp_module *self, pp_switch_id sw, struct slots *slot
         uint16_t port = (uint16_t)pp_read(&note, 2);
         uint64_t neighbour = pp_read(&note, 6);
         if (flow->stage == PP_STAGE_SLOT && !note.failed && number >= 1 && number <= MAX_SLOT)
-            *pp_item(slots->by_number, number) = (struct slot){port, neighbour, 0, true};
+            *pp_item(slots->by_number, number) =
+                (struct slot){port, neighbour, pp_now_ms(self) + READ_BACK_MS, true};
     }
 }
 
-static void assign(struct pp_module *self, struct slots *slots, uint16_t port, uint64_t neighbour)
+/* True if it has given a slot. */
+static bool assign(struct pp_module *self, struct slots *slots, uint16_t port, uint64_t neighbour)
 {
     if (find(slots, port, neighbour))
-        return;
+        return false;
     for (size_t number = 1; number <= MAX_SLOT; number++) {
         struct slot *slot = pp_item(slots->by_number, number);
-        if (!slot->port && slot->free_after_ms <= pp_now_ms(self)) {
+        if (!slot->port && slot->reserved_until_ms <= pp_now_ms(self)) {
             *slot = (struct slot){.port = port, .neighbour = neighbour};
-            return;
+            return true;
         }
     }
     pp_count(self, "slots-exhausted");
+    slots->unsettled = true;
+    return false;
 }
 
-static uint64_t neighbour_on(struct pp_module *self, pp_switch_id sw, const struct pp_link *link)
+/* Those of this domain and of others. The caller frees the items. */
+static neighbour_list neighbours_of(struct pp_module *self, pp_switch_id sw)
 {
-    struct pp_endpoint far = pp_far_end(link, sw);
-    return pp_port_get(self, far.sw, far.port)->mac;
+    neighbour_list list = {0};
+    const struct pp_neighbour *neighbour;
+    const struct pp_border *border;
+
+    for (size_t i = 0; (neighbour = pp_neighbour_at(self, (struct pp_endpoint){sw}, i)); i++)
+        pp_append(list, *neighbour);
+    for (size_t i = 0; (border = pp_border_at(self, i)); i++)
+        if (border->near.sw == sw && pp_port_get(self, sw, border->near.port))
+            pp_append(list, pp_border_neighbour(border));
+    return list;
 }
 
-/* A neighbour's slot stays as long as its port: after a restart its link is not known at first. */
-static void retire_unused(struct pp_module *self, pp_switch_id sw, struct slots *slots)
+static bool leads_to_one_of(const struct slot *slot, const neighbour_list *neighbours)
+{
+    for (size_t i = 0; i < neighbours->count; i++)
+        if (neighbours->items[i].near.port == slot->port &&
+            neighbours->items[i].mac == slot->neighbour)
+            return true;
+    return slot->neighbour == PP_MAC_GRAPH;
+}
+
+static void retire_unused(struct pp_module *self, pp_switch_id sw, struct slots *slots,
+                          const neighbour_list *neighbours)
 {
     for (size_t number = 1; number < slots->by_number.count; number++) {
         struct slot *slot = &slots->by_number.items[number];
-        if (slot->port && !pp_port_get(self, sw, slot->port))
-            *slot = (struct slot){.free_after_ms = pp_now_ms(self) + QUARANTINE_MS};
+        bool has_port = pp_port_get(self, sw, slot->port);
+        if (has_port && leads_to_one_of(slot, neighbours))
+            slot->reserved_until_ms = 0;
+        else if (has_port && slot->reserved_until_ms > pp_now_ms(self))
+            slots->unsettled = true;
+        else if (slot->port)
+            *slot = (struct slot){.reserved_until_ms = pp_now_ms(self) + QUARANTINE_MS};
     }
 }
 
@@ -71,8 +101,8 @@ static void add_slot_flow(struct pp_flows flows, uint16_t number, const struct s
     pp_write(pp_write(pp_write(note, number, 2), slot->port, 2), slot->neighbour, 6);
     pp_flow(flows, PP_STAGE_SLOT, PP_PRIORITY_MODULE, PP_MATCH(pp_is(SLOT_CODE, slot_code(number))),
             PP_DO(pp_note(note, sizeof note), pp_set(PP_REG_PORT, slot->port),
-                  pp_probe(PP_REG_VERDICT, slot->port), pp_set(NEXT_ETH_DST, slot->neighbour),
-                  pp_set(NEXT_ETH_SRC, port->mac)));
+                  pp_probe(PP_REG_VERDICT, slot->port),
+                  KEEP_ADDRESSES(slot->neighbour, port->mac)));
     /* NSH with a service path is a user's, and must never be run as a graph. */
     if (slot->neighbour == PP_MAC_GRAPH)
         pp_flow(flows, PP_STAGE_CLASSIFY, PP_PRIORITY_MODULE + 1,
@@ -81,20 +111,8 @@ static void add_slot_flow(struct pp_flows flows, uint16_t number, const struct s
                 PP_DO(pp_decap(), pp_run(PP_STAGE_FETCH)));
 }
 
-void slots_update(struct pp_module *self, pp_switch_id sw, struct slots *slots)
+static void declare(struct pp_module *self, pp_switch_id sw, struct slots *slots)
 {
-    const struct pp_port *port;
-    const struct pp_link *link;
-    const struct pp_border *border;
-    retire_unused(self, sw, slots);
-    for (size_t i = 0; (port = pp_port_at(self, sw, i)); i++)
-        assign(self, slots, port->number, PP_MAC_GRAPH);
-    for (size_t i = 0; (link = pp_link_at(self, sw, i)); i++)
-        if (link->shared)
-            assign(self, slots, pp_near_end(link, sw).port, neighbour_on(self, sw, link));
-    for (size_t i = 0; (border = pp_border_at(self, i)); i++)
-        if (border->near.sw == sw && border->shared && pp_port_get(self, sw, border->near.port))
-            assign(self, slots, border->near.port, border->far_mac);
     struct pp_flows flows = pp_flows_begin(self, sw, "slots");
     for (size_t number = 1; number < slots->by_number.count; number++) {
         const struct slot *slot = &slots->by_number.items[number];
@@ -104,17 +122,36 @@ void slots_update(struct pp_module *self, pp_switch_id sw, struct slots *slots)
     slots->ticket = pp_flows_end(flows);
 }
 
+bool slots_update(struct pp_module *self, pp_switch_id sw, struct slots *slots)
+{
+    neighbour_list neighbours = neighbours_of(self, sw);
+    bool was_unsettled = slots->unsettled;
+    bool given = false;
+    const struct pp_port *port;
+
+    slots->unsettled = false;
+    retire_unused(self, sw, slots, &neighbours);
+    for (size_t i = 0; (port = pp_port_at(self, sw, i)); i++)
+        given |= assign(self, slots, port->number, PP_MAC_GRAPH);
+    for (size_t i = 0; i < neighbours.count; i++)
+        if (neighbours.items[i].shared)
+            given |= assign(self, slots, neighbours.items[i].near.port, neighbours.items[i].mac);
+    free(neighbours.items);
+    declare(self, sw, slots);
+    return given && was_unsettled;
+}
+
 bool slots_confirm(struct pp_module *self, pp_switch_id sw, struct slots *slots)
 {
-    bool news = false;
+    bool usable = false;
     if (!pp_flows_confirmed(self, sw, slots->ticket))
         return false;
     for (size_t number = 1; number < slots->by_number.count; number++) {
         struct slot *slot = &slots->by_number.items[number];
-        news |= slot->port && !slot->confirmed && slot->neighbour != PP_MAC_GRAPH;
+        usable |= slot->port && !slot->confirmed && slot->neighbour != PP_MAC_GRAPH;
         slot->confirmed = true;
     }
-    return news;
+    return usable;
 }
 
 uint16_t slots_for_port(const struct slots *slots, uint16_t port)
@@ -132,5 +169,8 @@ uint16_t slots_for_link(struct pp_module *self, pp_switch_id sw, const struct sl
                         pp_link_id link)
 {
     const struct pp_link *found = pp_link_get(self, link);
-    return slots_for_neighbour(slots, pp_near_end(found, sw).port, neighbour_on(self, sw, found));
+    struct pp_endpoint far = pp_far_end(found, sw);
+
+    return slots_for_neighbour(slots, pp_near_end(found, sw).port,
+                               pp_port_get(self, far.sw, far.port)->mac);
 }

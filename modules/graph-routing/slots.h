@@ -7,21 +7,26 @@
 #include <periplus/module.h>
 
 struct slot {
-    uint16_t port;          /* 0 if the slot is free */
-    uint64_t neighbour;     /* its port's MAC address, or PP_MAC_GRAPH */
-    uint64_t free_after_ms; /* graphs in flight still use a slot after its neighbour has gone */
+    uint16_t port;      /* 0 if the slot is free */
+    uint64_t neighbour; /* its port's MAC address, or PP_MAC_GRAPH */
+    /* A free slot is not given out before this, since graphs in flight may still name it. One that
+     * was read back is kept until this, since after a restart its neighbour is not known at first.
+     */
+    uint64_t reserved_until_ms;
     bool confirmed;
 };
 
 struct slots {
     PP_ARRAY(struct slot) by_number;
     pp_ticket ticket;
+    bool unsettled; /* time alone may change them, so slots_update() is due again */
 };
 
 /* Takes over the numbers that an earlier controller gave, since its graphs are still in use. */
 void slots_read_back(struct pp_module *self, pp_switch_id sw, struct slots *slots);
-/* Brings the slots into line with the switch's ports and links, and declares their flows. */
-void slots_update(struct pp_module *self, pp_switch_id sw, struct slots *slots);
+/* Brings the slots into line with the switch's ports and neighbours, and declares their flows.
+ * True if a port or a neighbour has got one after waiting for it. */
+bool slots_update(struct pp_module *self, pp_switch_id sw, struct slots *slots);
 /* True if a neighbour's own slot has just become usable. */
 bool slots_confirm(struct pp_module *self, pp_switch_id sw, struct slots *slots);
 

@@ -8,12 +8,6 @@
 #define VERDICT_ON(branch) PP_BITS(WINDOW, 16 * (branch), 16)
 #define IS_IPV4 pp_is(PP_ETH_TYPE, PP_ETH_IPV4)
 
-enum {
-    ROUTE_PRIORITY = PP_PRIORITY_MODULE,
-    PEER_PRIORITY = ROUTE_PRIORITY + 50,
-    JOIN_PRIORITY = ROUTE_PRIORITY + 100,
-};
-
 typedef PP_ARRAY(struct pp_action) action_list;
 
 static void append_actions(action_list *list, const struct pp_action *actions)
@@ -81,13 +75,28 @@ static void add_route(struct pp_flows flows, size_t priority, const struct pp_ma
         add_forks(flows, priority, selector, &encoded);
 }
 
+void source_add_opened(struct pp_flows flows, const struct pp_match *selector,
+                       const struct tree *tree)
+{
+    add_route(flows, PPI_PRIORITY_OPENED_ROUTE, selector, tree, 0);
+}
+
+/* A route that the switch rejects must not hold back all the others. */
+static struct pp_flows begin_route(struct pp_module *self, pp_switch_id sw, const char *name)
+{
+    struct pp_flows flows = pp_flows_begin(self, sw, name);
+
+    pp_flows_isolate(flows);
+    return flows;
+}
+
 static struct pp_flows begin_join(struct pp_module *self, pp_switch_id root,
                                   const struct pp_join_route *join)
 {
     char name[32];
 
     snprintf(name, sizeof name, "join %s:%u", pp_dotted(join->address), join->tcp_port);
-    return pp_flows_begin(self, root, name);
+    return begin_route(self, root, name);
 }
 
 static void add_own_traffic(struct pp_flows flows)
@@ -109,7 +118,7 @@ static struct pp_flows begin_towards(struct pp_module *self, pp_switch_id sw, co
     char name[32];
 
     snprintf(name, sizeof name, "%s %s", kind, pp_dotted(address));
-    return pp_flows_begin(self, sw, name);
+    return begin_route(self, sw, name);
 }
 
 pp_ticket source_declare_down(struct pp_module *self, const struct pp_switch *sw,
@@ -117,7 +126,8 @@ pp_ticket source_declare_down(struct pp_module *self, const struct pp_switch *sw
 {
     struct pp_flows flows = begin_towards(self, sw->domain, "to", sw->address);
     if (tree->steps.count)
-        add_route(flows, ROUTE_PRIORITY, PP_MATCH(IS_IPV4, pp_is(PP_IP_DST, sw->address)), tree, 0);
+        add_route(flows, PPI_PRIORITY_CONTROL_ROUTE,
+                  PP_MATCH(IS_IPV4, pp_is(PP_IP_DST, sw->address)), tree, 0);
     return pp_flows_end(flows);
 }
 
@@ -130,7 +140,8 @@ void source_declare_onward(struct pp_module *self, pp_switch_id sw, uint32_t roo
             PP_MATCH(pp_is(PP_PACKET_TYPE, PP_PACKET_IPV4), pp_is(PP_IP_DST, root)),
             PP_DO(pp_dec_ttl(), pp_encap(PP_PACKET_ETHERNET), pp_run(PP_STAGE_ROUTE)));
     if (tree)
-        add_route(flows, PEER_PRIORITY, PP_MATCH(IS_IPV4, pp_is(PP_IP_DST, root)), tree, 0);
+        add_route(flows, PPI_PRIORITY_PEER_ROUTE, PP_MATCH(IS_IPV4, pp_is(PP_IP_DST, root)), tree,
+                  0);
     pp_flows_end(flows);
 }
 
@@ -146,7 +157,7 @@ void source_declare_up(struct pp_module *self, const struct pp_switch *sw, const
     const struct pp_site *site = pp_site(self);
     struct pp_flows flows = pp_flows_begin(self, sw->id, "own");
     add_own_traffic(flows);
-    add_route(flows, ROUTE_PRIORITY, PP_MATCH(IS_IPV4), tree, 0);
+    add_route(flows, PPI_PRIORITY_CONTROL_ROUTE, PP_MATCH(IS_IPV4), tree, 0);
     pp_flow(flows, PP_STAGE_CLASSIFY, PP_PRIORITY_SESSION,
             PP_MATCH(PP_IS_OWN, PP_IS_TCP, pp_is(PP_TCP_SRC, sw->session_port),
                      pp_is(PP_TCP_DST, site->openflow_port)),
@@ -164,11 +175,11 @@ pp_ticket source_declare_join(struct pp_module *self, pp_switch_id root,
 #define IS_ANSWER                                                                                \
     PP_IS_TCP, pp_is(PP_IP_DST, join->address), pp_is(PP_TCP_SRC, pp_site(self)->openflow_port), \
         pp_is(PP_TCP_DST, join->tcp_port)
-    add_route(flows, JOIN_PRIORITY, PP_MATCH(IS_ANSWER), tree, last_slot);
+    add_route(flows, PPI_PRIORITY_JOIN_ROUTE, PP_MATCH(IS_ANSWER), tree, last_slot);
     /* On a shared segment, anchors of two domains may both carry the connection up. The host whose
      * answer came second would reset it. */
     if (pp_has_domains(self))
-        pp_flow(flows, PP_STAGE_ROUTE, JOIN_PRIORITY + 1,
+        pp_flow(flows, PP_STAGE_ROUTE, PPI_PRIORITY_JOIN_ROUTE + 1,
                 PP_MATCH(IS_ANSWER, pp_is(PP_TCP_RST, 1), pp_is(PP_TCP_ACK, 0)), PP_DROP);
 #undef IS_ANSWER
     return pp_flows_end(flows);

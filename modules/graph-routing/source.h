@@ -18,6 +18,9 @@ void source_declare_up(struct pp_module *self, const struct pp_switch *sw, const
 void source_declare_onward(struct pp_module *self, pp_switch_id sw, uint32_t root,
                            const struct tree *tree);
 void source_withdraw_onward(struct pp_module *self, pp_switch_id sw, uint32_t root);
+/* For a route that another module has opened, in a set of that module's. */
+void source_add_opened(struct pp_flows flows, const struct pp_match *selector,
+                       const struct tree *tree);
 /* The tree leads to the anchor, and `last_slot` on from there. */
 pp_ticket source_declare_join(struct pp_module *self, pp_switch_id root,
                               const struct pp_join_route *join, const struct tree *tree,

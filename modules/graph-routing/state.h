@@ -8,7 +8,7 @@
 
 #include <periplus/routing.h>
 
-struct member {
+struct switch_state {
     struct slots slots;
     pp_ticket interpreter;
     bool transit; /* its interpreter and slots are confirmed in this session */
@@ -16,7 +16,7 @@ struct member {
     struct tree up, down;
     struct protection protection;
     pp_ticket down_ticket; /* in the root */
-    uint64_t drafted;      /* the generation of news that its trees answer */
+    uint64_t drafted;      /* the generation of changes that its trees answer */
     bool up_declared;
     bool awaits_root; /* has new trees, and the root has not confirmed the downward one */
 };
@@ -29,9 +29,15 @@ struct join {
     bool announced;
 };
 
-/* A switch; or with `b`, the links between two. */
+/* A switch; or with `b`, the links between two. By address, since a drain outlives a restart. */
 struct drain {
-    pp_switch_id a, b;
+    uint32_t a, b;
+};
+
+/* The answer to a drain, which waits for the trees of this generation. */
+struct drain_reply {
+    struct pp_reply *reply;
+    uint64_t generation;
 };
 
 /* A route to some domain's root, declared in this one's root or in a border switch. */
@@ -43,25 +49,29 @@ struct onward {
 };
 
 struct routing {
-    PP_ARRAY(struct member *) members; /* by switch id */
+    PP_ARRAY(struct switch_state *) switches; /* by switch id */
     PP_ARRAY(pp_switch_id) awaiting_root;
     PP_ARRAY(struct join) joins;
     PP_ARRAY(bool) left_out; /* by link id: it was down when graphs were last computed */
     PP_ARRAY(struct drain) drains;
+    PP_ARRAY(struct drain_reply) drain_replies;
+    PP_ARRAY(struct opened_route *) opened; /* by route id; NULL once it is closed */
     PP_ARRAY(struct onward) onward;
     struct pp_timer *recompute_onward;
+    struct pp_timer *review_slots;
+    bool slots_unsettled; /* in some switch, and so that timer runs */
     struct rounds *rounds;
     bool renewing;
     const char *last_policy_fault;
 };
 
-static inline struct member *member_of(struct pp_module *self, pp_switch_id sw)
+static inline struct switch_state *state_of(struct pp_module *self, pp_switch_id sw)
 {
     struct routing *routing = self->state;
-    struct member **member = pp_item(routing->members, sw);
-    if (!*member)
-        *member = pp_allocate(1, sizeof **member);
-    return *member;
+    struct switch_state **state = pp_item(routing->switches, sw);
+    if (!*state)
+        *state = pp_allocate(1, sizeof **state);
+    return *state;
 }
 
 #endif

@@ -1,11 +1,18 @@
 /* itd: Input Traffic Detection. A port is dead when no control traffic has come in by it for a
- * while. The switch keeps that account itself, in learned flows that expire. */
+ * while.
+ *
+ * The switch keeps that account itself. Each frame of ours renews a learned flow for its port of
+ * arrival, and the flow expires after the timeout. When a graph asks about a port that has no such
+ * flow, the port is marked dead. C-Advs supply traffic where there is no other, and each is
+ * answered, so that both ends of a link hear something. A switch that hears no C-Adv at all passes
+ * no verdict, since then it is the controller that has gone. The module only declares these flows.
+ */
 #include <periplus/detector.h>
 #include <periplus/module.h>
 #include <periplus/pipeline.h>
 
 enum {
-    LOW = PP_PRIORITY_MODULE + 30,
+    LOW = PPI_PRIORITY_DETECTORS,
     HIGH,
 };
 
@@ -18,7 +25,7 @@ static void declare(struct pp_module *self, const struct pp_switch *sw)
 {
     /* This flow does nothing, and so shields its port from the question below. */
     const struct pp_action *note_port =
-        PP_DO(pp_learn(.stage = PP_STAGE_VETO, .priority = HIGH, .timeout_s = timeout_s(self),
+        PP_DO(pp_learn(.stage = PP_STAGE_MARK_DEAD, .priority = HIGH, .timeout_s = timeout_s(self),
                        .match = PP_LEARN_MATCH({PP_REG_PORT, PP_IN_PORT})));
     /* When the controller falls silent so do all ports. The verdict expires with them. */
     const struct pp_action *note_advert =
@@ -41,7 +48,7 @@ static void declare(struct pp_module *self, const struct pp_switch *sw)
     pp_flow(flows, PP_STAGE_OBSERVE, HIGH,
             PP_MATCH(pp_is(PP_ADVERT_PREFIX_FIELD, PP_MAC_HEARTBEAT_PREFIX)),
             PP_DO(pp_uncached(PP_ETH_DST, 0), pp_each(note_port), pp_each(note_advert)));
-    pp_flow(flows, PP_STAGE_VETO, LOW, PP_ANY, PP_DO(pp_run(PP_STAGE_OVERDUE)));
+    pp_flow(flows, PP_STAGE_MARK_DEAD, LOW, PP_ANY, PP_DO(pp_run(PP_STAGE_OVERDUE)));
     pp_flows_end(flows);
 }
 

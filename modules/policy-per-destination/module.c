@@ -1,4 +1,8 @@
-/* policy-per-destination: named switches survive more failures at once than the rest. */
+/* policy-per-destination: named switches survive more failures at once than the rest.
+ *
+ * The routing module calls build() for each tree. It takes the cheapest path, and protects it as
+ * policy-topology-aware does, to a depth that depends on the switch that the tree serves. So the
+ * longest headers go only on the traffic that is worth them. */
 #include <periplus/alternatives.h>
 #include <periplus/module.h>
 #include <periplus/packet.h>
@@ -27,7 +31,7 @@ static uint32_t build(struct pp_module *self, struct pp_query *query)
 
 static void reconfigure(struct pp_module *self)
 {
-    pp_publish(self, .topic = PP_EVENT_ROUTES_STALE);
+    pp_routes_refresh(self);
 }
 
 static const struct pp_option options[] = {

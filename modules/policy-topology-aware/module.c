@@ -1,5 +1,10 @@
 /* policy-topology-aware: the cheapest path, a way round every single failure, and round double
- * failures while they fit the budget. */
+ * failures while they fit the budget.
+ *
+ * The routing module calls build() for each tree. A switch sees only that a port is dead, so each
+ * alternative avoids the link, the switch beyond it and the link's risk groups, as far as the
+ * network allows. The hops of an alternative are then protected in turn; pp_protect() does that
+ * work. */
 #include <periplus/alternatives.h>
 #include <periplus/module.h>
 #include <periplus/routing.h>
@@ -13,7 +18,7 @@ static uint32_t build(struct pp_module *self, struct pp_query *query)
 
 static void reconfigure(struct pp_module *self)
 {
-    pp_publish(self, .topic = PP_EVENT_ROUTES_STALE);
+    pp_routes_refresh(self);
 }
 
 static const struct pp_option options[] = {

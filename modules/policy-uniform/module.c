@@ -1,4 +1,8 @@
-/* policy-uniform: the shortest path, with a fixed number of alternatives at each hop. */
+/* policy-uniform: the shortest path, with a fixed number of alternatives at each hop.
+ *
+ * The routing module calls build() for each tree. An alternative is the shortest path onward that
+ * leaves the hop's switch by another link. Alternatives get none of their own, so a graph's size is
+ * easy to foresee, and a second failure is left to restoration. */
 #include <periplus/alternatives.h>
 #include <periplus/module.h>
 #include <periplus/routing.h>
@@ -15,7 +19,7 @@ static uint32_t build(struct pp_module *self, struct pp_query *query)
 
 static void reconfigure(struct pp_module *self)
 {
-    pp_publish(self, .topic = PP_EVENT_ROUTES_STALE);
+    pp_routes_refresh(self);
 }
 
 static const struct pp_option options[] = {

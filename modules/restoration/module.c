@@ -1,5 +1,10 @@
-/* restoration: after a failure or a repair, asks for fresh graphs. A link that keeps failing is
- * held, for twice as long each time, and while it is held its changes move nothing. */
+/* restoration: after a failure or a repair, asks for fresh graphs.
+ *
+ * By the time that the controller hears of a failure, packets are on their alternatives. But those
+ * paths are longer, and have less protection of their own, so this module gathers the reports of a
+ * moment and asks the routing module to compute again. It also keeps each link's history. A link
+ * that keeps failing is held, which means used only where there is no other way. Each hold is twice
+ * as long as the last, and while a link is held its changes move nothing. */
 #include <periplus/memory.h>
 #include <periplus/module.h>
 #include <periplus/routing.h>
@@ -34,7 +39,7 @@ static void renew(struct pp_module *self, void *data)
     struct restoration *restoration = self->state;
     (void)data;
     restoration->gathering = false;
-    pp_publish(self, .topic = PP_EVENT_ROUTES_STALE);
+    pp_routes_refresh(self);
 }
 
 static void release(struct pp_module *self, void *data)

@@ -221,7 +221,7 @@ char *metrics_text(struct pp_module *self)
     put_histogram(out, "join_seconds", "From a switch's handshake until it is managed.",
                   &web->joins);
     put_histogram(out, "restoration_seconds",
-                  "From news of a failure until the root has confirmed new graphs.",
+                  "From the report of a failure until the root has confirmed new graphs.",
                   &web->restorations);
     put_counters(out, counters, "messages_total", "OpenFlow messages, and bundles of flows.");
     put_counters(out, counters, "drops_total",

@@ -1,4 +1,8 @@
-/* web: a live map at /, and Prometheus metrics at /metrics. It changes nothing. */
+/* web: a live map at /, and Prometheus metrics at /metrics. It changes nothing.
+ *
+ * The server runs inside the controller's loop (server.c). The page is built into the module, and
+ * draws what it reads from /api/, which gives the JSON of a few periplusctl commands. The metrics
+ * come from the same commands, and from events that this module times itself (metrics.c). */
 #include "metrics.h"
 #include "server.h"
 
@@ -6,12 +10,6 @@ static bool start(struct pp_module *self)
 {
     metrics_start(self);
     return server_open(self);
-}
-
-/* If the new address cannot be had, the old one goes on serving. */
-static void reconfigure(struct pp_module *self)
-{
-    server_open(self);
 }
 
 static void stop(struct pp_module *self)
@@ -28,5 +26,5 @@ static const struct pp_option options[] = {
 };
 
 PP_MODULE(.name = "web", .summary = "Serves a live map and metrics", .options = options,
-          .state_size = sizeof(struct web), .start = start, .reconfigure = reconfigure,
+          .state_size = sizeof(struct web), .start = start, .try_reconfigure = server_open,
           .stop = stop);

@@ -129,30 +129,47 @@ static void on_ready(struct pp_module *self, int fd, unsigned ready, void *data)
     serve(self, data);
 }
 
+/* On failure errno says why. */
+static bool listen_at(struct pp_module *self, uint32_t address, uint16_t port)
+{
+    struct web *web = self->state;
+    struct sockaddr_in at = {AF_INET, htons(port), {htonl(address)}};
+
+    web->server =
+        MHD_start_daemon(MHD_USE_EPOLL, port, NULL, NULL, on_request, self, MHD_OPTION_SOCK_ADDR,
+                         &at, MHD_OPTION_CONNECTION_LIMIT, (unsigned)MAX_CONNECTIONS,
+                         MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_S, MHD_OPTION_END);
+    if (!web->server)
+        return false;
+    web->address = address;
+    web->port = port;
+    web->timer = pp_timer_new(self, serve, NULL);
+    web->watcher =
+        pp_watch(self, MHD_get_daemon_info(web->server, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd,
+                 PP_READABLE, on_ready, NULL);
+    return true;
+}
+
+/* The old listener goes first, since 0.0.0.0 and any other address cannot share a port. */
 bool server_open(struct pp_module *self)
 {
     struct web *web = self->state;
     const char *listen = pp_option_text(self, "listen", 0);
     uint32_t address = 0;
     uint16_t port = 0;
+
     pp_parse_endpoint(listen, &address, &port);
-    struct sockaddr_in at = {AF_INET, htons(port), {htonl(address)}};
-    struct MHD_Daemon *server =
-        MHD_start_daemon(MHD_USE_EPOLL, port, NULL, NULL, on_request, self, MHD_OPTION_SOCK_ADDR,
-                         &at, MHD_OPTION_CONNECTION_LIMIT, (unsigned)MAX_CONNECTIONS,
-                         MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_S, MHD_OPTION_END);
-    if (!server) {
-        pp_log(self, PP_LOG_ERROR, "cannot listen on %s: %s; give listen another address or port",
-               listen, strerror(errno));
-        return false;
-    }
     server_close(self);
-    web->server = server;
-    web->timer = pp_timer_new(self, serve, NULL);
-    web->watcher = pp_watch(self, MHD_get_daemon_info(server, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd,
-                            PP_READABLE, on_ready, NULL);
-    pp_log(self, PP_LOG_INFO, "serving http://%s/", listen);
-    return true;
+    if (listen_at(self, address, port)) {
+        pp_log(self, PP_LOG_INFO, "serving http://%s/", listen);
+        return true;
+    }
+    pp_log(self, PP_LOG_ERROR, "cannot listen on %s: %s; give listen another address or port",
+           listen, strerror(errno));
+    if (web->port && !listen_at(self, web->address, web->port))
+        pp_log(self, PP_LOG_WARNING, "cannot listen on its old address either: %s",
+               strerror(errno));
+    return false;
 }
 
 void server_close(struct pp_module *self)

@@ -4,7 +4,7 @@
 
 #include "state.h"
 
-/* In place of any that is open. Logs why it fails. */
+/* In place of any that is open, which on failure is opened again. Logs why it fails. */
 bool server_open(struct pp_module *self);
 void server_close(struct pp_module *self);
 

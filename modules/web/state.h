@@ -16,6 +16,8 @@ struct histogram {
 
 struct web {
     struct MHD_Daemon *server;
+    uint32_t address; /* where it listens */
+    uint16_t port;
     struct pp_watcher *watcher;
     struct pp_timer *timer;
 

@@ -7,10 +7,15 @@
 #include <periplus/policy.h>
 
 /* Gives a hop up to `count` alternatives that each leave its switch by another link: the cheapest
- * paths that avoid the next switch too, or failing that just the link. Their ranks count from 0. */
+ * paths that avoid the next switch too, or failing that just the link. Their ranks count from 0.
+ * It does nothing for PP_NONE. */
 static inline void pp_add_alternatives(struct pp_query *query, uint32_t hop, size_t count)
 {
-    const struct pp_edge *edge = query->edge(query, query->hop(query, hop)->edge);
+    const struct pp_hop *first = query->hop(query, hop);
+    const struct pp_edge *edge = first ? query->edge(query, first->edge) : NULL;
+
+    if (!edge)
+        return;
     pp_link_id pruned[PP_MAX_FIRST_HOP_ALTERNATIVES + 1] = {edge->link};
     struct pp_avoid avoid = {sizeof avoid, pruned, 1, &edge->to, edge->to != query->destination};
     while (avoid.link_count <= count && avoid.link_count <= PP_MAX_FIRST_HOP_ALTERNATIVES) {
@@ -45,6 +50,7 @@ struct ppi_detour {
 
 struct ppi_protection {
     struct pp_query *query;
+    const struct pp_avoid *avoid; /* or NULL */
     uint32_t most_failures;
     size_t room; /* in symbols, for second and later failures */
     PP_ARRAY(struct ppi_detour) detours;
@@ -60,6 +66,10 @@ static inline uint32_t ppi_path_round(struct ppi_protection *work, const struct 
     struct pp_query *query = work->query;
     uint32_t from = query->edge(query, detour->dead[detour->dead_count - 1])->from;
     work->links.count = work->nodes.count = 0;
+    for (size_t i = 0; work->avoid && i < work->avoid->link_count; i++)
+        pp_append(work->links, work->avoid->links[i]);
+    for (size_t i = 0; work->avoid && i < work->avoid->node_count; i++)
+        pp_append(work->nodes, work->avoid->nodes[i]);
     for (uint32_t i = 0; i < detour->dead_count; i++) {
         const struct pp_edge *edge = query->edge(query, detour->dead[i]);
         pp_append(work->links, edge->link);
@@ -77,21 +87,29 @@ static inline uint32_t ppi_path_round(struct ppi_protection *work, const struct 
 /* The path that suspects the most. */
 static inline uint32_t ppi_safest_path(struct ppi_protection *work, const struct ppi_detour *detour)
 {
+    size_t avoided = work->avoid ? work->avoid->link_count : 0;
     uint32_t path = PP_NONE;
     for (uint32_t spared = 0; path == PP_NONE && spared <= detour->dead_count; spared++) {
         path = ppi_path_round(work, detour, spared, true);
-        if (path == PP_NONE && work->links.count > detour->dead_count)
+        if (path == PP_NONE && work->links.count > avoided + detour->dead_count)
             path = ppi_path_round(work, detour, spared, false);
     }
     return path;
+}
+
+/* PP_NONE at the end of a path, and for a hop that is not there. */
+static inline uint32_t ppi_next_hop(const struct pp_query *query, uint32_t hop)
+{
+    const struct pp_hop *found = query->hop(query, hop);
+
+    return found && query->hop(query, found->next) ? found->next : PP_NONE;
 }
 
 static inline void ppi_add_detour(struct ppi_protection *work, struct ppi_detour detour)
 {
     size_t *symbols = pp_item(work->symbols, detour.branch);
     *symbols += detour.at_source ? 0 : 2; /* a fork, and an end */
-    for (uint32_t hop = detour.first; hop != PP_NONE;
-         hop = work->query->hop(work->query, hop)->next)
+    for (uint32_t hop = detour.first; hop != PP_NONE; hop = ppi_next_hop(work->query, hop))
         ++*symbols;
     pp_append(work->detours, detour);
 }
@@ -115,6 +133,9 @@ static inline void ppi_protect_hop(struct ppi_protection *work, struct ppi_detou
 {
     struct pp_query *query = work->query;
     uint32_t edge = query->hop(query, hop)->edge;
+
+    if (!query->edge(query, edge))
+        return;
     detour.at_source = detour.at_source && hop == detour.first;
     detour.failures += !ppi_is_explained(query, &detour, query->edge(query, edge));
     if (detour.failures > work->most_failures || detour.dead_count == PPI_MAX_DEAD_EDGES ||
@@ -130,22 +151,34 @@ static inline void ppi_protect_hop(struct ppi_protection *work, struct ppi_detou
     ppi_add_detour(work, detour);
 }
 
-/* Gives the path that begins at `first` a way round any one failure of a link, a switch or a risk
- * group. Then, while the graph fits so many headers, round up to `failures` at once. */
-static inline void pp_protect(struct pp_query *query, uint32_t first, uint32_t failures,
-                              uint32_t headers)
+/* pp_protect(), with alternatives that also keep off some links and nodes. `avoid` may be NULL. */
+static inline void pp_protect_avoiding(struct pp_query *query, uint32_t first, uint32_t failures,
+                                       uint32_t headers, const struct pp_avoid *avoid)
 {
-    struct ppi_protection work = {query, failures, (size_t)headers * PP_HEADER_SYMBOLS};
+    struct ppi_protection work = {.query = query,
+                                  .avoid = avoid,
+                                  .most_failures = failures,
+                                  .room = (size_t)headers * PP_HEADER_SYMBOLS};
+
     query->set_budget(query, 1, headers);
-    ppi_add_detour(&work, (struct ppi_detour){.first = first, .at_source = true});
+    if (query->hop(query, first))
+        ppi_add_detour(&work, (struct ppi_detour){.first = first, .at_source = true});
     for (size_t i = 0; i < work.detours.count; i++)
         for (uint32_t hop = work.detours.items[i].first; hop != PP_NONE;
-             hop = query->hop(query, hop)->next)
+             hop = ppi_next_hop(query, hop))
             ppi_protect_hop(&work, work.detours.items[i], hop);
     free(work.detours.items);
     free(work.symbols.items);
     free(work.links.items);
     free(work.nodes.items);
+}
+
+/* Gives the path that begins at `first` a way round any one failure of a link, a switch or a risk
+ * group. Then, while the graph fits so many headers, round up to `failures` at once. */
+static inline void pp_protect(struct pp_query *query, uint32_t first, uint32_t failures,
+                              uint32_t headers)
+{
+    pp_protect_avoiding(query, first, failures, headers, NULL);
 }
 
 #endif

@@ -28,7 +28,50 @@ struct pp_detector {
     uint32_t (*longest_period_ms)(struct pp_module *self);
     /* It works only if both ends of a link run it, so two domains must agree on it at a border. */
     bool two_ended;
+    /* detection_ms() for one neighbour, or 0 if it does not watch that one now. NULL if it treats
+     * all alike. */
+    uint32_t (*neighbour_detection_ms)(struct pp_module *self,
+                                       const struct pp_neighbour *neighbour);
 };
+
+/* A copy of the first or a later detector's table, with NULL for each member that it lacks. False
+ * past the last. */
+static inline bool pp_detector_at(struct pp_module *self, size_t index, struct pp_detector *copy,
+                                  struct pp_module **provider)
+{
+    const struct pp_detector *table = pp_service_at(self, PP_SERVICE_DETECTOR, index, provider);
+    /* The first release took a table whose size was left out. */
+    bool unsized = table && !table->size;
+
+    memset(copy, 0, sizeof *copy);
+    copy->size = sizeof *copy;
+    if (unsized || PP_HAS(table, detection_ms))
+        copy->detection_ms = table->detection_ms;
+    if (unsized || PP_HAS(table, longest_period_ms))
+        copy->longest_period_ms = table->longest_period_ms;
+    if (unsized || PP_HAS(table, two_ended))
+        copy->two_ended = table->two_ended;
+    if (PP_HAS(table, neighbour_detection_ms))
+        copy->neighbour_detection_ms = table->neighbour_detection_ms;
+    return *provider != NULL;
+}
+
+/* How soon the quickest detector would notice that this neighbour is dead; 0 if none watches it. */
+static inline uint32_t pp_detection_ms(struct pp_module *self, const struct pp_neighbour *neighbour)
+{
+    struct pp_detector detector;
+    struct pp_module *provider;
+    uint32_t least = 0;
+
+    for (size_t i = 0; pp_detector_at(self, i, &detector, &provider); i++) {
+        uint32_t ms = detector.neighbour_detection_ms
+                          ? detector.neighbour_detection_ms(provider, neighbour)
+                      : detector.detection_ms ? detector.detection_ms(provider)
+                                              : 0;
+        least = ms && (!least || ms < least) ? ms : least;
+    }
+    return least;
+}
 
 static inline bool pp_has_adverts(struct pp_module *self)
 {

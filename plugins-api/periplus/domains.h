@@ -50,14 +50,26 @@ static inline const struct pp_border *pp_border_at(struct pp_module *self, size_
 {
     struct pp_module *provider;
     const struct pp_domains *domains = pp_service(self, PP_SERVICE_DOMAINS, &provider);
-    return domains ? domains->border_at(provider, index) : NULL;
+    return PP_HAS(domains, border_at) ? domains->border_at(provider, index) : NULL;
 }
 
 static inline const struct pp_exit *pp_exit_at(struct pp_module *self, size_t index)
 {
     struct pp_module *provider;
     const struct pp_domains *domains = pp_service(self, PP_SERVICE_DOMAINS, &provider);
-    return domains ? domains->exit_at(provider, index) : NULL;
+    return PP_HAS(domains, exit_at) ? domains->exit_at(provider, index) : NULL;
+}
+
+/* The switch beyond a border, as a neighbour like any other. */
+static inline struct pp_neighbour pp_border_neighbour(const struct pp_border *border)
+{
+    return (struct pp_neighbour){.size = sizeof(struct pp_neighbour),
+                                 .near = border->near,
+                                 .far = {.sw = 0, .port = border->far_port},
+                                 .address = border->far_address,
+                                 .mac = border->far_mac,
+                                 .up = border->confirmed,
+                                 .shared = border->shared};
 }
 
 #endif

@@ -15,6 +15,7 @@ struct pp_event {
     const void *data; /* copied when published, so it must hold no pointers */
     size_t length;
     uint32_t address;
+    uint32_t module; /* the `id` of a pp_module */
 };
 
 /* A subscription to this gets every event. */
@@ -33,6 +34,8 @@ struct pp_event {
 #define PP_EVENT_SWITCH_RELEASED "switch.released"
 /* sw: the operator says that it is gone for good. This follows PP_EVENT_SWITCH_RELEASED. */
 #define PP_EVENT_SWITCH_FORGOTTEN "switch.forgotten"
+/* sw: another box has taken its place. It keeps its id, address and name, and its links go. */
+#define PP_EVENT_SWITCH_REPLACED "switch.replaced"
 /* sw: it has confirmed more of its declared flows. */
 #define PP_EVENT_FLOWS_CONFIRMED "switch.flows-confirmed"
 /* sw: its database has connected, or a watched column has changed. */
@@ -42,6 +45,8 @@ struct pp_event {
  * have told it of the network as it is. */
 #define PP_EVENT_MODULES_CHANGED "modules.changed"
 
+/* module: it has stopped. A service frees what it held for that module. */
+#define PP_EVENT_MODULE_STOPPED "module.stopped"
 /* sw, port: a port came, went or changed during a session. */
 #define PP_EVENT_PORT_CHANGED "port.changed"
 /* sw, port (of arrival), data (the Ethernet frame, which anyone on the link may have forged). */
@@ -51,10 +56,20 @@ struct pp_event {
 #define PP_EVENT_LINK_ADDED "link.added"
 #define PP_EVENT_LINK_UP "link.up"
 #define PP_EVENT_LINK_DOWN "link.down"
-/* link: its cost, its lists, or whether it is held or shared, have changed. */
+/* link: its cost, its lists, its configured capacity, or whether it is held or shared, have
+ * changed. */
 #define PP_EVENT_LINK_CHANGED "link.changed"
 /* link: forgotten, because a port of it was removed or recabled. It can no longer be looked up. */
 #define PP_EVENT_LINK_REMOVED "link.removed"
+/* link: a module has measured it, and its quality has changed. No route follows that by itself. */
+#define PP_EVENT_LINK_MEASURED "link.measured"
+
+/* sw, port, link, data (the pp_neighbour as it was then). Each follows the like event of its link,
+ * once for each end. */
+#define PP_EVENT_NEIGHBOUR_ADDED "neighbour.added"
+#define PP_EVENT_NEIGHBOUR_UP "neighbour.up"
+#define PP_EVENT_NEIGHBOUR_DOWN "neighbour.down"
+#define PP_EVENT_NEIGHBOUR_REMOVED "neighbour.removed"
 
 /* address: a connection with the controller at that root has begun, or ended; see peer_want(). */
 #define PP_EVENT_PEER_CONNECTED "peer.connected"

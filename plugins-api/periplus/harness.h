@@ -31,10 +31,15 @@ pp_switch_id pp_harness_connect(const char *address, bool root, uint16_t session
 void pp_harness_disconnect(pp_switch_id sw);
 /* Ports count from 1, and port N is called ethN unless it is given a name. */
 struct pp_endpoint pp_harness_add_port(pp_switch_id sw, const char *name);
+/* As `ovs-vsctl del-port` does. A later port may be given the same number. */
+void pp_harness_remove_port(struct pp_endpoint port);
 /* `live` is what the switch's own detector says. */
 void pp_harness_set_port(struct pp_endpoint port, bool carrier, bool live);
 /* While it is stalled a switch confirms nothing. */
 void pp_harness_stall(pp_switch_id sw, bool stalled);
+/* From now on the switch rejects each new flow of this module's set, or with `set` NULL of any of
+ * its sets. With `module` NULL it takes all again, and is offered what it had rejected. */
+void pp_harness_reject(pp_switch_id sw, const char *module, const char *set);
 /* Changes the switch's database from outside. NULL removes the key. */
 void pp_harness_set_setting(pp_switch_id sw, struct pp_setting setting);
 
@@ -71,6 +76,9 @@ struct pp_sent_packet {
 
 /* Takes the oldest Packet-Out that has not been taken, or returns NULL. */
 const struct pp_sent_packet *pp_harness_take_packet(void);
+
+/* Frees the log, the events, the packets and all text returned so far. For long tests. */
+void pp_harness_clear_records(void);
 
 #pragma GCC visibility pop
 

@@ -15,6 +15,7 @@ struct pp_module {
     size_t size;
     const struct pp_host *host;
     void *state;
+    uint32_t id; /* from 1, and never reused */
 };
 
 struct pp_flow_set;
@@ -183,6 +184,50 @@ struct pp_host {
     void (*peer_want)(struct pp_module *self, uint32_t root, bool wanted);
     /* False if there is no connection, or the message is empty or over PP_MAX_PEER_MESSAGE. */
     bool (*peer_send)(struct pp_module *self, uint32_t root, const void *message, size_t length);
+
+    /* The neighbours on one port, or with port 0 on all the ports of a switch. NULL past the last.
+     * Switches of other domains are not among them; see pp_border_neighbour(). */
+    const struct pp_neighbour *(*neighbour_at)(struct pp_module *self, struct pp_endpoint port,
+                                               size_t index);
+    /* Gives policies and operators what this module has measured, until it measures again or
+     * stops. A capacity in the configuration wins. */
+    void (*link_measure)(struct pp_module *self, pp_link_id link, struct pp_quality quality);
+
+    /* The switch with this identity, or NULL. */
+    const struct pp_switch *(*switch_identify)(struct pp_module *self, const char *identity);
+    /* The same, but if there is none it makes one, which is lost, has no address, and is not
+     * listed. Returns 0 unless the identity is plain text that fits PP_IDENTITY_SIZE. */
+    pp_switch_id (*switch_introduce)(struct pp_module *self, const char *identity);
+    /* Gives such a switch its address, for good. False if it has one, or if the address is taken
+     * or outside the network. */
+    bool (*switch_assign)(struct pp_module *self, pp_switch_id sw, uint32_t address);
+    /* Another box takes the switch's place, and any session of the old one is ended. False if the
+     * identity is malformed, or is that of another switch that is connected. */
+    bool (*switch_replace)(struct pp_module *self, pp_switch_id sw, const char *identity);
+
+    /* Text that outlives a restart, in the controller's state-directory. A name is letters, digits
+     * and dashes. Versions count from 1, and are the module's own.
+     *
+     * The text, for the caller to free(), or NULL. `*version` is the newest that the module can
+     * read, and becomes that of the text. A damaged or newer file is set aside with a warning. */
+    char *(*state_load)(struct pp_module *self, const char *name, uint32_t *version);
+    /* Replaces it atomically, and waits for the disk: so call it seldom. False if there is no
+     * state-directory, or, with a warning, if the file cannot be written. */
+    bool (*state_save)(struct pp_module *self, const char *name, uint32_t version,
+                       const char *text);
+    /* Sets aside what was loaded, because the module cannot make sense of it. */
+    void (*state_reject)(struct pp_module *self, const char *name, const char *why);
+
+    /* In a command's handler: keeps the reply open, to be written later and sent by reply_send().
+     * False if the asker cannot wait, and then the handler must answer at once. */
+    bool (*reply_defer)(struct pp_reply *reply);
+    void (*reply_send)(struct pp_reply *reply);
+    /* Lets the switch's refusal of this set hold back no other set of the module. It suits one of
+     * many sets that do not depend on each other. */
+    void (*flows_isolate)(struct pp_flow_set *set);
+    /* Says whose code runs from now on, so that a crash or a hang is put down to the right module.
+     * Returns the one before, to be passed back afterwards. Use it round a call to a service. */
+    struct pp_module *(*enter)(struct pp_module *self, struct pp_module *callee);
 };
 
 #define PP_MAX_PEER_MESSAGE (1 << 20)
@@ -229,6 +274,16 @@ struct pp_host {
 #define pp_switch_release(self, sw) PP_CALL(self, switch_release, sw)
 #define pp_peer_want(self, root, wanted) PP_CALL(self, peer_want, root, wanted)
 #define pp_peer_send(self, root, message, length) PP_CALL(self, peer_send, root, message, length)
+#define pp_neighbour_at(self, port, index) PP_CALL(self, neighbour_at, port, index)
+#define pp_link_measure(self, link, ...) PP_CALL(self, link_measure, link, __VA_ARGS__)
+#define pp_switch_identify(self, identity) PP_CALL(self, switch_identify, identity)
+#define pp_switch_introduce(self, identity) PP_CALL(self, switch_introduce, identity)
+#define pp_switch_assign(self, sw, address) PP_CALL(self, switch_assign, sw, address)
+#define pp_switch_replace(self, sw, identity) PP_CALL(self, switch_replace, sw, identity)
+#define pp_state_load(self, name, version) PP_CALL(self, state_load, name, version)
+#define pp_state_save(self, name, version, text) PP_CALL(self, state_save, name, version, text)
+#define pp_state_reject(self, name, why) PP_CALL(self, state_reject, name, why)
+#define pp_enter(self, callee) PP_CALL(self, enter, callee)
 #define pp_switch_wait(self, sw, reason) PP_CALL(self, switch_wait, sw, reason)
 #define pp_switch_fact_int(self, sw, key, value) PP_CALL(self, switch_fact_int, sw, key, value)
 #define pp_switch_fact_text(self, sw, key, text) PP_CALL(self, switch_fact_text, sw, key, text)
@@ -267,6 +322,7 @@ static inline pp_ticket pp_flows_end(struct pp_flows flows)
 {
     return flows.host->flows_end(flows.set);
 }
+#define pp_flows_isolate(flows) ((flows).host->flows_isolate((flows).set))
 #define pp_flows_withdraw(self, sw, name) \
     ((self)->host->flows_end(PP_CALL(self, flows_begin, sw, name)))
 #define pp_flows_confirmed(self, sw, ticket) PP_CALL(self, flows_confirmed, sw, ticket)
@@ -289,6 +345,8 @@ static inline pp_ticket pp_flows_end(struct pp_flows flows)
 #define pp_reply_text(self, reply, key, text) ((self)->host->reply_text(reply, key, text))
 #define pp_reply_int(self, reply, key, value) ((self)->host->reply_int(reply, key, value))
 #define pp_reply_bool(self, reply, key, value) ((self)->host->reply_bool(reply, key, value))
+#define pp_reply_defer(self, reply) ((self)->host->reply_defer(reply))
+#define pp_reply_send(self, reply) ((self)->host->reply_send(reply))
 #define pp_reply_error(self, reply, ...) ((self)->host->reply_error(reply, __VA_ARGS__))
 
 #endif

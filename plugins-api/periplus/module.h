@@ -67,6 +67,10 @@ struct pp_descriptor {
     void (*reconfigure)(struct pp_module *self);
     /* Frees what the module allocated. What it made through the host goes by itself. */
     void (*stop)(struct pp_module *self);
+    /* In place of reconfigure(), for new options that may not work. It logs why it fails, leaves
+     * things as they were, and returns false; the whole reload is then refused. If a reload is
+     * refused after it has succeeded, it is called again with the old options. */
+    bool (*try_reconfigure)(struct pp_module *self);
 };
 
 #define PP_DESCRIPTOR_SYMBOL "pp_module_descriptor"

@@ -3,6 +3,7 @@
 #define PERIPLUS_NETWORK_H
 
 #include <periplus/flow.h>
+#include <periplus/table.h>
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -23,11 +24,12 @@ enum pp_switch_state {
 };
 
 #define PP_SWITCH_NAME_SIZE 64
+#define PP_IDENTITY_SIZE 80
 
 struct pp_switch {
     size_t size;
     pp_switch_id id;
-    uint32_t address;
+    uint32_t address; /* 0 until it is given one; see pp_switch_introduce() */
     uint64_t dpid;
     uint64_t mac; /* of the bridge's own interface */
     enum pp_switch_state state;
@@ -37,6 +39,9 @@ struct pp_switch {
     uint32_t port_count;
     char name[PP_SWITCH_NAME_SIZE]; /* from the configuration; or empty */
     char dotted[16];                /* the address, as text */
+    /* Which box it is, whatever its address; or empty. Under TLS it is "sha256:" and the digest of
+     * the box's public key, in hexadecimal. */
+    char identity[PP_IDENTITY_SIZE];
 };
 
 /* What to call it. */
@@ -68,6 +73,13 @@ struct pp_endpoint {
     uint16_t port;
 };
 
+/* What is known of how well a link works. Each figure is 0 if it is not known. */
+struct pp_quality {
+    uint32_t delay_us; /* one way */
+    uint32_t loss_ppm; /* packets lost in a million */
+    uint64_t capacity_bps;
+};
+
 struct pp_link {
     size_t size;
     pp_link_id id;
@@ -76,6 +88,20 @@ struct pp_link {
     bool shared;   /* a port of it has other neighbours: a plain switch, or a radio sector */
     bool held;     /* unreliable: up or down, it is for use only where there is no other way */
     uint32_t cost; /* 1 unless it is configured */
+    struct pp_quality quality;
+};
+
+/* A port, and one switch behind it. A cable has one neighbour, and a radio sector has many. Each
+ * link is two neighbours, one as seen from each end. */
+struct pp_neighbour {
+    size_t size;
+    struct pp_endpoint near;
+    struct pp_endpoint far; /* its `sw` is 0 for a switch of another domain */
+    uint32_t address;       /* of the far switch */
+    uint64_t mac;           /* of the far port */
+    pp_link_id link;        /* 0 for a switch of another domain */
+    bool up;
+    bool shared; /* one of the two ports has other neighbours too */
 };
 
 #define PP_MAX_LINK_COST 65535

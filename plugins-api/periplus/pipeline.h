@@ -1,10 +1,10 @@
-/* The pipeline that boot flows and modules share: stages, registers, priorities and addresses.
- * Switches in the field hold boot flows with these numbers in them, so none may ever change.
- * docs/pipeline.md walks through it. */
+/* The pipeline that boot flows and modules share: its stages and addresses. allotments.h has its
+ * registers, priorities and meters. Switches in the field hold boot flows with these numbers in
+ * them, so none may ever change. docs/pipeline.md walks through it. */
 #ifndef PERIPLUS_PIPELINE_H
 #define PERIPLUS_PIPELINE_H
 
-#include <periplus/flow.h>
+#include <periplus/allotments.h>
 
 /* X(constant, OpenFlow table, name) */
 #define PP_STAGES(X)                                 \
@@ -26,8 +26,8 @@
     X(PP_STAGE_FETCH, 40, "fetch")                   \
     X(PP_STAGE_STEP, 41, "step")                     \
     X(PP_STAGE_SLOT, 42, "slot")                     \
-    X(PP_STAGE_VOUCH, 43, "vouch")                   \
-    X(PP_STAGE_VETO, 44, "veto")                     \
+    X(PP_STAGE_MARK_LIVE, 43, "vouch")               \
+    X(PP_STAGE_MARK_DEAD, 44, "veto")                \
     X(PP_STAGE_OVERDUE, 45, "overdue")               \
     X(PP_STAGE_DECIDE, 50, "decide")                 \
     X(PP_STAGE_REWRAP, 51, "rewrap")                 \
@@ -41,48 +41,11 @@ enum pp_stage {
     /* Tables from here to PP_STAGE_LAST_FREE are left to third parties. */
     PP_STAGE_FIRST_FREE = 128,
     PP_STAGE_LAST_FREE = 199,
+    /* Older names, which reports still use. */
+    PP_STAGE_VOUCH = PP_STAGE_MARK_LIVE,
+    PP_STAGE_VETO = PP_STAGE_MARK_DEAD,
 };
 #undef PP_STAGE_CONSTANT
-
-/* Priorities in PP_STAGE_CLASSIFY, lowest first. Other stages use PP_PRIORITY_BOOT for boot flows
- * and PP_PRIORITY_MODULE upwards for the rest. */
-enum pp_priority {
-    PP_PRIORITY_NOT_OURS = 1, /* on to the data bridge, if there is one */
-    PP_PRIORITY_BOOT = 100,
-    PP_PRIORITY_MODULE = 200,
-    /* The switch's own OpenFlow connections leave by the upstream port, whatever graph it holds, */
-    PP_PRIORITY_BOOT_CONNECT = 300,
-    /* except for those that the controller has moved onto the graph. */
-    PP_PRIORITY_SESSION = 400,
-};
-
-/* Meters. The first two ranges have one for each port, in order. */
-enum pp_meter {
-    PP_METER_JOINS = 0x1000,
-    PP_METER_ADVERTS = 0x2000,
-    PP_METER_FIRST_FREE = 0x8000,
-    PP_METER_LAST_FREE = 0xffff,
-};
-
-/* Registers. Those that are not named here, up to reg13, are graph-routing's own.
- * reg14 and reg15 are left to third parties. */
-
-/* The port towards the controller, or 0. Loaded on entry, from a learned flow. */
-#define PP_REG_UPSTREAM PP_BITS(PP_REG(9), 0, 16)
-/* Written and never read; see pp_uncached(). */
-#define PP_REG_SCRATCH PP_BITS(PP_REG(9), 16, 16)
-/* In PP_STAGE_VOUCH and PP_STAGE_VETO: the port in question, and the verdict so far. The verdict
- * is PP_PORT_NONE for a dead port and anything else for a live one. A detector may change it. */
-#define PP_REG_PORT PP_BITS(PP_REG(7), 0, 16)
-#define PP_REG_VERDICT PP_BITS(PP_REG(7), 16, 16)
-/* After PP_STAGE_HEARD: 1 if C-Advs are in use and the switch has heard none lately. */
-#define PP_REG_SILENT PP_BITS(PP_REG(8), 0, 1)
-/* Any flow may use either, as long as it runs no stage before it has done with it. They overlap. */
-#define PP_REG_TEMPORARY PP_REG(10)
-#define PP_REG_TEMPORARY_MAC PP_BITS(PP_XREG(5), 0, 48)
-/* cadv's own. */
-#define PP_REG_ROUND_SEEN PP_BITS(PP_REG(8), 1, 1)
-#define PP_REG_MAY_FLOOD PP_BITS(PP_REG(8), 2, 1)
 
 /* The datapath caches its decisions, and takes some milliseconds to notice that flows have changed.
  * A join is faster than that. Reading a field makes it part of the cache key, so that a packet

@@ -31,6 +31,7 @@ struct pp_edge {
     /* The other links that are in a risk group with it. */
     const pp_link_id *shared_risk;
     size_t shared_risk_count;
+    struct pp_quality quality; /* the link's, when the graph was made */
 };
 
 /* One decision of a tree: send over `edge`, or if that is dead, do `fallback` instead.
@@ -52,11 +53,15 @@ struct pp_avoid {
     size_t node_count;
 };
 
+/* What an edge costs in a policy's own terms: from 1 to PP_MAX_LINK_COST, to which other values are
+ * rounded, or PP_NONE for an edge that must not be used. */
+typedef uint32_t pp_weight_function(const struct pp_edge *edge, void *context);
+
 /* One tree to build. Functions that take an unknown number return NULL or PP_NONE, or do nothing.
  */
 struct pp_query {
     size_t size;
-    uint32_t source, destination; /* nodes; one of them is a root */
+    uint32_t source, destination; /* nodes; for control traffic, one of them is a root */
     bool upward;                  /* the destination is a root */
     uint32_t node_count, edge_count;
 
@@ -73,6 +78,10 @@ struct pp_query {
     void (*set_fallback)(struct pp_query *query, uint32_t hop, uint32_t fallback, uint32_t rank);
     /* Keeps fallbacks of this rank and higher only while the graph fits so many headers. */
     void (*set_budget)(struct pp_query *query, uint32_t rank, uint32_t headers);
+    /* Makes each later add_path() of this tree use these weights in place of the links' costs, or
+     * with NULL the costs again. A held link still comes last. Such searches are not shared between
+     * trees, so they take longer. Ask PP_HAS(query, set_weights) first. */
+    void (*set_weights)(struct pp_query *query, pp_weight_function *weight, void *context);
 };
 
 struct pp_module;

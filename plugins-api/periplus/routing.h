@@ -1,13 +1,21 @@
-/* How other modules work with whichever module provides routing: by these events alone. */
+/* How other modules work with whichever module provides routing. That module keeps a route each way
+ * between every switch and its root. Version 2 of the service adds routes between any two switches.
+ */
 #ifndef PERIPLUS_ROUTING_H
 #define PERIPLUS_ROUTING_H
 
-#include <periplus/events.h>
+#include <periplus/host.h>
 
 /* The provider fills PP_STAGE_ROUTE, which sends an Ethernet frame holding IPv4 on its way: from a
  * root to the switch that it is addressed to, and from any other switch to its root. */
 #define PP_SERVICE_ROUTING "routing"
 #define PP_ROUTING_VERSION 1
+/* The version to need, for pp_route_open() and the calls that follow it. */
+#define PP_ROUTING_VERSION_ROUTES 2
+
+/* Provided by whichever module lets new switches join. It has no table. */
+#define PP_SERVICE_JOINING "joining"
+#define PP_JOINING_VERSION 1
 
 /* One TCP connection from a would-be switch, and where it enters the managed network. */
 struct pp_join_route {
@@ -30,5 +38,90 @@ struct pp_join_route {
 /* Graphs were computed, the root has confirmed its own, and the other switches' are on their way.
  */
 #define PP_EVENT_ROUTES_RENEWED "route.renewed"
+
+/* Asks for fresh graphs: a policy does so when its options, or figures that it uses, have changed.
+ * Calls that come close together cost one computation, and only graphs that differ are sent. */
+#define pp_routes_refresh(self) pp_publish(self, .topic = PP_EVENT_ROUTES_STALE)
+
+/* Routes count from 1 and are never reused. 0 means none. */
+typedef uint32_t pp_route_id;
+
+/* sw (its source), data (a pp_route_id). The route has its first graph, another one, or none. */
+#define PP_EVENT_ROUTE_CHANGED "route.changed"
+
+struct pp_route_request {
+    size_t size;
+    pp_switch_id source, destination;
+    /* Links that neither the path nor any alternative may use: by id, and by their tags. */
+    const pp_link_id *avoid_links;
+    size_t avoid_link_count;
+    const char *const *avoid_tags;
+    size_t avoid_tag_count;
+};
+
+/* One direction. The loaded policy chooses its path and alternatives. */
+struct pp_route {
+    size_t size;
+    pp_route_id id;
+    pp_switch_id source, destination;
+    const char *why_not;     /* why it has no graph; NULL if it has one */
+    const pp_link_id *path;  /* the links of the primary path, in order */
+    uint32_t hops;           /* how many those are */
+    uint32_t protected_hops; /* how many of them the graph has a way round */
+    uint32_t header_bytes;   /* the most that the graph adds to a packet */
+};
+
+/* Call it through the functions below. */
+struct pp_routing {
+    size_t size;
+    pp_route_id (*open)(struct pp_module *self, struct pp_module *owner,
+                        const struct pp_route_request *request);
+    void (*close)(struct pp_module *self, pp_route_id route);
+    const struct pp_route *(*get)(struct pp_module *self, pp_route_id route);
+    bool (*add_flows)(struct pp_module *self, pp_route_id route, struct pp_flows flows,
+                      const struct pp_match *match);
+};
+
+/* Has a route kept up to date until it is closed or this module stops. Its graph comes later, with
+ * PP_EVENT_ROUTE_CHANGED. Returns 0 unless the request names two different switches. */
+static inline pp_route_id pp_route_open(struct pp_module *self,
+                                        const struct pp_route_request *request)
+{
+    struct pp_module *provider;
+    const struct pp_routing *routing = pp_service(self, PP_SERVICE_ROUTING, &provider);
+
+    return PP_HAS(routing, open) ? routing->open(provider, self, request) : 0;
+}
+
+static inline void pp_route_close(struct pp_module *self, pp_route_id route)
+{
+    struct pp_module *provider;
+    const struct pp_routing *routing = pp_service(self, PP_SERVICE_ROUTING, &provider);
+
+    if (PP_HAS(routing, close))
+        routing->close(provider, route);
+}
+
+/* NULL if it is not open. The result is valid until the handler returns or closes the route. */
+static inline const struct pp_route *pp_route_get(struct pp_module *self, pp_route_id route)
+{
+    struct pp_module *provider;
+    const struct pp_routing *routing = pp_service(self, PP_SERVICE_ROUTING, &provider);
+
+    return PP_HAS(routing, get) ? routing->get(provider, route) : NULL;
+}
+
+/* Adds to a set of this module's, on the route's source, the flows that send along the route what
+ * reaches PP_STAGE_ROUTE and fits `match`. The frames must hold IPv4, and no two routes' matches
+ * may overlap. At the destination each packet reaches PP_STAGE_DELIVER. False if the route has no
+ * graph. Declare the set again after each PP_EVENT_ROUTE_CHANGED. */
+static inline bool pp_route_add_flows(struct pp_module *self, pp_route_id route,
+                                      struct pp_flows flows, const struct pp_match *match)
+{
+    struct pp_module *provider;
+    const struct pp_routing *routing = pp_service(self, PP_SERVICE_ROUTING, &provider);
+
+    return PP_HAS(routing, add_flows) && routing->add_flows(provider, route, flows, match);
+}
 
 #endif

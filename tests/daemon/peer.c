@@ -19,6 +19,11 @@ static const char *config_for(const char *modules)
                   modules, built("tests/modules"));
 }
 
+void write_for_loopback(const char *modules)
+{
+    controller_write_config(config_for(modules));
+}
+
 struct outcome reload_on_loopback(const char *modules)
 {
     return controller_reload(config_for(modules));

@@ -21,6 +21,7 @@ struct peer {
 
 /* Starts a controller at 127.77.255.254, with the fixtures on its module path. */
 void start_on_loopback(const char *modules);
+void write_for_loopback(const char *modules);
 struct outcome reload_on_loopback(const char *modules);
 
 /* Switch N connects from 127.77.0.N. */

@@ -3,6 +3,8 @@
 
 #include <periplus/memory.h>
 
+#include <sys/socket.h>
+
 TEST_EACH(with_no_module_it_only_keeps_sessions_alive, 2)
 {
     start_on_loopback("");
@@ -157,5 +159,41 @@ TEST(a_rejected_flow_is_shown_with_its_module)
     await(strstr(text_at(switch_row(peer->address), "waiting"),
                  "rejected a flow of module probe (set marks"));
     ck_assert(has_state(peer, "joining"));
+}
+END_TEST
+
+TEST(a_bundle_that_is_never_answered_ends_the_session_of_a_switch_that_is_alive)
+{
+    start_on_loopback("session-timeout-s = 2\nmodule probe {}");
+    struct peer *peer = peer_join(1);
+
+    await(!peer_answers(peer));
+    assert_contains(controller_log(), "it is alive, but has left a bundle of flows unanswered");
+    peer_accept_bundle(peer = peer_join(1));
+    await(has_state(peer, "managed"));
+}
+END_TEST
+
+TEST(a_database_that_only_echoes_must_connect_again)
+{
+    static const char echo[] = "{\"method\":\"echo\",\"params\":[],\"id\":\"echo\"}";
+
+    start_on_loopback("session-timeout-s = 2");
+    struct peer *peer = peer_join(1);
+    struct peer *database = peer_connect_database(1);
+    await(peer_answers(peer) && send(database->channel.fd, echo, strlen(echo), MSG_NOSIGNAL) < 0);
+    assert_contains(controller_log(), "127.77.0.1 is ended: it has left a request unanswered");
+}
+END_TEST
+
+TEST(a_contest_ends_though_the_rival_talks_and_answers_no_echo)
+{
+    start_on_loopback("session-timeout-s = 2");
+    struct peer *rival = peer_join(1);
+    struct peer *claimant = peer_connect(1);
+
+    peer_handshake(claimant);
+    await((peer_report_port(rival, 1), strstr(controller_log(), "and is still being heard")));
+    peer_await_close(claimant);
 }
 END_TEST

@@ -144,3 +144,21 @@ TEST(the_upstream_timeout_is_configurable)
     assert_contains(pp_harness_flows(sw_of(1)), "hard_timeout=77");
 }
 END_TEST
+
+TEST(a_join_that_stalls_is_reported_and_keeps_its_route_while_its_session_lasts)
+{
+    struct pp_endpoint anchor = begin_with_anchor();
+
+    syn(anchor, NEWCOMER, 4242);
+    pp_switch_id sw = pp_harness_connect("10.77.1.9", false, 4242);
+    pp_harness_advance(200000);
+    ck_assert_uint_eq(
+        occurrences(pp_harness_log(),
+                    "10.77.1.9 has connected through 10.77.1.1:eth2, and is still not managed"),
+        1);
+    assert_contains(pp_harness_flows(sw_of(0)), "tcp_dst=4242");
+    pp_harness_disconnect(sw);
+    pp_harness_advance(1000);
+    assert_lacks(pp_harness_flows(sw_of(0)), "tcp_dst=4242");
+}
+END_TEST

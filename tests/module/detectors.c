@@ -1,7 +1,7 @@
 /* bfd and itd. */
 #include "bench.h"
 
-#define VOUCHING "table=43,"
+#define OVERRIDE "table=43,"
 
 static const char *setting(unsigned a, unsigned b, const char *key)
 {
@@ -25,7 +25,7 @@ static void begin_believing(void)
     report(1, 0, true);
 }
 
-TEST(bfd_is_turned_on_only_when_both_ends_vouch_for_the_link)
+TEST(bfd_is_turned_on_only_when_both_ends_have_the_override)
 {
     begin("module bfd { interval-ms = 25 }", "0-1");
     pp_harness_stall(sw_of(1), true);
@@ -46,11 +46,46 @@ TEST(a_session_that_is_starting_is_no_failure)
     report(0, 1, false);
     report(1, 0, false);
     report(0, 1, true);
-    assert_contains(pp_harness_flows(sw_of(0)), VOUCHING);
+    assert_contains(pp_harness_flows(sw_of(0)), OVERRIDE);
     assert_contains(pp_harness_command("bfd"), "starting");
     report(1, 0, true);
-    assert_lacks(pp_harness_flows(sw_of(0)), VOUCHING);
+    assert_lacks(pp_harness_flows(sw_of(0)), OVERRIDE);
     ck_assert_uint_eq(pp_harness_event_count(PP_EVENT_LINK_DOWN), 0);
+}
+END_TEST
+
+TEST(a_session_that_never_comes_up_is_turned_off_and_tried_again_later)
+{
+    begin("module bfd {}", "0-1");
+    report(0, 1, false);
+    report(1, 0, false);
+    pp_harness_advance(16000);
+    assert_contains(pp_harness_log(),
+                    "BFD does not come up on link 10.77.1.0:eth1 to 10.77.1.1:eth1");
+    ck_assert_str_eq(setting(1, 0, "enable"), "unset");
+    assert_contains(pp_harness_flows(sw_of(0)), OVERRIDE);
+    pp_harness_set_port(end_of(0, 1), true, true);
+    pp_harness_set_port(end_of(1, 0), true, true);
+    assert_lacks(pp_harness_flows(sw_of(0)), OVERRIDE);
+    assert_contains(pp_harness_command("bfd"), "off: its session does not come up");
+
+    pp_harness_advance(301000);
+    ck_assert_str_eq(setting(1, 0, "enable"), "true");
+    report(0, 1, true);
+    report(1, 0, true);
+    assert_contains(pp_harness_command("bfd"), "\"up\"");
+    ck_assert_uint_eq(pp_harness_event_count(PP_EVENT_LINK_DOWN), 0);
+}
+END_TEST
+
+TEST(a_session_does_not_wait_for_ever_on_a_switch_that_confirms_nothing)
+{
+    begin("module bfd {}", "0-1");
+    pp_harness_stall(sw_of(1), true);
+    pp_harness_network("1-2");
+    pp_harness_advance(40000);
+    assert_contains(pp_harness_log(), "a switch of it has not confirmed its flows");
+    assert_lacks(pp_harness_flows(sw_of(2)), OVERRIDE);
 }
 END_TEST
 
@@ -60,7 +95,7 @@ TEST(either_end_can_report_a_failure)
     for (unsigned end = 0; end < 2; end++) {
         report(end, !end, false);
         assert_contains(pp_harness_command("links"), "BFD is down");
-        assert_lacks(pp_harness_flows(sw_of(end)), VOUCHING);
+        assert_lacks(pp_harness_flows(sw_of(end)), OVERRIDE);
         report(end, !end, true);
         ck_assert(link_of(0, 1)->up);
     }
@@ -75,7 +110,7 @@ TEST(a_switch_that_comes_back_with_an_empty_database_starts_again)
     pp_harness_set_setting(sw_of(1), (struct pp_setting){"eth1", "bfd", "enable", NULL});
     pp_harness_connect("10.77.1.1", false, 1);
     pp_link_seen(test_module, end_of(0, 1), end_of(1, 0));
-    assert_contains(pp_harness_flows(sw_of(0)), VOUCHING);
+    assert_contains(pp_harness_flows(sw_of(0)), OVERRIDE);
     ck_assert(link_of(0, 1)->up);
     ck_assert_str_eq(setting(1, 0, "enable"), "true");
 }

@@ -171,7 +171,7 @@ TEST(a_border_has_bfd_only_while_both_sides_want_it)
 }
 END_TEST
 
-TEST(with_tls_only_a_controller_of_the_same_authority_is_a_peer)
+static void wire_two_roots_for_tls(void)
 {
     rig_wire("0-1");
     pki("init", "pki");
@@ -181,6 +181,43 @@ TEST(with_tls_only_a_controller_of_the_same_authority_is_a_peer)
         rig.flags[node][1] = format("--certificate=pki/%s.pem", rig.nodes[node].address);
         rig.flags[node][2] = format("--key=pki/%s.key", rig.nodes[node].address);
     }
+}
+
+static const char *config_as(const char *holder, const char *unbound_peers)
+{
+    return format(
+        UNWATCHED
+        "tls { ca = pki/ca.pem  certificate = pki/%s.pem  key = pki/%s.key  unbound-peers = %s }",
+        holder, holder, unbound_peers);
+}
+
+static void restart_as(int root, const char *holder, const char *unbound_peers)
+{
+    realm_kill_controller(root);
+    realm_start_controller(root, config_as(holder, unbound_peers));
+}
+
+TEST(a_peers_certificate_must_be_for_the_root_that_it_claims)
+{
+    wire_two_roots_for_tls();
+    pki("issue", "pki", "controller.10.77.1.0", "controller.10.77.1.1", "controller.10.77.1.9");
+    realm_boot("", "", "0 1", config_as("controller", "warn"));
+    await(borders_in_state(0, 1, "up"));
+    assert_contains(log_at(0), "the controller at 10.77.1.1 could pose as any other");
+
+    restart_as(1, "controller.10.77.1.9", "warn");
+    await(strstr(log_at(0), "10.77.1.1 is ended: its certificate is for the root 10.77.1.9"));
+    await(!borders_in_state(0, 1, "up"));
+    restart_as(1, "controller.10.77.1.1", "refuse");
+    await(strstr(log_at(1), "10.77.1.0 is ended: its certificate is for no particular root"));
+    restart_as(0, "controller.10.77.1.0", "refuse");
+    await(borders_in_state(0, 1, "up") && borders_in_state(1, 0, "up"));
+}
+END_TEST
+
+TEST(with_tls_only_a_controller_of_the_same_authority_is_a_peer)
+{
+    wire_two_roots_for_tls();
     const char *config = format(UNWATCHED "%s", tls_section("pki"));
     realm_boot("", "", "0 1", config);
     await(borders_in_state(0, 1, "up"));

@@ -99,6 +99,14 @@ static bool links_are_down_at(int node)
     return true;
 }
 
+/* With the controller frozen, only the graphs can do it. */
+static void await_failover(int dead)
+{
+    for (int node = 1; node < rig.node_count; node++)
+        eventually(PATIENCE_S, node == dead || in_touch(node), "node %d has not failed over", node);
+    ck_assert_int_eq(kill(controller_pid(), SIGCONT), 0);
+}
+
 static const char *const networks[] = {SIMPLE, B4};
 
 /* Link 0-1 and switch 1 cut off every switch, and so are left to the tests of partitions. */
@@ -107,7 +115,10 @@ TEST_EACH(no_single_failure_costs_a_connected_switch_its_session, PP_COUNT(netwo
     boot(networks[_i], PROTECTING_MODULES BFD ITD "module restoration { hold-s = 0 }");
     long sessions = all_sessions();
     for (const struct rig_link *link = rig.links + 1; link < rig.links + rig.link_count; link++) {
+        await_calm();
+        freeze_controller();
         link_set_silent(link, true);
+        await_failover(0);
         await(link_is(link, "down"));
         await_touch_with_all_but(0);
         link_set_silent(link, false);
@@ -116,7 +127,10 @@ TEST_EACH(no_single_failure_costs_a_connected_switch_its_session, PP_COUNT(netwo
     }
     for (int node = 2; node < rig.node_count; node++) {
         long others = all_sessions() - sessions_of(node);
+        await_calm();
+        freeze_controller();
         switch_set_dead(node, true);
+        await_failover(node);
         await(links_are_down_at(node));
         await_touch_with_all_but(node);
         switch_set_dead(node, false);
@@ -174,6 +188,9 @@ TEST(a_flapping_link_is_held)
         link_set_carrier(link, true);
         await(link_is(link, "up"));
     }
-    await(!strcmp(path_of(1, "down"), "0 2 1") && in_touch(1));
+    assert_contains(text_at(link_row(link), "held"), "it flaps");
+    await_calm();
+    assert_that(link_is(link, "up") && !strcmp(path_of(1, "down"), "0 2 1"));
+    await(in_touch(1));
 }
 END_TEST

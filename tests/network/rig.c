@@ -240,29 +240,16 @@ void rig_prepare_all(enum agent agent)
         finish_preparing(node, agent, pids[node]);
 }
 
-/* An agent that finds no session asks for one, and Open vSwitch's own attempt may succeed in the
- * same moment. That first session is then replaced at once, which no test should take for a loss.
- */
-static void note_false_starts(void)
-{
-    for (int node = 0; node < rig.node_count; node++)
-        if (rig.nodes[node].agent)
-            rig.nodes[node].false_start |= sessions_of(node) > 1;
-}
-
 void rig_prepare_all_with_link_down(const struct rig_link *link)
 {
     link_set_carrier(link, false);
     rig_prepare_all(WITH_AGENT);
     for (int node = 0; node < rig.node_count; node++)
         await(node == link->b || is_in_state(node, "managed"));
-    note_false_starts();
 }
 
 void rig_start_controller(const char *config)
 {
-    for (int node = 0; node < rig.node_count; node++)
-        rig.nodes[node].false_start = false;
     controller_start(config, rig.nodes[0].netns);
 }
 
@@ -279,7 +266,6 @@ void rig_boot(const char *edges, const char *config, enum agent agent)
     assert_that(
         !ctl("wait", format("%d", rig.node_count), "--timeout", format("%d", patience_s)).status);
     await(network_is_whole());
-    note_false_starts();
 }
 
 const struct rig_link *rig_link(int a, int b)

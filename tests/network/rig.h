@@ -18,8 +18,7 @@ struct rig_node {
     int netns; /* 0 if there is no such node */
     const char *address, *home;
     pid_t database, vswitchd, agent;
-    bool false_start; /* its first session does not count */
-    bool root;        /* besides node 0 */
+    bool root; /* besides node 0 */
 };
 
 /* Its interface has the same name at both ends. */

@@ -9,7 +9,7 @@ bool is_in_state(int node, const char *state)
 
 long sessions_of(int node)
 {
-    return number_at(switch_row(rig.nodes[node].address), "sessions") - rig.nodes[node].false_start;
+    return number_at(switch_row(rig.nodes[node].address), "sessions");
 }
 
 static int count_in_state(const json_t *rows, const char *state)
@@ -130,7 +130,5 @@ long all_sessions(void)
     long count = 0;
     for (size_t i = 0; i < json_array_size(rows); i++)
         count += number_at(json_array_get(rows, i), "sessions");
-    for (int node = 0; node < rig.node_count; node++)
-        count -= rig.nodes[node].false_start;
     return count;
 }

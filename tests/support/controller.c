@@ -44,6 +44,12 @@ int controller_stop(int signal)
     return process_stop(pid, signal);
 }
 
+int controller_await_end(void)
+{
+    eventually(PATIENCE_S, !process_alive(pids[chosen]), "periplusd goes on:\n%s", log_tail());
+    return controller_stop(SIGKILL);
+}
+
 static void stop_cleanly(void)
 {
     for (chosen = 0; chosen < MOST_CONTROLLERS; chosen++)
@@ -51,7 +57,7 @@ static void stop_cleanly(void)
             ck_abort_msg("periplusd did not stop cleanly:\n%s", log_tail());
 }
 
-static void write_config(const char *config)
+void controller_write_config(const char *config)
 {
     write_file(own(CONTROLLER_CONFIG),
                format("%s\ncontrol-socket = \"%s\"\n", config, scratch_path(own("control"))));
@@ -59,13 +65,13 @@ static void write_config(const char *config)
 
 struct outcome controller_reload(const char *config)
 {
-    write_config(config);
+    controller_write_config(config);
     return ctl("reload");
 }
 
 void controller_start(const char *config, int netns)
 {
-    write_config(config);
+    controller_write_config(config);
     pids[chosen] =
         process_start((struct launch){ARGV(built("bin/periplusd"), "-c", own(CONTROLLER_CONFIG)),
                                       .out = scratch_path(own("periplusd.log")), .netns = netns});

@@ -14,8 +14,11 @@ void controller_choose(int number);
 
 /* Returns once it answers. `netns` is as for process_start(). */
 void controller_start(const char *config, int netns);
+void controller_write_config(const char *config);
 /* Writes a new configuration, and reloads. */
 struct outcome controller_reload(const char *config);
+/* For a controller that is to end by itself. */
+int controller_await_end(void);
 int controller_stop(int signal);
 pid_t controller_pid(void);
 char *controller_log(void);

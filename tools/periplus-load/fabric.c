@@ -45,13 +45,13 @@ void fabric_begin(struct target target, uint32_t switches)
     controller = target;
     sites = pp_allocate(switches, sizeof *sites);
     for (uint32_t i = 0; i < switches; i++) {
-        sites[i].actor.address = troupe_address(target, i);
+        sites[i].actor.address = pool_address(target, i);
         if (i)
             add_link(&sites[(i - 1) / BRANCHES], &sites[i]);
         if (i && i % 2 == 0)
             add_link(&sites[i - 1], &sites[i]);
     }
-    troupe_connect(&sites[0].actor, target.address, target);
+    pool_connect(&sites[0].actor, target.address, target);
 }
 
 uint32_t fabric_link_count(void)
@@ -68,7 +68,7 @@ static void set_port(struct end end, bool up)
 {
     end.site->down[end.port] = !up;
     actor_put_port_status(&end.site->actor, end.port, up);
-    troupe_will_send(&end.site->actor);
+    pool_will_send(&end.site->actor);
 }
 
 void fabric_set_link(uint32_t link, bool up)
@@ -82,7 +82,7 @@ void fabric_set_link(uint32_t link, bool up)
 static void report(struct end at, const void *frame, size_t length)
 {
     actor_put_packet_in(&at.site->actor, at.port, frame, length);
-    troupe_will_send(&at.site->actor);
+    pool_will_send(&at.site->actor);
 }
 
 /* The anchor reports the SYN, as a real one does. */
@@ -91,7 +91,7 @@ static void join(struct end anchor, struct end newcomer)
     struct actor *actor = &newcomer.site->actor;
     uint8_t syn[60] = {0};
 
-    troupe_connect(actor, actor->address, controller);
+    pool_connect(actor, actor->address, controller);
     uint8_t *at = pp_write(syn, PP_MAC_CONTROLLER, 6);
     at = pp_write(at, actor_port_mac(actor, newcomer.port), 6);
     at = pp_write(at, UINT64_C(0x080045000028), 6); /* IPv4, 40 bytes */

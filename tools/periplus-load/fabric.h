@@ -5,7 +5,7 @@
 #ifndef LOAD_FABRIC_H
 #define LOAD_FABRIC_H
 
-#include "troupe.h"
+#include "pool.h"
 
 /* Connects the root. Each other switch joins when a C-Adv reaches it. */
 void fabric_begin(struct target target, uint32_t switches);

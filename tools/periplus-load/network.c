@@ -44,7 +44,7 @@ static void start_probing(const struct request *request)
 {
     pthread_t thread;
 
-    prober.address = troupe_address(request->target, request->switches);
+    prober.address = pool_address(request->target, request->switches);
     actor_connect(&prober, prober.address, request->target);
     if (pthread_create(&thread, NULL, probe, NULL))
         give_up("cannot start a thread");
@@ -55,7 +55,7 @@ static void turn_by(double deadline, const char *what)
 {
     if (seconds_now() > deadline)
         give_up("after %d s, %s; see the controller's log", PATIENCE_S, what);
-    troupe_turn(fabric_on_message);
+    pool_turn(fabric_on_message);
 }
 
 /* The controller itself says when all are managed. */

@@ -1,5 +1,5 @@
+#include "pool.h"
 #include "trials.h"
-#include "troupe.h"
 
 #include <periplus/memory.h>
 
@@ -35,7 +35,7 @@ static double serve_for(double seconds)
 
     answers = 0;
     while (seconds_now() - start < seconds)
-        troupe_turn(on_message);
+        pool_turn(on_message);
     return (double)answers / (seconds_now() - start);
 }
 
@@ -43,7 +43,7 @@ static double serve_for(double seconds)
  * stay silent for the second that the next one then takes. */
 static void await_greetings(uint32_t count)
 {
-    for (double deadline = seconds_now() + PATIENCE_S; greetings < count; troupe_turn(on_message))
+    for (double deadline = seconds_now() + PATIENCE_S; greetings < count; pool_turn(on_message))
         if (seconds_now() > deadline)
             give_up("after %d s, the controller has not greeted a switch; see its log", PATIENCE_S);
 }
@@ -54,15 +54,15 @@ json_t *trial_packets(const struct request *request)
 
     actors = pp_allocate(request->switches, sizeof *actors);
     for (uint32_t i = 0; i < request->switches; i++) {
-        actors[i] = (struct actor){.address = troupe_address(request->target, i), .port_count = 2};
-        troupe_connect(&actors[i], actors[i].address, request->target);
+        actors[i] = (struct actor){.address = pool_address(request->target, i), .port_count = 2};
+        pool_connect(&actors[i], actors[i].address, request->target);
         await_greetings(i + 1);
     }
     /* A controller may ignore Packet-Ins until its handshake is over. */
     serve_for(WARM_UP_S / 2.0);
     for (uint32_t i = 0; i < request->switches * WINDOW; i++) {
         ask(&actors[i / WINDOW]);
-        troupe_will_send(&actors[i / WINDOW]);
+        pool_will_send(&actors[i / WINDOW]);
     }
     serve_for(WARM_UP_S / 2.0);
     double rate = serve_for(request->seconds);

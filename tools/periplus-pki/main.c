@@ -1,4 +1,4 @@
-/* periplus-pki: the authority that vouches for switches and their controller. */
+/* periplus-pki: the certificate authority for switches and their controller. */
 #include "base/product.h"
 #include "base/usage.h"
 #include "store.h"
@@ -17,7 +17,8 @@ static const char usage[] =
     "  init    makes an authority (ca.pem, ca.key), the controller's certificate (controller.pem,\n"
     "          controller.key) and a list of revocations (" REVOCATIONS_FILE ")\n"
     "  issue   makes ADDRESS.pem and ADDRESS.key for a switch; or, for the word controller, new\n"
-    "          files for that. Earlier ones stay valid\n"
+    "          files for that. Where there are several controllers, give each controller.ADDRESS,\n"
+    "          with its root's address. Earlier certificates stay valid\n"
     "  revoke  adds a switch's certificates to " REVOCATIONS_FILE
     ", which the controller reads on a reload\n"
     "  list    shows every certificate that was issued\n\n"
@@ -108,11 +109,12 @@ static void check_holders(const char *command, char **holders)
         exit_for_usage("%s takes a directory%s", command,
                        wanted ? ", and then addresses" : " only");
     for (; *holders; holders++) {
-        if (revoking && !strcmp(*holders, CONTROLLER))
+        if (revoking && holder_is_controller(*holders))
             exit_for_usage("switches read no revocations; to shut out a controller, move them to a "
                            "new authority");
-        if (strcmp(*holders, CONTROLLER) != 0 && !pp_parse_address(*holders, &address))
-            exit_for_usage("%s is no address; use one such as 10.77.0.5, with no length", *holders);
+        if (holder_address(*holders) && !pp_parse_address(holder_address(*holders), &address))
+            exit_for_usage("%s is no address; use one such as 10.77.0.5, with no length",
+                           holder_address(*holders));
     }
 }
 

@@ -73,21 +73,34 @@ struct identity make_authority(void)
     return made;
 }
 
+bool holder_is_controller(const char *holder)
+{
+    return !strcmp(holder, CONTROLLER) || !strncmp(holder, CONTROLLER ".", strlen(CONTROLLER "."));
+}
+
+const char *holder_address(const char *holder)
+{
+    if (!holder_is_controller(holder))
+        return holder;
+    return strcmp(holder, CONTROLLER) ? holder + strlen(CONTROLLER ".") : NULL;
+}
+
 /* Open vSwitch checks no name, so only the stated use keeps a switch from posing as the controller.
  */
 struct identity make_identity(struct identity authority, const char *holder)
 {
     struct identity made = begin(holder, random_serial());
-    bool is_switch = strcmp(holder, CONTROLLER) != 0;
+    bool is_switch = !holder_is_controller(holder);
     char address[32];
 
     extend(made.certificate, authority.certificate, NID_basic_constraints, "critical,CA:FALSE");
     extend(made.certificate, authority.certificate, NID_key_usage, "critical,digitalSignature");
     extend(made.certificate, authority.certificate, NID_ext_key_usage,
            is_switch ? "clientAuth" : "serverAuth");
-    snprintf(address, sizeof address, "IP:%s", holder);
-    if (is_switch)
+    if (holder_address(holder)) {
+        snprintf(address, sizeof address, "IP:%s", holder_address(holder));
         extend(made.certificate, authority.certificate, NID_subject_alt_name, address);
+    }
     sign(made.certificate, authority);
     return made;
 }

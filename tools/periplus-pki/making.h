@@ -16,8 +16,12 @@ struct identity {
 
 struct identity make_authority(void);
 
-/* `holder` is CONTROLLER, or a switch's address. */
+/* `holder` is a switch's address; CONTROLLER; or CONTROLLER.ADDRESS, for the controller whose root
+ * has that address. */
 struct identity make_identity(struct identity authority, const char *holder);
+bool holder_is_controller(const char *holder);
+/* The address in it. NULL for CONTROLLER alone. */
+const char *holder_address(const char *holder);
 void identity_free(struct identity identity);
 
 X509_CRL *make_revocations(struct identity authority);

@@ -92,7 +92,7 @@ void store_put_identity(const char *name, struct identity identity)
         put_certificate(record, identity.certificate);
     put_certificate(name, identity.certificate);
     FILE *file = begin_file(0600);
-    if (!strcmp(name, CONTROLLER))
+    if (holder_is_controller(name))
         give_to_controller(file);
     finish_file(file, PEM_write_PrivateKey(file, identity.key, NULL, NULL, 0, NULL, NULL), name,
                 ".key");

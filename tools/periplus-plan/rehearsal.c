@@ -4,6 +4,7 @@
 #include "host/commands.h"
 #include "host/links.h"
 #include "host/loader.h"
+#include "host/unmatched.h"
 
 #include <periplus/packet.h>
 #include <periplus/policy.h>
@@ -38,8 +39,9 @@ static bool add_missing_modules(struct config *config, const char *bundled, stru
         add_module(config, "graph-routing");
     if (!has_policy)
         add_module(config, "policy-uniform");
-    config->links.count = 0; /* the sections have moved */
-    return link_rules_read(&config->links, &config->document, error);
+    config->names.count = config->links.count = 0; /* the sections have moved */
+    return names_read(&config->names, &config->document, error) &&
+           link_rules_read(&config->links, &config->document, &config->names, error);
 }
 
 static bool start_modules(const char *config_path, struct error *error)
@@ -112,6 +114,9 @@ bool rehearse(struct rehearsal *rehearsal, const struct network *network,
             pp_harness_advance(0);
             rehearsal->compute_ms += now_ms() - start;
             done = collect(rehearsal, error);
+            /* With several roots, each rehearsal has only a part of the links. */
+            if (division->roots.count == 1)
+                unmatched_warn();
         }
         pp_harness_stop();
     }

@@ -116,7 +116,7 @@ static void tick(struct agent *agent, bool reached)
     trial_advance(&agent->trial, reached);
 }
 
-static bool wait_for_news(struct agent *agent, int timeout_ms, struct error *error)
+static bool wait_for_input(struct agent *agent, int timeout_ms, struct error *error)
 {
     struct pollfd sources[] = {{agent->management.fd, POLLIN},
                                {agent->watch.database.channel.fd, POLLIN},
@@ -149,7 +149,7 @@ static bool step(struct agent *agent, struct error *error)
     if (agent->pass_ms <= now)
         return pass(agent, false, error);
     if (agent->tick_ms > now)
-        return wait_for_news(
+        return wait_for_input(
             agent, (int)(earlier(session_ms, earlier(agent->pass_ms, agent->tick_ms)) - now),
             error);
     tick(agent, trial_needs_proof(&agent->trial) && session_has_lasted(&agent->session));

@@ -10,7 +10,7 @@
 typedef bool message_handler(struct of_message message, void *context, struct error *error);
 
 bool management_open(struct channel *channel, struct error *error);
-/* Asks for the agent's copies of C-Advs, and for news of removed flows. */
+/* Asks for the agent's copies of C-Advs, and for reports of removed flows. */
 bool management_listen(struct channel *channel, struct error *error);
 
 /* Sends the requests, which it frees, and handles messages until the switch has answered them all.

@@ -38,7 +38,7 @@ static void on_advert(struct session *session, uint16_t port, const struct pp_ad
     if ((advert->hop_limit == PP_ADVERT_LOCAL_HOPS || (stranded && !session->stranded)) &&
         session->backoff_ms > LOCAL_BACKOFF_MS)
         session->backoff_ms = LOCAL_BACKOFF_MS;
-    rota_hear(&session->rota, port, advert->hop_limit == PP_ADVERT_LOCAL_HOPS);
+    round_robin_hear(&session->round_robin, port, advert->hop_limit == PP_ADVERT_LOCAL_HOPS);
     session->stranded |= stranded;
     session->other_domain |= advert->domain && advert->domain != session->plan->address;
     if (!session->look_ms || stranded)
@@ -97,13 +97,13 @@ static bool choose_way(struct session *session, struct error *error)
         return false;
     if (session->attempts <= DOUBT_ATTEMPTS ||
         session->attempt_ms - session->first_attempt_ms < DOUBT_MS) {
-        session->rota = (struct rota){0};
+        session->round_robin = (struct round_robin){0};
         return true;
     }
     if (session->deletion_ms)
         return clear_remaining_flows(session, error);
     suggest_firewall(session);
-    return rota_steer(&session->rota, &requests, error) &&
+    return round_robin_steer(&session->round_robin, &requests, error) &&
            management_ask(session->management, &requests, session_hear, session, error);
 }
 

@@ -6,7 +6,7 @@
 
 #include "connection.h"
 #include "plan.h"
-#include "rota.h"
+#include "round_robin.h"
 
 struct session {
     struct plan *plan; /* its `root` is the part that the switch plays now */
@@ -17,7 +17,7 @@ struct session {
     bool stranded;          /* since a session last worked, its own domain has fallen silent */
     struct connection connection;
     struct channel *management;
-    struct rota rota;
+    struct round_robin round_robin;
     uint64_t patience_ms; /* for silence on the session, as the last advert gave it */
     uint64_t attempt_ms, backoff_ms;
     uint64_t look_ms;          /* when to look at the connection; 0 for not at all */

@@ -15,6 +15,7 @@ static const char usage[] =
     "  switches                  every switch: its state, distance and protection\n"
     "  missing                   the switches that should be managed, and are not\n"
     "  links                     every link, and whether it is up\n"
+    "  neighbours SWITCH         the switches behind each of its ports\n"
     "  route SWITCH              a switch's paths and alternatives, both ways\n"
     "  flows SWITCH              the flows that are declared for a switch, by their cookies\n"
     "  modules                   the loaded modules and their options\n"
@@ -30,6 +31,7 @@ static const char usage[] =
     "  decode [FILE | HEX]       draw the graphs in a capture; this needs no controller\n"
     "  reload [--confirm S]      read the configuration again; undo that after S seconds, unless\n"
     "  confirm                   this command follows\n"
+    "  reload --force            read it again, even if that cuts every switch off\n"
     "  wait COUNT [--timeout S]  return once COUNT switches, the root among them, are managed\n\n"
     "A SWITCH is an address or a name. Modules may add commands of their own.\n\n"
     "  -s, --socket SOCKET  the control socket (default: $PERIPLUS_SOCKET, or\n"
@@ -55,10 +57,15 @@ static int read_timeout(const char *text)
 static struct request read_arguments(int count, char **words, bool *json)
 {
     static const struct option options[] = {
-        {"socket", required_argument, NULL, 's'},  {"json", no_argument, NULL, 'j'},
-        {"timeout", required_argument, NULL, 't'}, {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},       {"follow", no_argument, NULL, 'f'},
-        {"confirm", required_argument, NULL, 'c'}, {0},
+        {"socket", required_argument, NULL, 's'},
+        {"json", no_argument, NULL, 'j'},
+        {"timeout", required_argument, NULL, 't'},
+        {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},
+        {"follow", no_argument, NULL, 'f'},
+        {"confirm", required_argument, NULL, 'c'},
+        {"force", no_argument, NULL, 'F'},
+        {0},
     };
     struct request request = {.socket = getenv("PERIPLUS_SOCKET"), .timeout_ms = -1};
     for (int option; (option = getopt_long(count, words, "s:h", options, NULL)) != -1;) {
@@ -67,6 +74,7 @@ static struct request read_arguments(int count, char **words, bool *json)
         request.timeout_ms = option == 't' ? read_timeout(optarg) : request.timeout_ms;
         request.confirm_s = option == 'c' ? optarg : request.confirm_s;
         request.follow |= option == 'f';
+        request.force |= option == 'F';
         *json |= option == 'j';
     }
     if (optind == count)

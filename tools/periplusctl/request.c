@@ -26,6 +26,8 @@ void request_check_usage(const struct request *request)
         exit_for_usage("%s takes one switch's address or name", request->command);
     if (request->follow && !is(request, "events"))
         exit_for_usage("--follow goes with events");
+    if (request->force && !is(request, "reload"))
+        exit_for_usage("--force goes with reload");
     if (request->confirm_s &&
         !(is(request, "reload") && text_to_int(request->confirm_s, 1, 86400, &count)))
         exit_for_usage("--confirm goes with reload, and takes 1 to 86400 seconds");
@@ -42,6 +44,8 @@ static bool write_request(struct channel *channel, const struct request *request
         valid = valid && !json_array_append_new(arguments, json_string(request->arguments[i]));
     if (request->confirm_s)
         json_array_append_new(arguments, json_string(request->confirm_s));
+    if (request->force)
+        json_array_append_new(arguments, json_string("force"));
     json_t *message = json_pack("{s:s, s:o}", "command", request->command, "arguments", arguments);
     if (!message || !valid)
         exit_for_usage("the command is not valid UTF-8");

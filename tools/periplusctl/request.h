@@ -11,7 +11,7 @@ struct request {
     char **arguments;
     size_t argument_count;
     char *confirm_s; /* NULL unless --confirm was given */
-    bool follow;
+    bool follow, force;
     int timeout_ms; /* negative for no limit */
 };
 

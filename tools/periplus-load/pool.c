@@ -1,4 +1,4 @@
-#include "troupe.h"
+#include "pool.h"
 
 #include <periplus/memory.h>
 
@@ -8,21 +8,21 @@
 static int watched;
 static PP_ARRAY(struct actor *) senders;
 
-uint32_t troupe_address(struct target target, uint32_t number)
+uint32_t pool_address(struct target target, uint32_t number)
 {
     return (target.address & 0xffff0000) + 256 + number;
 }
 
-void troupe_connect(struct actor *actor, uint32_t from, struct target target)
+void pool_connect(struct actor *actor, uint32_t from, struct target target)
 {
     watched = watched ? watched : epoll_create1(EPOLL_CLOEXEC);
     actor_connect(actor, from, target);
     if (epoll_ctl(watched, EPOLL_CTL_ADD, actor->fd, &(struct epoll_event){EPOLLIN, {actor}}))
         give_up("cannot watch a connection: %s", strerror(errno));
-    troupe_will_send(actor);
+    pool_will_send(actor);
 }
 
-void troupe_will_send(struct actor *actor)
+void pool_will_send(struct actor *actor)
 {
     pp_append(senders, actor);
 }
@@ -35,13 +35,13 @@ static void send_all(void)
     senders.count = 0;
 }
 
-void troupe_turn(message_handler *handler)
+void pool_turn(message_handler *handler)
 {
     struct epoll_event ready[256];
 
     send_all();
     for (int i = 0, count = epoll_wait(watched, ready, PP_COUNT(ready), 1); i < count; i++) {
         actor_receive(ready[i].data.ptr, handler);
-        troupe_will_send(ready[i].data.ptr);
+        pool_will_send(ready[i].data.ptr);
     }
 }

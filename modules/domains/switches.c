@@ -1,42 +1,42 @@
-#include "members.h"
+#include "switches.h"
 
 static bool is_heard(struct pp_module *self, const struct pp_switch *sw)
 {
     return sw->root ||
            (sw->state != PP_SWITCH_LOST &&
-            2 * (pp_now_ms(self) - member_of(self, sw->id)->heard_ms) < 5 * period_ms(self));
+            2 * (pp_now_ms(self) - own_switch_of(self, sw->id)->heard_ms) < 5 * period_ms(self));
 }
 
-bool members_include(struct pp_module *self, uint32_t address)
+bool switches_include(struct pp_module *self, uint32_t address)
 {
     const struct pp_switch *sw = pp_switch_find(self, address);
     return sw && is_heard(self, sw);
 }
 
-void members_measure(struct pp_module *self)
+void switches_measure(struct pp_module *self)
 {
     const struct domains *domains = self->state;
     PP_ARRAY(pp_switch_id) queue = {0};
     const struct pp_link *link;
 
     for (pp_switch_id sw = 1; sw <= pp_switch_count(self); sw++)
-        member_of(self, sw)->hops = sw == domains->root ? 0 : NO_PATH;
+        own_switch_of(self, sw)->hops = sw == domains->root ? 0 : NO_PATH;
     pp_append(queue, domains->root);
     for (size_t head = 0; head < queue.count; head++) {
         pp_switch_id sw = queue.items[head];
-        member_of(self, sw)->linked_ms = pp_now_ms(self);
+        own_switch_of(self, sw)->linked_ms = pp_now_ms(self);
         for (size_t i = 0; (link = pp_link_at(self, sw, i)); i++) {
             pp_switch_id far = pp_far_end(link, sw).sw;
-            if (!link->up || member_of(self, far)->hops != NO_PATH)
+            if (!link->up || own_switch_of(self, far)->hops != NO_PATH)
                 continue;
-            member_of(self, far)->hops = member_of(self, sw)->hops + 1;
+            own_switch_of(self, far)->hops = own_switch_of(self, sw)->hops + 1;
             pp_append(queue, far);
         }
     }
     free(queue.items);
 }
 
-address_list members_managed(struct pp_module *self)
+address_list switches_managed(struct pp_module *self)
 {
     address_list list = {0};
 
@@ -47,7 +47,7 @@ address_list members_managed(struct pp_module *self)
 }
 
 /* A switch has one session, so one that has moved leaves a dead one behind. */
-void members_yield(struct pp_module *self, const address_list *claimed)
+void switches_yield(struct pp_module *self, const address_list *claimed)
 {
     for (size_t i = 0; i < claimed->count; i++) {
         const struct pp_switch *sw = pp_switch_find(self, claimed->items[i]);

@@ -1,0 +1,62 @@
+/* Events. They queue, and are delivered in order, never from inside another handler.
+ * The network may have moved on since an event was published: read its state from the host. */
+#ifndef PERIPLUS_EVENTS_H
+#define PERIPLUS_EVENTS_H
+
+#include <periplus/network.h>
+
+/* Which fields are set depends on the topic. The others are zero. */
+struct pp_event {
+    size_t size;
+    const char *topic;
+    pp_switch_id sw;
+    uint16_t port;
+    pp_link_id link;
+    const void *data; /* copied when published, so it must hold no pointers */
+    size_t length;
+    uint32_t address;
+};
+
+/* A subscription to this gets every event. */
+#define PP_EVENT_ANY "*"
+
+/* Published by the host. Modules add topics of their own; routing.h has some. */
+
+/* sw: its session is up, and its ports and found flows can be read. */
+#define PP_EVENT_SWITCH_CONNECTED "switch.connected"
+/* sw: it has confirmed all its flows, and no module keeps it waiting. */
+#define PP_EVENT_SWITCH_MANAGED "switch.managed"
+/* sw: its session has ended. */
+#define PP_EVENT_SWITCH_LOST "switch.lost"
+/* sw: it is lost here because another controller has it. Its links are forgotten. */
+#define PP_EVENT_SWITCH_RELEASED "switch.released"
+/* sw: it has confirmed more of its declared flows. */
+#define PP_EVENT_FLOWS_CONFIRMED "switch.flows-confirmed"
+/* sw: its database has connected, or a watched column has changed. */
+#define PP_EVENT_SETTINGS_CHANGED "switch.settings-changed"
+
+/* A reload has loaded or unloaded modules. Before this, each new one is sent the events that would
+ * have told it of the network as it is. */
+#define PP_EVENT_MODULES_CHANGED "modules.changed"
+
+/* sw, port: a port came, went or changed during a session. */
+#define PP_EVENT_PORT_CHANGED "port.changed"
+/* sw, port (of arrival), data (the Ethernet frame, which anyone on the link may have forged). */
+#define PP_EVENT_PACKET_IN "packet.in"
+
+/* link: seen for the first time. PP_EVENT_LINK_UP follows if it is usable. */
+#define PP_EVENT_LINK_ADDED "link.added"
+#define PP_EVENT_LINK_UP "link.up"
+#define PP_EVENT_LINK_DOWN "link.down"
+/* link: its cost, its lists, or whether it is held or shared, have changed. */
+#define PP_EVENT_LINK_CHANGED "link.changed"
+/* link: forgotten, because a port of it was removed or recabled. It can no longer be looked up. */
+#define PP_EVENT_LINK_REMOVED "link.removed"
+
+/* address: a connection with the controller at that root has begun, or ended; see peer_want(). */
+#define PP_EVENT_PEER_CONNECTED "peer.connected"
+#define PP_EVENT_PEER_LOST "peer.lost"
+/* address, data: one message. Every subscriber gets it, so it should begin with a tag. */
+#define PP_EVENT_PEER_MESSAGE "peer.message"
+
+#endif

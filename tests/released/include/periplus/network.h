@@ -1,0 +1,117 @@
+/* The network as the host knows it. Modules read these structures and never write them. */
+#ifndef PERIPLUS_NETWORK_H
+#define PERIPLUS_NETWORK_H
+
+#include <periplus/flow.h>
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+/* Identifiers count from 1 and are never reused, so they are safe to keep. 0 means none. */
+typedef uint32_t pp_switch_id;
+typedef uint32_t pp_link_id;
+
+/* A place in a switch's queue of declared flows; see pp_flows_confirmed(). */
+typedef uint64_t pp_ticket;
+
+enum pp_switch_state {
+    PP_SWITCH_JOINING, /* has a session, but has not confirmed all its flows */
+    PP_SWITCH_MANAGED,
+    PP_SWITCH_LOST, /* has no session; its flows may well still be forwarding */
+};
+
+#define PP_SWITCH_NAME_SIZE 64
+
+struct pp_switch {
+    size_t size;
+    pp_switch_id id;
+    uint32_t address;
+    uint64_t dpid;
+    uint64_t mac; /* of the bridge's own interface */
+    enum pp_switch_state state;
+    bool root;
+    pp_switch_id domain;   /* the root through which it is controlled; 0 until one connects */
+    uint16_t session_port; /* the switch's TCP port in the current session */
+    uint32_t port_count;
+    char name[PP_SWITCH_NAME_SIZE]; /* from the configuration; or empty */
+    char dotted[16];                /* the address, as text */
+};
+
+/* What to call it. */
+static inline const char *pp_switch_title(const struct pp_switch *sw)
+{
+    return *sw->name ? sw->name : sw->dotted;
+}
+
+#define PP_PORT_NAME_SIZE 16
+
+/* A port that can carry a link. The bridge's own interface is not one. */
+struct pp_port {
+    size_t size;
+    uint16_t number;
+    uint64_t mac;
+    bool carrier;
+    bool live;                    /* carrier, and the switch's own detector (if any) agrees */
+    char name[PP_PORT_NAME_SIZE]; /* valid UTF-8 with no control character */
+};
+
+/* Patch ports to a data bridge have a colon in their names, which no interface of Linux can. */
+static inline bool pp_port_is_link(const struct pp_port *port)
+{
+    return port->number && port->number <= PP_PORT_MAX && !strchr(port->name, ':');
+}
+
+struct pp_endpoint {
+    pp_switch_id sw;
+    uint16_t port;
+};
+
+struct pp_link {
+    size_t size;
+    pp_link_id id;
+    struct pp_endpoint a, b; /* `a` is on the switch with the lower address */
+    bool up;
+    bool shared;   /* a port of it has other neighbours: a plain switch, or a radio sector */
+    bool held;     /* unreliable: up or down, it is for use only where there is no other way */
+    uint32_t cost; /* 1 unless it is configured */
+};
+
+#define PP_MAX_LINK_COST 65535
+/* The lists that the configuration may give a link. Links in one risk group may fail together.
+ * Tags mean what a module takes them to mean. */
+#define PP_LINK_RISK_GROUPS "risk-groups"
+#define PP_LINK_TAGS "tags"
+
+/* The controller's own settings. */
+struct pp_site {
+    size_t size;
+    uint32_t address; /* the anycast address */
+    uint32_t network;
+    uint32_t prefix_length;
+    uint16_t openflow_port;
+};
+
+static inline bool pp_same_endpoint(struct pp_endpoint a, struct pp_endpoint b)
+{
+    return a.sw == b.sw && a.port == b.port;
+}
+
+/* The end of a link that is on this switch, and the other one. */
+static inline struct pp_endpoint pp_near_end(const struct pp_link *link, pp_switch_id sw)
+{
+    return link->a.sw == sw ? link->a : link->b;
+}
+
+static inline struct pp_endpoint pp_far_end(const struct pp_link *link, pp_switch_id sw)
+{
+    return link->a.sw == sw ? link->b : link->a;
+}
+
+static inline bool pp_site_contains(const struct pp_site *site, uint32_t address)
+{
+    return site->prefix_length == 0 || (address ^ site->network) >> (32 - site->prefix_length) == 0;
+}
+
+#endif

@@ -1,0 +1,146 @@
+/* The pipeline that boot flows and modules share: stages, registers, priorities and addresses.
+ * Switches in the field hold boot flows with these numbers in them, so none may ever change.
+ * docs/pipeline.md walks through it. */
+#ifndef PERIPLUS_PIPELINE_H
+#define PERIPLUS_PIPELINE_H
+
+#include <periplus/flow.h>
+
+/* X(constant, OpenFlow table, name) */
+#define PP_STAGES(X)                                 \
+    X(PP_STAGE_ENTRY, 0, "entry")                    \
+    X(PP_STAGE_UPSTREAM, 1, "upstream")              \
+    X(PP_STAGE_OBSERVE, 2, "observe")                \
+    X(PP_STAGE_CLASSIFY, 3, "classify")              \
+    X(PP_STAGE_SHARE, 4, "share")                    \
+    X(PP_STAGE_ADVERT_SEEN, 10, "advert-seen")       \
+    X(PP_STAGE_ADVERT, 11, "advert")                 \
+    X(PP_STAGE_ADVERT_FLOOD, 12, "advert-flood")     \
+    X(PP_STAGE_LEARN_UPSTREAM, 13, "learn-upstream") \
+    X(PP_STAGE_PROXY_ARP, 20, "proxy-arp")           \
+    X(PP_STAGE_PLAIN_OUT, 21, "plain-out")           \
+    X(PP_STAGE_ALL_LINKS, 22, "all-links")           \
+    X(PP_STAGE_PINNED, 23, "pinned")                 \
+    X(PP_STAGE_ROUTE, 30, "route")                   \
+    X(PP_STAGE_PUSH, 31, "push")                     \
+    X(PP_STAGE_FETCH, 40, "fetch")                   \
+    X(PP_STAGE_STEP, 41, "step")                     \
+    X(PP_STAGE_SLOT, 42, "slot")                     \
+    X(PP_STAGE_VOUCH, 43, "vouch")                   \
+    X(PP_STAGE_VETO, 44, "veto")                     \
+    X(PP_STAGE_OVERDUE, 45, "overdue")               \
+    X(PP_STAGE_DECIDE, 50, "decide")                 \
+    X(PP_STAGE_REWRAP, 51, "rewrap")                 \
+    X(PP_STAGE_EMIT, 52, "emit")                     \
+    X(PP_STAGE_DELIVER, 60, "deliver")               \
+    X(PP_STAGE_HEARD, 70, "heard")
+
+#define PP_STAGE_CONSTANT(constant, table, name) constant = (table),
+enum pp_stage {
+    PP_STAGES(PP_STAGE_CONSTANT)
+    /* Tables from here to PP_STAGE_LAST_FREE are left to third parties. */
+    PP_STAGE_FIRST_FREE = 128,
+    PP_STAGE_LAST_FREE = 199,
+};
+#undef PP_STAGE_CONSTANT
+
+/* Priorities in PP_STAGE_CLASSIFY, lowest first. Other stages use PP_PRIORITY_BOOT for boot flows
+ * and PP_PRIORITY_MODULE upwards for the rest. */
+enum pp_priority {
+    PP_PRIORITY_NOT_OURS = 1, /* on to the data bridge, if there is one */
+    PP_PRIORITY_BOOT = 100,
+    PP_PRIORITY_MODULE = 200,
+    /* The switch's own OpenFlow connections leave by the upstream port, whatever graph it holds, */
+    PP_PRIORITY_BOOT_CONNECT = 300,
+    /* except for those that the controller has moved onto the graph. */
+    PP_PRIORITY_SESSION = 400,
+};
+
+/* Meters. The first two ranges have one for each port, in order. */
+enum pp_meter {
+    PP_METER_JOINS = 0x1000,
+    PP_METER_ADVERTS = 0x2000,
+    PP_METER_FIRST_FREE = 0x8000,
+    PP_METER_LAST_FREE = 0xffff,
+};
+
+/* Registers. Those that are not named here, up to reg13, are graph-routing's own.
+ * reg14 and reg15 are left to third parties. */
+
+/* The port towards the controller, or 0. Loaded on entry, from a learned flow. */
+#define PP_REG_UPSTREAM PP_BITS(PP_REG(9), 0, 16)
+/* Written and never read; see pp_uncached(). */
+#define PP_REG_SCRATCH PP_BITS(PP_REG(9), 16, 16)
+/* In PP_STAGE_VOUCH and PP_STAGE_VETO: the port in question, and the verdict so far. The verdict
+ * is PP_PORT_NONE for a dead port and anything else for a live one. A detector may change it. */
+#define PP_REG_PORT PP_BITS(PP_REG(7), 0, 16)
+#define PP_REG_VERDICT PP_BITS(PP_REG(7), 16, 16)
+/* After PP_STAGE_HEARD: 1 if C-Advs are in use and the switch has heard none lately. */
+#define PP_REG_SILENT PP_BITS(PP_REG(8), 0, 1)
+/* Any flow may use either, as long as it runs no stage before it has done with it. They overlap. */
+#define PP_REG_TEMPORARY PP_REG(10)
+#define PP_REG_TEMPORARY_MAC PP_BITS(PP_XREG(5), 0, 48)
+/* cadv's own. */
+#define PP_REG_ROUND_SEEN PP_BITS(PP_REG(8), 1, 1)
+#define PP_REG_MAY_FLOOD PP_BITS(PP_REG(8), 2, 1)
+
+/* The datapath caches its decisions, and takes some milliseconds to notice that flows have changed.
+ * A join is faster than that. Reading a field makes it part of the cache key, so that a packet
+ * with a new value in these 16 bits is judged by the flows as they are now. */
+#define pp_uncached(field, offset) pp_copy(PP_REG_SCRATCH, PP_BITS(field, offset, 16))
+
+/* Remembers the port of arrival as the upstream port, in place of the last. */
+#define pp_learn_upstream(seconds)                                                             \
+    pp_learn(.stage = PP_STAGE_UPSTREAM, .priority = PP_PRIORITY_BOOT, .timeout_s = (seconds), \
+             .actions = PP_DO(pp_copy(PP_REG_UPSTREAM, PP_IN_PORT)))
+#define PP_UPSTREAM_TIMEOUT_S 10
+
+/* A flood may come by a link that works one way only. So a port by which a neighbour has answered,
+ * or called, goes first for a few seconds. */
+#define pp_prefer_upstream()                                                               \
+    pp_learn(.stage = PP_STAGE_UPSTREAM, .priority = PP_PRIORITY_BOOT + 1, .timeout_s = 4, \
+             .actions = PP_DO(pp_copy(PP_REG_UPSTREAM, PP_IN_PORT)))
+
+/* Overrides both of those, for so many seconds. */
+#define pp_steer_upstream(port, seconds)                                                           \
+    pp_learn(.stage = PP_STAGE_UPSTREAM, .priority = PP_PRIORITY_BOOT + 2, .timeout_s = (seconds), \
+             .actions = PP_DO(pp_set(PP_REG_UPSTREAM, port)))
+
+/* Locally administered unicast addresses that are never a frame's source. A bridge on the way
+ * floods them, and the IP stack of a host that sees them takes them for another's. */
+#define PP_MAC_PREFIX UINT64_C(0x025050)
+#define PP_MAC_PREFIX_FIELD PP_BITS(PP_ETH_DST, 24, 24)
+#define PP_MAC_CONTROLLER UINT64_C(0x025050000001)
+#define PP_MAC_GRAPH UINT64_C(0x025050000002)
+/* A C-Adv goes to this prefix; the low 16 bits number the advert. */
+#define PP_MAC_ADVERT_PREFIX UINT64_C(0x02505001)
+/* What a switch may send back for each C-Adv, so that a link carries traffic both ways. */
+#define PP_MAC_HEARTBEAT_PREFIX UINT64_C(0x02505002)
+#define PP_ADVERT_PREFIX_FIELD PP_BITS(PP_ETH_DST, 16, 32)
+#define PP_ADVERT_NUMBER_FIELD PP_BITS(PP_ETH_DST, 0, 16)
+/* Where Open vSwitch sends the liveness checks of its own ports. */
+#define PP_MAC_LIVENESS UINT64_C(0x002320000001)
+
+enum {
+    PP_ADVERT_UDP_SRC = 55555,
+    PP_ADVERT_UDP_DST = 55556,
+    /* The hop limit of an advert that is meant for neighbours only. */
+    PP_ADVERT_LOCAL_HOPS = 1,
+    /* The controller id at which the agent gets its copy of each C-Adv. */
+    PP_AGENT_ID = 0x5050,
+    /* Open vSwitch's userspace datapath drops a packet after this many NSH pops in one switch. */
+    PP_MAX_HEADERS = 6,
+    PP_HEADER_BYTES = 24,
+    PP_HEADER_SYMBOLS = 32,
+    PP_MAX_GRAPH_BYTES = PP_MAX_HEADERS * PP_HEADER_BYTES,
+};
+
+#define PP_IS_ADVERT                                                                      \
+    pp_is(PP_ADVERT_PREFIX_FIELD, PP_MAC_ADVERT_PREFIX), pp_is(PP_ETH_TYPE, PP_ETH_IPV4), \
+        pp_is(PP_IP_PROTO, PP_PROTO_UDP), pp_is(PP_UDP_SRC, PP_ADVERT_UDP_SRC),           \
+        pp_is(PP_UDP_DST, PP_ADVERT_UDP_DST)
+#define PP_IS_TCP pp_is(PP_ETH_TYPE, PP_ETH_IPV4), pp_is(PP_IP_PROTO, PP_PROTO_TCP)
+#define PP_IS_ARP(operation) pp_is(PP_ETH_TYPE, PP_ETH_ARP), pp_is(PP_ARP_OP, operation)
+#define PP_IS_OWN pp_is(PP_IN_PORT, PP_PORT_LOCAL)
+
+#endif
