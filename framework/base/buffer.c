@@ -35,14 +35,21 @@ void buffer_number(struct buffer *buffer, uint64_t value, size_t bytes)
     pp_write(extend(buffer, bytes), value, bytes);
 }
 
+/* Most texts are short, and are then formatted only once. */
 void buffer_printf(struct buffer *buffer, const char *format, ...)
 {
+    char short_text[128];
     va_list arguments;
+
     va_start(arguments, format);
-    int length = vsnprintf(NULL, 0, format, arguments);
+    int length = vsnprintf(short_text, sizeof short_text, format, arguments);
     va_end(arguments);
     if (length <= 0)
         return;
+    if ((size_t)length < sizeof short_text) {
+        buffer_bytes(buffer, short_text, (size_t)length);
+        return;
+    }
     va_start(arguments, format);
     vsnprintf((char *)extend(buffer, (size_t)length), (size_t)length + 1, format, arguments);
     va_end(arguments);

@@ -68,8 +68,8 @@ bool pp_harness_reload(const char *config)
 
 void pp_harness_stop(void)
 {
-    loader_unload();
     host_release(&own.self);
+    loader_unload();
     host_clear();
     storage_open(NULL);
     fabric_clear();

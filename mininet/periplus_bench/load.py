@@ -67,11 +67,24 @@ def periplusd(bench: Bench, config: str) -> list[str]:
             "--control-socket", str(bench.directory / "control")]
 
 
+def ask(bench: Bench, command: str) -> Any:
+    return json.loads(subprocess.run(
+        [programs.find("periplusctl"), "-s", str(bench.directory / "control"), "--json", command],
+        stdout=subprocess.PIPE, check=True).stdout)
+
+
+def counter(bench: Bench, name: str) -> int:
+    return sum(row["value"] for row in ask(bench, "counters") if row["counter"] == name)
+
+
 def network_once(bench: Bench, switches: int, failures: int) -> Any:
     with controller(periplusd(bench, CROWDED), bench.directory / "log") as pid:
         run = play(pid, "network", f"--switches={switches}", f"--failures={failures}",
                    f"--socket={bench.directory}/control")
         peak_kb = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0]
+        # The controller's own account, which shows that what was timed did happen.
+        run["seen"] = {"joins": counter(bench, "syns"), "failures": counter(bench, "failures"),
+                       "switches": len(ask(bench, "switches"))}
     return run | {"peak_mb": round(int(peak_kb) / 1024, 1)}
 
 
@@ -84,7 +97,8 @@ def scale(bench: Bench) -> dict[str, Any]:
             failures = 0 if run else bench.runs if switches <= 1000 else 5
             runs.append(network_once(bench, switches, failures))
             progress(f"{switches} switches: {runs[-1]}")
-        figures[str(switches)] = {"renewed_ms": spread(runs[0]["renewed_ms"])} | {
+        figures[str(switches)] = {"renewed_ms": spread(runs[0]["renewed_ms"]),
+                                  "seen": runs[0]["seen"]} | {
             key: spread(run[key] for run in runs)
             for key in ("joined_ms", "peak_mb", "longest_echo_ms")}
     return figures
@@ -100,11 +114,17 @@ def packets(bench: Bench) -> dict[str, Any]:
         "os-ken": ["osken-manager", f"--ofp-listen-host={ADDRESS}", "--ofp-tcp-listen-port=6653",
                    str(OS_KEN_APP)]}
     rates: dict[str, list[int]] = {name: [] for name in commands}
+    sent = 0
     for run in range(bench.runs):
         for name, command in commands.items():
             if not shutil.which(command[0]):
                 raise LabError(f"{command[0]} is missing; run scripts/install-packages bench")
             with controller(command, bench.directory / "log") as pid:
                 rates[name].append(play(pid, "packets", "--seconds=1")["answers_per_second"])
+                if name == "Periplus":
+                    sent = counter(bench, "packet-outs")
         progress(f"{run + 1}/{bench.runs}: { {name: runs[-1] for name, runs in rates.items()} }")
-    return {name: {"answers_per_second": spread(runs, min)} for name, runs in rates.items()}
+    figures: dict[str, Any] = {
+        name: {"answers_per_second": spread(runs, min)} for name, runs in rates.items()}
+    figures["Periplus"]["sent_in_last_run"] = sent
+    return figures

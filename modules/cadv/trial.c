@@ -28,15 +28,15 @@ bool trials_know(struct pp_module *self, uint64_t secret)
     return false;
 }
 
-/* One that is over stays a while, since on a shared segment others report its adverts too. */
-static struct trial *find_open(struct cadv *cadv, const struct crossing *crossing, size_t *side)
+/* The latest trial of these two ports, or NULL. One that is over stays a while, since on a shared
+ * segment others report its adverts too. */
+static struct trial *find_latest(struct cadv *cadv, const struct crossing *crossing, size_t *side)
 {
-    for (size_t i = 0; i < cadv->trials.count; i++) {
+    for (size_t i = cadv->trials.count; i-- > 0;) {
         struct trial *trial = &cadv->trials.items[i];
         *side = pp_same_endpoint(trial->ends[1], crossing->from);
         if (pp_same_endpoint(trial->ends[*side], crossing->from) &&
-            pp_same_endpoint(trial->ends[!*side], crossing->to) &&
-            !(trial->passed[0] && trial->passed[1]))
+            pp_same_endpoint(trial->ends[!*side], crossing->to))
             return trial;
     }
     return NULL;
@@ -70,9 +70,14 @@ void trials_on_crossing(struct pp_module *self, const struct crossing *crossing)
     size_t side;
 
     trials_expire(self);
-    struct trial *trial = find_open(self->state, crossing, &side);
+    struct trial *trial = find_latest(self->state, crossing, &side);
     if (!trial) {
         begin(self, crossing);
+    } else if (trial->passed[0] && trial->passed[1]) {
+        /* A link that has passed may still be down, for a fault. If one trial's secret could start
+         * the next, those on a shared segment would never end. */
+        if (!trials_know(self, crossing->advert.token))
+            begin(self, crossing);
     } else if (crossing->advert.token == trial->secrets[side]) {
         trial->passed[side] = true;
         if (trial->passed[!side])

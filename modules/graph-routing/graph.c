@@ -15,6 +15,8 @@ static int compare_edges(const void *first, const void *second)
     return a->to != b->to ? PP_ORDER(a->to, b->to) : PP_ORDER(a->port, b->port);
 }
 
+/* For a held link that is down. A way over many held links that work is still better. */
+#define DEAD_COST (63 * HELD_COST)
 /* Another domain's packets must never be drawn into a detour while there is a direct way. */
 #define DETOUR_COST (128 * HELD_COST + 1)
 /* Links count up from 1, and exits down from here. Each is the other's inverse. */
@@ -45,7 +47,7 @@ static void find_shared_risks(struct graph *graph, struct pp_module *self)
 
 static uint32_t cost_of(const struct pp_link *link)
 {
-    return link->cost + (link->held ? HELD_COST : 0) + (link->up ? 0 : HELD_COST);
+    return link->cost + (link->held ? HELD_COST : 0) + (link->up ? 0 : DEAD_COST);
 }
 
 /* The switch beyond a border is no node, so the links to it are taken to fail together. */

@@ -101,7 +101,7 @@ static void on_released(struct pp_module *self, const struct pp_event *event)
     tree_free(&state->up);
     tree_free(&state->down);
     state->down_ticket = 0;
-    state->slots.by_number.count = 0;
+    state->slots.by_number.count = state->slots.ticket = 0;
     source_declare_down(self, sw, &state->down);
 }
 

@@ -38,21 +38,43 @@ void slots_read_back(struct pp_module *self, pp_switch_id sw, struct slots *slot
     }
 }
 
+/* A neighbour that comes back gets its old slot, or one that flaps would use up all the rest.
+ * Failing that it is the lowest that has rested, or the one that has rested longest. NULL if none
+ * is free. */
+static struct slot *choose_free(struct pp_module *self, struct slots *slots, uint16_t port,
+                                uint64_t neighbour)
+{
+    struct slot *best = NULL;
+    uint64_t now = pp_now_ms(self);
+
+    for (size_t number = 1; number < slots->by_number.count; number++) {
+        struct slot *slot = &slots->by_number.items[number];
+        if (slot->port)
+            continue;
+        if (slot->last_port == port && slot->neighbour == neighbour)
+            return slot;
+        if (!best ||
+            (best->reserved_until_ms > now && slot->reserved_until_ms < best->reserved_until_ms))
+            best = slot;
+    }
+    size_t unused = slots->by_number.count ? slots->by_number.count : 1;
+    if ((best && best->reserved_until_ms <= now) || unused > MAX_SLOT)
+        return best;
+    return pp_item(slots->by_number, unused);
+}
+
 /* True if it has given a slot. */
 static bool assign(struct pp_module *self, struct slots *slots, uint16_t port, uint64_t neighbour)
 {
     if (find(slots, port, neighbour))
         return false;
-    for (size_t number = 1; number <= MAX_SLOT; number++) {
-        struct slot *slot = pp_item(slots->by_number, number);
-        if (!slot->port && slot->reserved_until_ms <= pp_now_ms(self)) {
-            *slot = (struct slot){.port = port, .neighbour = neighbour};
-            return true;
-        }
-    }
-    pp_count(self, "slots-exhausted");
-    slots->unsettled = true;
-    return false;
+    struct slot *slot = choose_free(self, slots, port, neighbour);
+    if (slot)
+        *slot = (struct slot){.port = port, .neighbour = neighbour};
+    else
+        pp_count(self, "slots-exhausted");
+    slots->unsettled |= !slot;
+    return slot != NULL;
 }
 
 /* Those of this domain and of others. The caller frees the items. */
@@ -79,45 +101,64 @@ static bool leads_to_one_of(const struct slot *slot, const neighbour_list *neigh
     return slot->neighbour == PP_MAC_GRAPH;
 }
 
-static void retire_unused(struct pp_module *self, pp_switch_id sw, struct slots *slots,
+/* True if it has retired any. */
+static bool retire_unused(struct pp_module *self, pp_switch_id sw, struct slots *slots,
                           const neighbour_list *neighbours)
 {
+    bool retired = false;
+
     for (size_t number = 1; number < slots->by_number.count; number++) {
         struct slot *slot = &slots->by_number.items[number];
         bool has_port = pp_port_get(self, sw, slot->port);
-        if (has_port && leads_to_one_of(slot, neighbours))
+        if (has_port && leads_to_one_of(slot, neighbours)) {
             slot->reserved_until_ms = 0;
-        else if (has_port && slot->reserved_until_ms > pp_now_ms(self))
+        } else if (has_port && slot->reserved_until_ms > pp_now_ms(self)) {
             slots->unsettled = true;
-        else if (slot->port)
-            *slot = (struct slot){.reserved_until_ms = pp_now_ms(self) + QUARANTINE_MS};
+        } else if (slot->port) {
+            *slot = (struct slot){.neighbour = slot->neighbour,
+                                  .reserved_until_ms = pp_now_ms(self) + QUARANTINE_MS,
+                                  .last_port = slot->port};
+            retired = true;
+        }
     }
+    return retired;
 }
 
-static void add_slot_flow(struct pp_flows flows, uint16_t number, const struct slot *slot,
-                          const struct pp_port *port)
+static void add_slot_flow(struct pp_flows flows, uint16_t number, const struct slot *slot)
 {
     uint8_t note[NOTE_LENGTH];
     pp_write(pp_write(pp_write(note, number, 2), slot->port, 2), slot->neighbour, 6);
     pp_flow(flows, PP_STAGE_SLOT, PP_PRIORITY_MODULE, PP_MATCH(pp_is(SLOT_CODE, slot_code(number))),
             PP_DO(pp_note(note, sizeof note), pp_set(PP_REG_PORT, slot->port),
                   pp_probe(PP_REG_VERDICT, slot->port),
-                  KEEP_ADDRESSES(slot->neighbour, port->mac)));
+                  KEEP_ADDRESSES(slot->neighbour, slot->port_mac)));
     /* NSH with a service path is a user's, and must never be run as a graph. */
     if (slot->neighbour == PP_MAC_GRAPH)
         pp_flow(flows, PP_STAGE_CLASSIFY, PP_PRIORITY_MODULE + 1,
-                PP_MATCH(pp_is(PP_IN_PORT, port->number), pp_is(PP_ETH_DST, port->mac),
+                PP_MATCH(pp_is(PP_IN_PORT, slot->port), pp_is(PP_ETH_DST, slot->port_mac),
                          pp_is(PP_ETH_TYPE, PP_ETH_NSH), pp_is(PP_NSH_SPI, 0)),
                 PP_DO(pp_decap(), pp_run(PP_STAGE_FETCH)));
+}
+
+static bool ports_have_changed(struct pp_module *self, pp_switch_id sw, const struct slots *slots)
+{
+    for (size_t number = 1; number < slots->by_number.count; number++) {
+        const struct slot *slot = &slots->by_number.items[number];
+        if (slot->port && slot->port_mac != pp_port_get(self, sw, slot->port)->mac)
+            return true;
+    }
+    return false;
 }
 
 static void declare(struct pp_module *self, pp_switch_id sw, struct slots *slots)
 {
     struct pp_flows flows = pp_flows_begin(self, sw, "slots");
     for (size_t number = 1; number < slots->by_number.count; number++) {
-        const struct slot *slot = &slots->by_number.items[number];
-        if (slot->port)
-            add_slot_flow(flows, (uint16_t)number, slot, pp_port_get(self, sw, slot->port));
+        struct slot *slot = &slots->by_number.items[number];
+        if (!slot->port)
+            continue;
+        slot->port_mac = pp_port_get(self, sw, slot->port)->mac;
+        add_slot_flow(flows, (uint16_t)number, slot);
     }
     slots->ticket = pp_flows_end(flows);
 }
@@ -130,14 +171,15 @@ bool slots_update(struct pp_module *self, pp_switch_id sw, struct slots *slots)
     const struct pp_port *port;
 
     slots->unsettled = false;
-    retire_unused(self, sw, slots, &neighbours);
+    bool retired = retire_unused(self, sw, slots, &neighbours);
     for (size_t i = 0; (port = pp_port_at(self, sw, i)); i++)
         given |= assign(self, slots, port->number, PP_MAC_GRAPH);
     for (size_t i = 0; i < neighbours.count; i++)
         if (neighbours.items[i].shared)
             given |= assign(self, slots, neighbours.items[i].near.port, neighbours.items[i].mac);
     free(neighbours.items);
-    declare(self, sw, slots);
+    if (given || retired || !slots->ticket || ports_have_changed(self, sw, slots))
+        declare(self, sw, slots);
     return given && was_unsettled;
 }
 

@@ -14,6 +14,8 @@ struct slot {
      */
     uint64_t reserved_until_ms;
     bool confirmed;
+    uint64_t port_mac;  /* as last declared */
+    uint16_t last_port; /* of a free slot */
 };
 
 struct slots {

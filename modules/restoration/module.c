@@ -75,15 +75,17 @@ static void hold(struct pp_module *self, struct history *history)
     pp_count(self, "holds");
 }
 
-static void on_change(struct pp_module *self, const struct pp_link *link, struct history *history)
+/* A link that is held for another reason, such as a drain, may still be the only way somewhere. */
+static void on_change(struct pp_module *self, struct history *history)
 {
     struct restoration *restoration = self->state;
-    if (history->flaps >= FLAPS_TO_HOLD)
+
+    if (history->flaps >= FLAPS_TO_HOLD) {
         pp_timer_start(self, history->release, history->hold_ms);
-    if (link->held || restoration->gathering)
-        return;
-    restoration->gathering = true;
-    pp_timer_start(self, restoration->gather, GATHER_MS);
+    } else if (!restoration->gathering) {
+        restoration->gathering = true;
+        pp_timer_start(self, restoration->gather, GATHER_MS);
+    }
 }
 
 static void on_link_down(struct pp_module *self, const struct pp_event *event)
@@ -100,7 +102,7 @@ static void on_link_down(struct pp_module *self, const struct pp_event *event)
         if (history->flaps == FLAPS_TO_HOLD)
             hold(self, history);
     }
-    on_change(self, link, history);
+    on_change(self, history);
 }
 
 static void on_link_up(struct pp_module *self, const struct pp_event *event)
@@ -110,7 +112,7 @@ static void on_link_up(struct pp_module *self, const struct pp_event *event)
     if (!history || !history->has_failed)
         return;
     history->repaired_ms = pp_now_ms(self);
-    on_change(self, link, history);
+    on_change(self, history);
 }
 
 static void on_link_removed(struct pp_module *self, const struct pp_event *event)

@@ -242,6 +242,22 @@ void peer_await_close(struct peer *peer)
         continue;
 }
 
+void peer_echo_until_closed(struct peer *peer)
+{
+    uint64_t deadline = monotonic_ms() + PATIENCE_S * UINT64_C(1000);
+    struct of_message message;
+
+    while (receive(peer, &message)) {
+        struct buffer echo = {0};
+        ck_assert_msg(monotonic_ms() < deadline, "periplusd never hangs up");
+        if (message.type == OF_ECHO_REQUEST) {
+            of_put_plain(&echo, OF_ECHO_REPLY, message.xid, NULL, 0);
+            send(peer->channel.fd, echo.data, echo.length, MSG_NOSIGNAL);
+        }
+        buffer_free(&echo);
+    }
+}
+
 bool has_state(const struct peer *peer, const char *state)
 {
     return !strcmp(text_at(switch_row(peer->address), "state"), state);

@@ -43,6 +43,8 @@ int peer_accept_bundle(struct peer *peer);
 bool peer_answers(struct peer *peer);
 /* Fails the test unless the controller hangs up. */
 void peer_await_close(struct peer *peer);
+/* The same, but it answers echoes meanwhile. */
+void peer_echo_until_closed(struct peer *peer);
 /* Sends a port status: this port is new. */
 void peer_report_port(struct peer *peer, uint32_t number);
 

@@ -167,7 +167,7 @@ TEST(a_bundle_that_is_never_answered_ends_the_session_of_a_switch_that_is_alive)
     start_on_loopback("session-timeout-s = 2\nmodule probe {}");
     struct peer *peer = peer_join(1);
 
-    await(!peer_answers(peer));
+    peer_echo_until_closed(peer);
     assert_contains(controller_log(), "it is alive, but has left a bundle of flows unanswered");
     peer_accept_bundle(peer = peer_join(1));
     await(has_state(peer, "managed"));

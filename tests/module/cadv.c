@@ -192,3 +192,25 @@ TEST(a_newcomer_on_a_shared_segment_calls_to_the_others)
     ck_assert(link_of(1, 2)->up && link_of(1, 2)->shared);
 }
 END_TEST
+
+/* The controller holds one port to have no carrier, and adverts cross it all the same. */
+TEST(trials_on_a_shared_segment_end_though_their_links_stay_down)
+{
+    struct pp_endpoint ports[4];
+    size_t sent = 0;
+
+    begin("module cadv {}", "0-1 0-2 0-3");
+    for (unsigned i = 0; i < PP_COUNT(ports); i++)
+        ports[i] = pp_harness_add_port(sw_of(i), NULL);
+    pp_harness_set_port(ports[3], false, false);
+    for (const struct pp_sent_packet *packet; (packet = pp_harness_take_packet()); sent++) {
+        struct pp_endpoint from = ports[number_of(packet->sw)];
+        for (size_t i = 0;
+             strstr(packet->actions, format("output:%u", from.port)) && i < PP_COUNT(ports); i++)
+            if (ports[i].sw != from.sw)
+                cross(packet, from, ports[i]);
+    }
+    ck_assert(link_of(1, 2)->up);
+    ck_assert_uint_lt(sent, 100);
+}
+END_TEST

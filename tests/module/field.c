@@ -76,9 +76,9 @@ static void spread(unsigned from, bool reached[FIELD_SITES])
 {
     reached[from] = true;
     for (unsigned out = 1; out <= FIELD_PORTS; out++)
-        FOR_EACH_PORT(site, port)
-    if (!reached[site] && joined(from, out, site, port))
-        spread(site, reached);
+        FOR_EACH_PORT (site, port)
+            if (!reached[site] && joined(from, out, site, port))
+                spread(site, reached);
 }
 
 void field_find_reachable(bool reachable[FIELD_SITES])
@@ -95,8 +95,7 @@ static void send_advert(const struct pp_sent_packet *packet, unsigned from, unsi
 
     pp_write(frame + IP_SOURCE_AT, FIRST_ADDRESS + from, 4);
     pp_write(frame + ADVERT_PORT_AT, out, 2);
-    FOR_EACH_PORT(site, port)
-    {
+    FOR_EACH_PORT (site, port) {
         if (!joined(from, out, site, port) || state_of(site) == PP_SWITCH_LOST)
             continue;
         pp_harness_packet_in(end_at(site, port), frame, packet->length);
@@ -137,9 +136,9 @@ static const char *setting_of(unsigned site, unsigned port, const char *column, 
 
 static bool has_bfd_peer(unsigned from, unsigned out)
 {
-    FOR_EACH_PORT(site, port)
-    if (joined(from, out, site, port) && setting_of(site, port, "bfd", "enable"))
-        return !field.blocks_bfd[field.ports[from][out].segment];
+    FOR_EACH_PORT (site, port)
+        if (joined(from, out, site, port) && setting_of(site, port, "bfd", "enable"))
+            return !field.blocks_bfd[field.ports[from][out].segment];
     return false;
 }
 
@@ -174,13 +173,26 @@ static void try_to_join(unsigned site, unsigned port, struct pp_endpoint anchor)
         connect_site(site, tcp_port);
 }
 
-static void call_neighbours(unsigned from)
+struct way {
+    unsigned out;
+    struct pp_endpoint anchor;
+};
+
+/* One attempt in each tick, by each way in turn. */
+static void call_a_neighbour(unsigned from)
 {
+    static unsigned attempts[FIELD_SITES];
+    PP_ARRAY(struct way) ways = {0};
+
     for (unsigned out = 1; out <= FIELD_PORTS; out++)
-        FOR_EACH_PORT(site, port)
-    if (state_of(from) == PP_SWITCH_LOST && state_of(site) != PP_SWITCH_LOST &&
-        joined(from, out, site, port))
-        try_to_join(from, out, end_at(site, port));
+        FOR_EACH_PORT (site, port)
+            if (state_of(site) != PP_SWITCH_LOST && joined(from, out, site, port))
+                pp_append(ways, (struct way){out, end_at(site, port)});
+    if (ways.count) {
+        struct way way = ways.items[attempts[from]++ % ways.count];
+        try_to_join(from, way.out, way.anchor);
+    }
+    free(ways.items);
 }
 
 static void keep_sessions(void)
@@ -194,7 +206,7 @@ static void keep_sessions(void)
         if (!reachable[site])
             pp_harness_disconnect(sw_of(site));
         else if (state_of(site) == PP_SWITCH_LOST)
-            call_neighbours(site);
+            call_a_neighbour(site);
     }
 }
 
@@ -202,9 +214,9 @@ void field_run(uint64_t ms)
 {
     do {
         uint64_t tick_ms = ms < TICK_MS ? ms : TICK_MS;
-        FOR_EACH_PORT(site, port)
-        if (field.ports[site][port].exists && state_of(site) != PP_SWITCH_LOST)
-            report_port(site, port);
+        FOR_EACH_PORT (site, port)
+            if (field.ports[site][port].exists && state_of(site) != PP_SWITCH_LOST)
+                report_port(site, port);
         keep_sessions();
         carry_adverts();
         pp_harness_advance(tick_ms);

@@ -115,6 +115,19 @@ TEST(a_slot_rests_before_it_is_used_again)
 }
 END_TEST
 
+TEST(a_neighbour_that_comes_and_goes_takes_one_slot)
+{
+    struct pp_endpoint sector = begin_with_sector(UNIFORM, 2);
+
+    for (int i = 0; i < 5; i++) {
+        pp_harness_remove_port(end_of(3, 1));
+        add_station(sector, 3);
+    }
+    assert_contains(pp_harness_flows(sw_of(1)), "note:00.04.");
+    assert_lacks(pp_harness_flows(sw_of(1)), "note:00.05.");
+}
+END_TEST
+
 TEST(a_switch_is_known_before_it_has_an_address)
 {
     begin(EVERYTHING "switch \"10.77.1.2\" { name = ridge }", "0-1");

@@ -102,3 +102,14 @@ TEST(failures_far_apart_are_not_flaps)
     }
 }
 END_TEST
+
+TEST(when_a_drained_link_fails_a_longer_drained_way_takes_over)
+{
+    begin(RESTORING, "0-1 1-2 2-3 3-0");
+    ck_assert(pp_harness_command("drain 10.77.1.1") && pp_harness_command("drain 10.77.1.3"));
+    ck_assert_str_eq(pp_harness_path(1, false), "0 1");
+    cut(0, 1);
+    pp_harness_advance(SOON_MS);
+    ck_assert_str_eq(pp_harness_path(1, false), "0 3 2 1");
+}
+END_TEST

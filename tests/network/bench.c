@@ -1,4 +1,5 @@
-/* periplus-bench and periplus-load, at their smallest. Their times are not judged here. */
+/* periplus-bench and periplus-load, at their smallest. Their times are not judged here, but
+ * each figure must agree with what the controller itself has counted. */
 #include "support/controller.h"
 #include "support/suite.h"
 
@@ -25,6 +26,15 @@ TEST(played_switches_join_and_get_new_graphs)
 {
     json_t *figures = figures_of("scale");
 
+    const json_t *seen = json_object_get(json_object_get(figures, "300"), "seen");
+    const json_t *renewals =
+        json_object_get(json_object_get(json_object_get(figures, "300"), "renewed_ms"), "runs");
+
+    /* One more switch only sends echoes, and the root needs no join. */
+    ck_assert_int_eq(number_at(seen, "switches"), 301);
+    ck_assert_int_ge(number_at(seen, "joins"), 299);
+    ck_assert_uint_eq(json_array_size(renewals), 1);
+    ck_assert_int_ge(number_at(seen, "failures"), 1);
     ck_assert(median_of(figures, "300", "joined_ms") > 0);
     ck_assert(median_of(figures, "300", "renewed_ms") > 0);
     json_decref(figures);
@@ -35,9 +45,14 @@ TEST(three_controllers_answer_packet_ins)
 {
     json_t *figures = figures_of("packets");
 
-    ck_assert(median_of(figures, "Periplus", "answers_per_second") > 0);
-    ck_assert(median_of(figures, "ovs-testcontroller", "answers_per_second") > 0);
-    ck_assert(median_of(figures, "os-ken", "answers_per_second") > 0);
+    double rate = median_of(figures, "Periplus", "answers_per_second");
+
+    /* The trial lasts a second, after a warm-up. Each switch has 64 Packet-Ins outstanding, so more
+     * answers than that show that each answer brought a new question. */
+    ck_assert(rate > 64 &&
+              rate <= (double)number_at(json_object_get(figures, "Periplus"), "sent_in_last_run"));
+    ck_assert(median_of(figures, "ovs-testcontroller", "answers_per_second") > 64);
+    ck_assert(median_of(figures, "os-ken", "answers_per_second") > 64);
     json_decref(figures);
 }
 END_TEST
@@ -48,6 +63,14 @@ TEST(a_join_is_weighed_beside_frr)
     double bytes = median_of(figures, "simple", "bytes");
 
     ck_assert_msg(bytes > 5000 && bytes < 20000, "%f", bytes);
+    const json_t *hops = json_object_get(json_object_get(figures, "simple"), "hops");
+    ck_assert_uint_eq(json_array_size(hops), 8);
+    for (size_t i = 0; i < json_array_size(hops); i++)
+        ck_assert(json_integer_value(json_array_get(hops, i)) >= 1 &&
+                  json_integer_value(json_array_get(hops, i)) <= 7);
+    /* A join is a part of the whole start-up. */
+    ck_assert(median_of(figures, "simple", "protocol_ms") <
+              1000 * median_of(figures, "simple", "seconds"));
     ck_assert(median_of(figures, "simple", "frr_seconds") > 0);
     json_decref(figures);
 }
