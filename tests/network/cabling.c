@@ -88,6 +88,7 @@ static bool is_narrow(const struct rig_link *link, long mtu)
 TEST(a_link_that_turns_narrow_is_named_and_avoided_until_it_is_mended)
 {
     rig_boot("0-1 1=2 1-3 3-2", WATCHFUL, WITH_AGENT);
+    long sessions = all_sessions();
     set_mtu_between(rig_link(1, 2), 1200);
     await(is_narrow(rig_link(1, 2), 1200) && !strcmp(path_of(2, "down"), "0 1 3 2"));
     assert_contains(controller_log(),
@@ -95,7 +96,7 @@ TEST(a_link_that_turns_narrow_is_named_and_avoided_until_it_is_mended)
     transfer(0, 2, 100000);
     transfer(2, 0, 100000);
     set_mtu_between(rig_link(1, 2), 1500);
-    await(!strcmp(path_of(2, "down"), "0 1 2") && all_sessions() == 4);
+    await(!strcmp(path_of(2, "down"), "0 1 2") && all_sessions() == sessions);
 }
 END_TEST
 
@@ -104,7 +105,8 @@ TEST(switches_behind_a_narrow_link_are_managed_all_the_same)
     rig_wire("0-1 1=2 2-3");
     set_mtu_between(rig_link(1, 2), 720);
     rig_boot("", WATCHFUL "module bfd { interval-ms = 300 }", WITH_AGENT);
+    long sessions = all_sessions();
     await(is_narrow(rig_link(1, 2), 720) && bfd_is_up());
-    assert_that(number_at(link_row(rig_link(2, 3)), "mtu") == 1500 && all_sessions() == 4);
+    assert_that(number_at(link_row(rig_link(2, 3)), "mtu") == 1500 && all_sessions() == sessions);
 }
 END_TEST

@@ -78,10 +78,11 @@ TEST(switches_leave_a_dead_controller_and_come_back_only_when_told)
 {
     realm_boot("0-1 2-3 3-4 4-5", "1-2", "0 5", MODULES);
     await(borders_are_watched());
+    long sessions = sessions_of(1);
     realm_kill_controller(5);
     await_owners("0 0 0 0 0 0");
     await(in_touch(5));
-    ck_assert_int_eq(sessions_of(1), 1);
+    ck_assert_int_eq(sessions_of(1), sessions);
 
     realm_start_controller(5, MODULES);
     await_owners("0 0 0 0 0 5");
@@ -105,13 +106,14 @@ TEST(a_partition_leaves_both_sides_managed_and_heals)
 {
     realm_boot("0-1 1-2 2-3 4-5", "3-4", "0 5", MODULES);
     await(borders_are_watched());
+    long sessions = sessions_of(1);
     link_set_silent(rig_link(1, 2), true);
     await_owners("0 0 5 5 5 5");
     link_set_silent(rig_link(1, 2), false);
     await(roots_in_touch(0, 5) && borders_in_state(0, 5, "up") && borders_in_state(5, 0, "up"));
     await(json_array_size(ask("switches")) == 2);
     ck_assert_str_eq(owners(), "0 0 5 5 5 5");
-    ck_assert_int_eq(sessions_of(1), 1);
+    ck_assert_int_eq(sessions_of(1), sessions);
 }
 END_TEST
 

@@ -10,6 +10,7 @@
 TEST(a_clone_is_refused_and_the_original_keeps_working)
 {
     rig_boot("0-1 1-2", FULL, WITH_AGENT);
+    long sessions = all_sessions();
     rig_wire("1-3");
     rig.nodes[3].address = rig.nodes[2].address;
     struct stream stream = stream_start(2);
@@ -20,28 +21,30 @@ TEST(a_clone_is_refused_and_the_original_keeps_working)
     assert_contains(controller_log(),
                     "claims 10.77.1.2, the address of managed switch 000002500a4d0102");
     assert_no_loss(stream);
-    assert_that(all_sessions() == 3 && is_in_state(2, "managed") &&
+    assert_that(all_sessions() == sessions && is_in_state(2, "managed") &&
                 json_array_size(ask("links")) == 2);
 }
 END_TEST
 
-/* The newcomer is set up while its link is down. */
-static void join_after(const char *const *command)
+/* The newcomer is set up while its link is down. Returns the count of sessions before it comes. */
+static long join_after(const char *const *command)
 {
     rig_wire("0-1 1-2");
     rig_start_controller(FULL);
     rig_prepare_all_with_link_down(rig_link(1, 2));
+    long sessions = all_sessions();
     rig_output(2, command);
     link_set_carrier(rig_link(1, 2), true);
+    return sessions;
 }
 
 TEST(a_second_switch_with_one_datapath_id_is_refused)
 {
-    join_after(ARGV("ovs-vsctl", "set", "Bridge", "periplus0",
-                    "other_config:datapath-id=000002500a4d0101"));
+    long sessions = join_after(ARGV("ovs-vsctl", "set", "Bridge", "periplus0",
+                                    "other_config:datapath-id=000002500a4d0101"));
     await(strstr(controller_log(), "from 10.77.1.2 is ended: it (datapath id 000002500a4d0101) has "
                                    "the same datapath id as 10.77.1.1"));
-    assert_that(all_sessions() == 2 && in_touch(1));
+    assert_that(all_sessions() == sessions && in_touch(1));
 }
 END_TEST
 
@@ -89,6 +92,7 @@ TEST(a_switch_that_restarts_with_its_ports_exchanged_is_managed_again)
 {
     rig_boot("0-1 1-2 2-0", FULL, WITH_AGENT);
     await(bfd_is_up());
+    long sessions = sessions_of(1);
     char *first = on(1, "ovs-vsctl", "get", "Interface", "cable0", "ofport");
     char *second = on(1, "ovs-vsctl", "get", "Interface", "cable1", "ofport");
 
@@ -97,7 +101,7 @@ TEST(a_switch_that_restarts_with_its_ports_exchanged_is_managed_again)
        format("ofport_request=%s", strsep(&second, "\n")), "--", "set", "Interface", "cable1",
        format("ofport_request=%s", strsep(&first, "\n")));
     rig_start_vswitchd(1);
-    await(sessions_of(1) > 1 && network_is_whole() && bfd_is_up());
+    await(sessions_of(1) > sessions && network_is_whole() && bfd_is_up());
     link_set_carrier(rig_link(2, 0), false);
     await(in_touch(2));
 }
@@ -112,6 +116,7 @@ static void add_port(int node, const char *name, int number)
 TEST(ports_come_and_go_on_a_switch_with_48_sparse_ones)
 {
     rig_boot("0-1 1-2", FULL, WITH_AGENT);
+    long sessions = all_sessions();
     int spare = namespace_create();
 
     for (int i = 0; i < 45; i++) {
@@ -131,7 +136,7 @@ TEST(ports_come_and_go_on_a_switch_with_48_sparse_ones)
     await(json_array_size(ask("links")) == 2 && in_touch(2) && table_is_as_declared(1));
     await_rounds(2);
     assert_lacks(on(1, "ovs-vsctl", "list-ports", "periplus0"), "cable1");
-    assert_that(all_sessions() == 3);
+    assert_that(all_sessions() == sessions);
     /* The boot flows follow too, so the new port is a way to join. */
     await(strstr(flows_of(2), "output:40000"));
 }

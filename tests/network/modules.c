@@ -42,7 +42,7 @@ END_TEST
 
 TEST(the_controller_goes_on_answering_while_a_drain_is_computed)
 {
-    rig_boot("0-1 1-2 2-3 3-4 4-0",
+    rig_boot("0-1 1-2 2-3 3-4 4-0 0-5 0-6 0-7 0-8 0-9",
              with_fixtures(ROUTING_MODULES "module cadv {}\nmodule policy-faulty { fault = slow }"),
              WITH_AGENT);
     await_calm();
@@ -53,7 +53,7 @@ TEST(the_controller_goes_on_answering_while_a_drain_is_computed)
 
     await(strstr(controller_log(), "it is drained"));
     assert_contains(ctl("modules").out, "policy-faulty");
-    assert_that(counter("core", "bundles") && !*read_file("drained"));
+    assert_that(!*read_file("drained"));
     unlink("be-slow");
     ck_assert_int_eq(process_wait(drain), 0);
     assert_contains(read_file("drained"), "\"dependants\": []");

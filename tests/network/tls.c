@@ -72,6 +72,7 @@ static void assert_kept_out(const char *holder, const char *complaint)
 TEST(a_switch_with_the_wrong_certificate_or_none_is_never_managed)
 {
     boot("0-1");
+    long sessions = all_sessions();
     rig_wire("1-2");
     rig_prepare(1, WITHOUT_AGENT);
     rig_prepare(2, WITH_AGENT);
@@ -88,7 +89,7 @@ TEST(a_switch_with_the_wrong_certificate_or_none_is_never_managed)
     pki("issue", "other", rig.nodes[2].address);
     assert_kept_out("other/10.77.1.2", "not trusted");
     assert_kept_out(holder_of(1), "for 10.77.1.1");
-    assert_that(!switch_row(rig.nodes[2].address) && all_sessions() == 2 && in_touch(1));
+    assert_that(!switch_row(rig.nodes[2].address) && all_sessions() == sessions && in_touch(1));
 }
 END_TEST
 
@@ -114,18 +115,20 @@ END_TEST
 TEST(certificates_are_renewed_and_revoked_with_no_restart)
 {
     boot("0-1 1-2");
+    long before = sessions_of(2);
+    long others = all_sessions() - before;
     struct stream stream = stream_start(2);
 
     pki("issue", "pki", "controller", rig.nodes[2].address);
     pki("revoke", "pki", "--old", rig.nodes[2].address);
     ck_assert_int_eq(ctl("reload").status, 0);
-    await(sessions_of(2) > 1 && network_is_whole() && bfd_is_up());
+    await(sessions_of(2) > before && network_is_whole() && bfd_is_up());
     assert_no_loss(stream);
 
     pki("revoke", "pki", rig.nodes[2].address);
     ck_assert_int_eq(ctl("reload").status, 0);
     await(strstr(controller_log(), "from 10.77.1.2 is ended: its certificate is revoked"));
-    assert_that(is_in_state(2, "lost") && sessions_of(0) + sessions_of(1) == 2);
+    assert_that(is_in_state(2, "lost") && sessions_of(0) + sessions_of(1) == others);
 }
 END_TEST
 

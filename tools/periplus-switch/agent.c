@@ -166,7 +166,7 @@ static bool attach(struct agent *agent, struct error *error)
         !management_open(&agent->management, error))
         return false;
     if (management_listen(&agent->management, error) &&
-        (!agent->trial.needs_new_session || bridge_reconnect(&agent->plan, error)) &&
+        (!agent->trial.needs_new_session || bridge_reconnect(&agent->plan, NULL, NULL, error)) &&
         watch_open(&agent->watch, error)) {
         agent->trial.needs_new_session = false;
         return true;

@@ -173,26 +173,35 @@ bool bridge_check_taken(const json_t *tables, struct error *error)
 }
 
 /* Open vSwitch has no command for this, but takes another spelling for another controller. */
-bool bridge_reconnect(const struct plan *plan, struct error *error)
+static bool respell_target(struct database *database, const struct plan *plan, const json_t *row,
+                           bool with_port, struct error *error)
+{
+    json_t *results = database_transact(
+        database,
+        json_pack("[o]", operation_update(
+                             "Controller", row,
+                             json_pack("{s:o}", "target", controller_target(plan, with_port)))),
+        error);
+
+    json_decref(results);
+    return results != NULL;
+}
+
+bool bridge_reconnect(const struct plan *plan, bool (*still_wanted)(void *context), void *context,
+                      struct error *error)
 {
     struct database database;
+
     if (!database_open(&database, error))
         return false;
     json_t *tables = tables_read(&database, error);
     bool has_port = controller_row(plan, tables, true);
     const json_t *row = controller_row(plan, tables, has_port);
-    json_t *results = NULL;
-    if (row)
-        results = database_transact(
-            &database,
-            json_pack("[o]", operation_update(
-                                 "Controller", row,
-                                 json_pack("{s:o}", "target", controller_target(plan, !has_port)))),
-            error);
-    else if (tables)
+    if (tables && !row)
         error_set(error, "the controller of " BRIDGE " has been changed");
-    json_decref(results);
+    bool done = row && ((still_wanted && !still_wanted(context)) ||
+                        respell_target(&database, plan, row, !has_port, error));
     json_decref(tables);
     database_close(&database);
-    return results != NULL;
+    return done;
 }

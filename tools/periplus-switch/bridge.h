@@ -12,7 +12,9 @@ void bridge_close(struct change *change);
 /* Whether ovs-vswitchd could do what the tables say. */
 bool bridge_check_taken(const json_t *tables, struct error *error);
 
-/* Makes Open vSwitch drop its session and connect at once. The flows stay. */
-bool bridge_reconnect(const struct plan *plan, struct error *error);
+/* Makes Open vSwitch drop its session and connect at once. The flows stay. It asks
+ * `still_wanted`, unless that is NULL, at the last moment. */
+bool bridge_reconnect(const struct plan *plan, bool (*still_wanted)(void *context), void *context,
+                      struct error *error);
 
 #endif

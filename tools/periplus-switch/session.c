@@ -107,6 +107,28 @@ static bool choose_way(struct session *session, struct error *error)
            management_ask(session->management, &requests, session_hear, session, error);
 }
 
+/* Without this knowledge the agent leaves connecting to Open vSwitch. */
+static bool know_connection(struct session *session)
+{
+    struct error error;
+    if (connection_refresh(&session->connection, session->plan->address, session->plan->controller,
+                           OPENFLOW_PORT, &error))
+        return true;
+    if (!session->warned)
+        log_warning("%s", error.text);
+    session->warned = true;
+    return false;
+}
+
+/* Open vSwitch's own attempt may have succeeded while the agent was making ready. */
+static bool has_not_connected_meanwhile(void *context)
+{
+    struct session *session = context;
+    bool had_connection = session->connection.established;
+
+    return had_connection || !know_connection(session) || !session->connection.established;
+}
+
 static bool connect_now(struct session *session, struct error *error)
 {
     const struct plan *plan = session->plan;
@@ -119,20 +141,8 @@ static bool connect_now(struct session *session, struct error *error)
         session->backoff_ms = LAST_BACKOFF_MS;
     if (session->connection.established)
         log_info("the session is silent, though the controller is heard; connecting again");
-    return (plan->root || choose_way(session, error)) && bridge_reconnect(plan, error);
-}
-
-/* Without this knowledge the agent leaves connecting to Open vSwitch. */
-static bool know_connection(struct session *session)
-{
-    struct error error;
-    if (connection_refresh(&session->connection, session->plan->address, session->plan->controller,
-                           OPENFLOW_PORT, &error))
-        return true;
-    if (!session->warned)
-        log_warning("%s", error.text);
-    session->warned = true;
-    return false;
+    return (plan->root || choose_way(session, error)) &&
+           bridge_reconnect(plan, has_not_connected_meanwhile, session, error);
 }
 
 static bool connect_as_root(struct session *session, struct error *error)
