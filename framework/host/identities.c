@@ -34,7 +34,7 @@ static bool is_well_formed(const char *identity)
 
 static void take_away(struct switch_record *record)
 {
-    if (!record || !*record->view.identity)
+    if (!*record->view.identity)
         return;
     tdelete(record->view.identity, &by_identity, compare);
     *record->view.identity = '\0';
@@ -46,19 +46,22 @@ static void give(struct switch_record *record, const char *identity)
     char copy[PP_IDENTITY_SIZE];
 
     snprintf(copy, sizeof copy, "%s", identity);
-    take_away(identities_find(copy));
+    struct switch_record *holder = identities_find(copy);
+    if (holder)
+        take_away(holder);
     take_away(record);
-    memcpy(record->view.identity, copy, sizeof copy);
+    snprintf(record->view.identity, sizeof record->view.identity, "%s", copy);
     pp_allocated(tsearch(record->view.identity, &by_identity, compare));
 }
 
 pp_switch_id identities_introduce(const char *identity)
 {
+    if (!is_well_formed(identity))
+        return 0;
     struct switch_record *record = identities_find(identity);
-
-    if (!record && is_well_formed(identity))
+    if (!record)
         give(record = switches_add(), identity);
-    return record ? record->view.id : 0;
+    return record->view.id;
 }
 
 static void put_in_place(struct switch_record *record, const char *identity)

@@ -15,9 +15,10 @@ enum {
 
 struct field field;
 
-#define FOR_EACH_PORT(site, port)                           \
-    for (unsigned site = 0; (site) < FIELD_SITES; (site)++) \
-        for (unsigned port = 1; (port) <= FIELD_PORTS; (port)++)
+/* It declares `site` and `port`. */
+#define FOR_EACH_PORT()                                 \
+    for (unsigned site = 0; site < FIELD_SITES; site++) \
+        for (unsigned port = 1; port <= FIELD_PORTS; port++)
 
 static struct pp_endpoint end_at(unsigned site, unsigned port)
 {
@@ -76,7 +77,7 @@ static void spread(unsigned from, bool reached[FIELD_SITES])
 {
     reached[from] = true;
     for (unsigned out = 1; out <= FIELD_PORTS; out++)
-        FOR_EACH_PORT (site, port)
+        FOR_EACH_PORT ()
             if (!reached[site] && joined(from, out, site, port))
                 spread(site, reached);
 }
@@ -95,7 +96,7 @@ static void send_advert(const struct pp_sent_packet *packet, unsigned from, unsi
 
     pp_write(frame + IP_SOURCE_AT, FIRST_ADDRESS + from, 4);
     pp_write(frame + ADVERT_PORT_AT, out, 2);
-    FOR_EACH_PORT (site, port) {
+    FOR_EACH_PORT () {
         if (!joined(from, out, site, port) || state_of(site) == PP_SWITCH_LOST)
             continue;
         pp_harness_packet_in(end_at(site, port), frame, packet->length);
@@ -136,7 +137,7 @@ static const char *setting_of(unsigned site, unsigned port, const char *column, 
 
 static bool has_bfd_peer(unsigned from, unsigned out)
 {
-    FOR_EACH_PORT (site, port)
+    FOR_EACH_PORT ()
         if (joined(from, out, site, port) && setting_of(site, port, "bfd", "enable"))
             return !field.blocks_bfd[field.ports[from][out].segment];
     return false;
@@ -185,7 +186,7 @@ static void call_a_neighbour(unsigned from)
     PP_ARRAY(struct way) ways = {0};
 
     for (unsigned out = 1; out <= FIELD_PORTS; out++)
-        FOR_EACH_PORT (site, port)
+        FOR_EACH_PORT ()
             if (state_of(site) != PP_SWITCH_LOST && joined(from, out, site, port))
                 pp_append(ways, (struct way){out, end_at(site, port)});
     if (ways.count) {
@@ -214,7 +215,7 @@ void field_run(uint64_t ms)
 {
     do {
         uint64_t tick_ms = ms < TICK_MS ? ms : TICK_MS;
-        FOR_EACH_PORT (site, port)
+        FOR_EACH_PORT ()
             if (field.ports[site][port].exists && state_of(site) != PP_SWITCH_LOST)
                 report_port(site, port);
         keep_sessions();

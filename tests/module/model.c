@@ -211,9 +211,10 @@ static unsigned free_tcp_port(void)
 
 TEST(whatever_has_happened_every_reachable_switch_is_managed_once_it_stops)
 {
+    const char *chosen = getenv("SEED");
     unsigned reached = 0;
 
-    seed = first_seed = getenv("SEED") ? (unsigned)strtoul(getenv("SEED"), NULL, 10) : 1;
+    seed = first_seed = chosen ? (unsigned)strtoul(chosen, NULL, 10) : 1;
     web_port = free_tcp_port();
     begin("", "");
     field_begin();
