@@ -51,6 +51,7 @@ objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(addsuffix /*.c,$(1))))
 MODULE_FILES := $(MODULES:%=$(BUILD)/lib/periplus/%.so)
 PROGRAMS := $(addprefix $(BUILD)/bin/,periplusd periplusctl periplus-switch periplus-plan periplus-pki)
 LOAD := $(BUILD)/bin/periplus-load
+RELAY := $(BUILD)/bin/periplus-relay
 CORE := $(BUILD)/obj/libcore.a
 HARNESS := $(BUILD)/lib/libperiplus-harness.so.1
 SITE_CONFIG := $(BUILD)/etc/periplus.conf
@@ -60,7 +61,7 @@ SITE_CONFIG := $(BUILD)/etc/periplus.conf
 .SECONDARY:
 
 # Modules that an earlier build left, and this one does not want, go.
-all: $(PROGRAMS) $(LOAD) $(MODULE_FILES) $(HARNESS)
+all: $(PROGRAMS) $(LOAD) $(RELAY) $(MODULE_FILES) $(HARNESS)
 	@rm -f $(filter-out $(MODULE_FILES),$(ALL_MODULES:%=$(BUILD)/lib/periplus/%.so))
 	@mkdir -p $(dir $(SITE_CONFIG))
 	@$(if $(PROFILE),cat $(PROFILE_FILE),scripts/site-config $(MODULES)) >$(SITE_CONFIG)
@@ -102,12 +103,16 @@ $(BUILD)/bin/periplus-plan: $(call objects,tools/periplus-plan framework/harness
 $(LOAD): $(call objects,tools/periplus-load) $(CORE)
 	$(call link,-ljansson -lm -pthread)
 
+$(RELAY): $(call objects,tools/periplus-relay) $(CORE)
+	$(call link,-lm)
+
 $(HARNESS): $(call objects,framework/harness) $(CORE)
 	$(call link,-shared -Xlinker -soname=$(@F) -lconfuse -ljansson -ldl)
 
 $(BUILD)/lib/periplus/%.so: $$(call objects,modules/$$*)
 	$(call link,-shared $(MODULE_LIBS))
 
+$(BUILD)/lib/periplus/link-quality.so: MODULE_LIBS := -lm
 # libmicrohttpd's own libraries do not bear being unloaded.
 $(BUILD)/lib/periplus/web.so: MODULE_LIBS := -lmicrohttpd -ljansson -z nodelete
 $(BUILD)/obj/modules/web/server.o: $(filter-out %.c %.h,$(wildcard modules/web/*))

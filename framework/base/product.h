@@ -2,6 +2,7 @@
 #ifndef BASE_PRODUCT_H
 #define BASE_PRODUCT_H
 
+#define BRIDGE "periplus0"
 #define PERIPLUS_VERSION "0.2.0"
 #define DEFAULT_CONTROL_SOCKET "/run/periplus/control"
 /* Whom the Debian package runs the controller as. */

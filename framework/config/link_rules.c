@@ -5,6 +5,7 @@
 static const struct pp_option link_options[] = {
     {"cost", PP_OPTION_INT, .min = 1, .max = PP_MAX_LINK_COST, .default_int = 1},
     {LINK_CAPACITY, PP_OPTION_INT, .min = 1, .max = INT32_MAX},
+    {PP_LINK_DETECT_MS, PP_OPTION_INT, .min = 3, .max = 180000},
     {PP_LINK_RISK_GROUPS, PP_OPTION_LIST},
     {PP_LINK_TAGS, PP_OPTION_LIST},
     {0},

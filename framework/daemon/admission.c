@@ -61,6 +61,7 @@ static void admit(struct session *session)
     session->stream.limit = session->claim.root ? ROOT_LIMIT : SWITCH_LIMIT;
     gate_leave(&session->stream);
     session->sw = switches_connect(session->claim, session->ports.items, session->ports.count);
+    switches_get(session->sw)->view.round_trip_ms = stream_round_trip_ms(&session->stream);
     *pp_item(by_switch, session->sw) = session;
     pp_allocated(tsearch(&session->claim, &by_dpid, compare_dpids));
     admission_hand_over_flows(session);
@@ -69,7 +70,10 @@ static void admit(struct session *session)
 
 static bool is_dead(const struct session *rival)
 {
-    uint64_t patience = MIN_ANSWER_MS + 3 * rival->round_trip_ms;
+    /* A busy session may never have needed an echo. */
+    uint64_t by_tcp_ms = stream_round_trip_ms(&rival->stream);
+    uint64_t patience =
+        MIN_ANSWER_MS + 3 * (rival->round_trip_ms > by_tcp_ms ? rival->round_trip_ms : by_tcp_ms);
     uint64_t now = monotonic_ms();
     return rival->echo_ms && now - rival->echo_ms >= patience && now - rival->heard_ms >= patience;
 }

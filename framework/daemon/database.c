@@ -3,6 +3,7 @@
 #include "daemon/gate.h"
 #include "host/complaint.h"
 #include "host/loader.h"
+#include "host/patches.h"
 #include "host/settings.h"
 #include "host/switches.h"
 #include "ovsdb/rpc.h"
@@ -146,7 +147,8 @@ static bool on_message(struct database *database, const json_t *message, struct 
         tables = json_object_get(message, "result");
     }
     return !tables || database->monitors_awaited ||
-           settings_observe(database->sw, json_object_get(tables, "Interface"), error);
+           (patches_observe(database->sw, json_object_get(tables, "Port"), error) &&
+            settings_observe(database->sw, json_object_get(tables, "Interface"), error));
 }
 
 static void on_input(struct stream *stream)
@@ -209,10 +211,10 @@ static void monitor(struct database *database)
         monitored_columns = settings_columns();
     database->monitors_awaited++;
     await_answer(database);
-    rpc_put_request(
-        stream_output(&database->stream), "monitor",
-        json_pack("[s, n, {s:{s:O}}]", OVSDB_DATABASE, "Interface", "columns", monitored_columns),
-        MONITOR_ID);
+    rpc_put_request(stream_output(&database->stream), "monitor",
+                    json_pack("[s, n, {s:{s:O}, s:{s:[s]}}]", OVSDB_DATABASE, "Interface",
+                              "columns", monitored_columns, "Port", "columns", "name"),
+                    MONITOR_ID);
 }
 
 /* Ends the connection if not. */

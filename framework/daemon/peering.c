@@ -23,6 +23,7 @@ enum {
     LENGTH_BYTES = 4,
     /* A call that has not got through is made afresh, since TCP would wait ever longer. */
     GREETING_MS = 4000,
+    GREETING_ROUND_TRIPS = 6,
     QUEUE_LIMIT = 4 * PP_MAX_PEER_MESSAGE,
 };
 static const double TICK_S = 0.5;
@@ -197,7 +198,10 @@ static void listen_at_root(void)
 
 static void look_after(struct peering *peering)
 {
-    uint64_t patience_ms = peering->greeted ? loader_config()->session_timeout_ms : GREETING_MS;
+    uint64_t patience_ms =
+        peering->greeted
+            ? loader_config()->session_timeout_ms
+            : GREETING_MS + GREETING_ROUND_TRIPS * (uint64_t)stream_round_trip_ms(&peering->stream);
 
     if (monotonic_ms() - peering->heard_ms >= patience_ms)
         on_failure(&peering->stream, "it is silent");

@@ -111,6 +111,7 @@ static void check_admitted(struct session *session, uint64_t timeout_ms)
 {
     uint64_t idle_ms = monotonic_ms() - session->heard_ms;
 
+    switches_get(session->sw)->view.round_trip_ms = stream_round_trip_ms(&session->stream);
     installer_audit(session);
     if (idle_ms >= IDLE_MS)
         session_probe(session);

@@ -5,6 +5,8 @@
 #include <periplus/memory.h>
 
 #include <errno.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -66,6 +68,14 @@ void stream_open(struct stream *stream, int fd, const struct stream_owner *owner
     stream->reader.data = stream->writer.data = stream;
     ev_io_start(EV_DEFAULT, &stream->reader);
     LIST_INSERT_HEAD(&all, stream, peers);
+}
+
+uint32_t stream_round_trip_ms(const struct stream *stream)
+{
+    struct tcp_info info = {0};
+
+    getsockopt(stream->reader.fd, IPPROTO_TCP, TCP_INFO, &info, &(socklen_t){sizeof info});
+    return info.tcpi_rtt / 1000;
 }
 
 bool stream_is_ready(const struct stream *stream)

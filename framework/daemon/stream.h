@@ -45,6 +45,9 @@ void stream_abort(struct stream *stream);
 /* Writes, and releases closed streams. False if there was nothing to do. */
 bool streams_flush(void);
 void streams_close_all(void);
+/* As TCP has found it; 0 until it has been measured. */
+uint32_t stream_round_trip_ms(const struct stream *stream);
+
 bool streams_are_open(void);
 
 #endif

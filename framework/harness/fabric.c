@@ -1,6 +1,7 @@
 /* Switches that exist only in memory. */
 #include "harness/world.h"
 
+#include "base/product.h"
 #include "host/events.h"
 #include "host/flows.h"
 #include "host/host.h"
@@ -137,6 +138,12 @@ size_t pp_harness_bundles(pp_switch_id sw)
     return pp_item(fakes, sw)->bundles;
 }
 
+void pp_harness_set_round_trip(pp_switch_id sw, uint32_t ms)
+{
+    if (switches_get(sw))
+        switches_get(sw)->view.round_trip_ms = ms;
+}
+
 void pp_harness_stall(pp_switch_id sw, bool stalled)
 {
     struct fake_switch *fake = pp_item(fakes, sw);
@@ -184,7 +191,7 @@ pp_switch_id pp_harness_connect(const char *address, bool root, uint16_t session
     pp_switch_id sw = switches_connect(claim, ports.items, ports.count);
     free(ports.items);
     hand_over_flows(sw);
-    tables_report(sw);
+    tables_add_row(sw, BRIDGE);
     fabric_settle();
     return sw;
 }

@@ -1,6 +1,7 @@
 /* The switches' Interface tables. */
 #include "harness/world.h"
 
+#include "host/patches.h"
 #include "host/platform.h"
 #include "host/settings.h"
 #include "host/switches.h"
@@ -39,18 +40,26 @@ static json_t *as_row(const char *interface, json_t *columns)
     return row;
 }
 
+/* Each interface is a port too, and its name is the UUID of both. Consumes the updates. */
+static void report(pp_switch_id sw, json_t *updates)
+{
+    struct error error;
+
+    if (switches_connected(sw) &&
+        !(patches_observe(sw, updates, &error) && settings_observe(sw, updates, &error)))
+        log_error("%s", error.text);
+    json_decref(updates);
+}
+
 void tables_report(pp_switch_id sw)
 {
     json_t *updates = json_object();
-    struct error error;
     const char *interface;
     json_t *columns;
     json_object_foreach (table_of(sw), interface, columns)
         json_object_set_new(updates, interface,
                             json_pack("{s:o}", "new", as_row(interface, columns)));
-    if (switches_connected(sw) && !settings_observe(sw, updates, &error))
-        log_error("%s", error.text);
-    json_decref(updates);
+    report(sw, updates);
 }
 
 void tables_add_row(pp_switch_id sw, const char *interface)
@@ -61,13 +70,8 @@ void tables_add_row(pp_switch_id sw, const char *interface)
 
 void tables_remove_row(pp_switch_id sw, const char *interface)
 {
-    json_t *update = json_pack("{s:{}}", interface);
-    struct error error;
-
     json_object_del(table_of(sw), interface);
-    if (switches_connected(sw) && !settings_observe(sw, update, &error))
-        log_error("%s", error.text);
-    json_decref(update);
+    report(sw, json_pack("{s:{}}", interface));
 }
 
 static void store(pp_switch_id sw, struct pp_setting setting)
@@ -92,7 +96,7 @@ void platform_settings_changed(pp_switch_id sw)
 }
 
 /* It reads the two forms that datum_mutate_key() writes. */
-static void apply(pp_switch_id sw, json_t *operation)
+static void mutate_interface(pp_switch_id sw, json_t *operation)
 {
     const char *interface = json_string_value(
         json_array_get(json_array_get(json_object_get(operation, "where"), 0), 2));
@@ -106,6 +110,29 @@ static void apply(pp_switch_id sw, json_t *operation)
                       json_string_value(pair ? json_array_get(pair, 0) : datum_set_at(argument, 0)),
                       json_string_value(json_array_get(pair, 1))});
     }
+}
+
+static void insert_interface(pp_switch_id sw, const json_t *row)
+{
+    const json_t *tag = json_array_get(datum_map_pairs(json_object_get(row, "external_ids")), 0);
+
+    store(sw, (struct pp_setting){json_string_value(json_object_get(row, "name")), "external_ids",
+                                  json_string_value(json_array_get(tag, 0)),
+                                  json_string_value(json_array_get(tag, 1))});
+}
+
+static void apply(pp_switch_id sw, json_t *operation)
+{
+    const char *table = json_string_value(json_object_get(operation, "table"));
+    const json_t *row = json_object_get(operation, "row");
+    const json_t *mutation = json_array_get(json_object_get(operation, "mutations"), 0);
+
+    if (!strcmp(table, "Interface") && row)
+        insert_interface(sw, row);
+    else if (!strcmp(table, "Interface"))
+        mutate_interface(sw, operation);
+    else if (mutation && !strcmp(json_string_value(json_array_get(mutation, 1)), "delete"))
+        tables_remove_row(sw, json_string_value(json_array_get(json_array_get(mutation, 2), 1)));
 }
 
 bool tables_apply_changes(void)

@@ -7,10 +7,12 @@
 #include "host/events.h"
 #include "host/flows.h"
 #include "host/identities.h"
+#include "host/journal.h"
 #include "host/link_figures.h"
 #include "host/links.h"
 #include "host/loader.h"
 #include "host/neighbours.h"
+#include "host/patches.h"
 #include "host/peers.h"
 #include "host/platform.h"
 #include "host/running.h"
@@ -225,6 +227,16 @@ static struct pp_module *enter(ANY_MODULE, struct pp_module *callee)
     return running_enter(callee);
 }
 
+static int64_t link_option_int(ANY_MODULE, pp_link_id link, const char *key)
+{
+    return links_option(link, key);
+}
+
+static void add_to_journal(ANY_MODULE, const struct pp_journal_entry *entry)
+{
+    journal_add(entry);
+}
+
 const struct pp_host host_functions = {
     .size = sizeof host_functions,
     .log = module_log,
@@ -297,4 +309,8 @@ const struct pp_host host_functions = {
     .reply_send = reply_send,
     .flows_isolate = flows_isolate,
     .enter = enter,
+    .link_cost = links_suggest_cost,
+    .link_option_int = link_option_int,
+    .patches_declare = patches_declare,
+    .journal_add = add_to_journal,
 };

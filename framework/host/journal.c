@@ -48,16 +48,38 @@ static void describe_link(json_t *entry, const struct link_record *record)
     json_decref(b);
 }
 
+/* The journal keeps it. */
+static json_t *new_entry(const char *event)
+{
+    struct timespec now;
+
+    clock_gettime(CLOCK_REALTIME, &now);
+    json_decref(entries[++last % KEPT]);
+    return entries[last % KEPT] = json_pack("{s:I, s:f, s:o}", "number", last, "time",
+                                            (double)now.tv_sec + (double)now.tv_nsec / 1e9, "event",
+                                            json_safe_text(event));
+}
+
+void journal_add(const struct pp_journal_entry *given)
+{
+    json_t *behind = json_array();
+
+    for (size_t i = 0; i < given->behind_count; i++)
+        if (switches_get(given->behind[i]))
+            json_array_append_new(
+                behind, json_string(pp_switch_title(&switches_get(given->behind[i])->view)));
+    json_object_update_new(new_entry(given->event ? given->event : "note"),
+                           json_pack("{s:o*, s:o*, s:o}", "subject", json_safe_text(given->subject),
+                                     "why", json_safe_text(given->why), "behind", behind));
+}
+
 void journal_note(const struct pp_event *event)
 {
     const struct switch_record *sw = switches_get(event->sw);
-    struct timespec now;
+
     if (!is_for_operators(event->topic))
         return;
-    clock_gettime(CLOCK_REALTIME, &now);
-    json_t *entry =
-        json_pack("{s:I, s:f, s:s}", "number", ++last, "time",
-                  (double)now.tv_sec + (double)now.tv_nsec / 1e9, "event", event->topic);
+    json_t *entry = new_entry(event->topic);
     if (sw)
         json_object_update_new(entry, json_pack("{s:s, s:s}", "subject", pp_switch_title(&sw->view),
                                                 "address", pp_dotted(sw->view.address)));
@@ -66,8 +88,6 @@ void journal_note(const struct pp_event *event)
                                                 "address", pp_dotted(event->address)));
     if (links_get(event->link))
         describe_link(entry, links_get(event->link));
-    json_decref(entries[last % KEPT]);
-    entries[last % KEPT] = entry;
 }
 
 void journal_clear(void)

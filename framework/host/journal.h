@@ -2,12 +2,13 @@
 #ifndef HOST_JOURNAL_H
 #define HOST_JOURNAL_H
 
-#include <periplus/events.h>
+#include <periplus/host.h>
 
 #include <jansson.h>
 
 /* As it is published, so that the entry tells how things stood then. */
 void journal_note(const struct pp_event *event);
+void journal_add(const struct pp_journal_entry *given);
 void journal_clear(void);
 
 /* Entries count from 1. This is the latest's number, or 0. */

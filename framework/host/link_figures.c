@@ -1,8 +1,11 @@
 #include "host/link_figures.h"
 
 #include "host/events.h"
+#include "host/host.h"
 #include "host/loader.h"
 #include "host/switches.h"
+
+#include <periplus/detector.h>
 
 enum {
     ALL_LOST_PPM = 1000000
@@ -26,16 +29,28 @@ static struct options options_for(const link_rules *rules, const struct link_rec
     return link_rules_find(rules, ends, key);
 }
 
+/* 0 if no section gives it. */
 static int64_t configured(const struct link_record *record, const char *key)
 {
-    return options_int(options_for(&loader_config()->links, record, key), key);
+    struct options options = options_for(&loader_config()->links, record, key);
+
+    return options_entry(options, key, 0) ? options_int(options, key) : 0;
+}
+
+int64_t links_option(pp_link_id link, const char *key)
+{
+    bool is_number =
+        !strcmp(key, "cost") || !strcmp(key, LINK_CAPACITY) || !strcmp(key, PP_LINK_DETECT_MS);
+
+    return links_get(link) && is_number ? configured(links_get(link), key) : 0;
 }
 
 void links_work_out_figures(struct link_record *record)
 {
     uint64_t capacity_bps = (uint64_t)configured(record, LINK_CAPACITY) * 1000;
+    uint32_t cost = (uint32_t)configured(record, "cost");
 
-    record->view.cost = (uint32_t)configured(record, "cost");
+    record->view.cost = cost ? cost : record->suggested_cost ? record->suggested_cost : 1;
     record->view.quality = record->measured;
     if (capacity_bps)
         record->view.quality.capacity_bps = capacity_bps;
@@ -64,9 +79,33 @@ void links_measure(struct pp_module *self, pp_link_id link, struct pp_quality qu
         publish(.topic = PP_EVENT_LINK_MEASURED, .link = link);
 }
 
+void links_suggest_cost(struct pp_module *self, pp_link_id link, uint32_t cost)
+{
+    struct link_record *record = links_get(link);
+
+    if (!record)
+        return;
+    uint32_t before = record->view.cost;
+    record->suggested_cost = cost < PP_MAX_LINK_COST ? cost : PP_MAX_LINK_COST;
+    record->costed_by = self;
+    links_work_out_figures(record);
+    if (record->view.cost != before)
+        publish(.topic = PP_EVENT_LINK_CHANGED, .link = link);
+}
+
+uint32_t links_detection_ms(const struct link_record *record)
+{
+    struct pp_module asker = {sizeof asker, &host_functions};
+    uint32_t at_a = pp_detection_ms(&asker, &record->neighbours[0]);
+    uint32_t at_b = pp_detection_ms(&asker, &record->neighbours[1]);
+
+    return at_a > at_b ? at_a : at_b;
+}
+
 void links_reconfigure(const link_rules *old)
 {
-    static const char *const keys[] = {"cost", LINK_CAPACITY, PP_LINK_RISK_GROUPS, PP_LINK_TAGS};
+    static const char *const keys[] = {"cost", LINK_CAPACITY, PP_LINK_DETECT_MS,
+                                       PP_LINK_RISK_GROUPS, PP_LINK_TAGS};
     struct link_record *record;
 
     for (size_t i = 0; (record = links_at(0, i)); i++) {

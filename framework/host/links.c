@@ -318,6 +318,8 @@ void links_release(struct pp_module *self)
         notes_release(&links_get(existing.items[i])->facts, self);
         if (links_get(existing.items[i])->measured_by == self)
             links_measure(NULL, existing.items[i], (struct pp_quality){0});
+        if (links_get(existing.items[i])->costed_by == self)
+            links_suggest_cost(NULL, existing.items[i], 0);
     }
 }
 

@@ -21,6 +21,8 @@ struct link_record {
     char port_names[2][PP_PORT_NAME_SIZE]; /* kept for when a port has gone */
     struct pp_quality measured;
     struct pp_module *measured_by;
+    uint32_t suggested_cost; /* 0 if there is none */
+    struct pp_module *costed_by;
     note_list faults, holds, shares, facts;
 };
 

@@ -1,7 +1,7 @@
 #include "host/reports.h"
 
 #include "host/flows.h"
-#include "host/links.h"
+#include "host/link_figures.h"
 #include "host/loader.h"
 #include "host/neighbours.h"
 #include "host/switches.h"
@@ -114,12 +114,15 @@ static void add_quality(json_t *row, struct pp_quality quality)
 static json_t *describe_link(const struct link_record *record)
 {
     const struct pp_link *link = &record->view;
+    uint32_t detect_ms = links_detection_ms(record);
     json_t *row = json_pack("{s:o, s:o, s:s, s:i, s:b, s:s*, s:s*}", "a", describe_end(link->a),
                             "b", describe_end(link->b), "state", link->up ? "up" : "down", "cost",
                             link->cost, "shared", link->shared, "why", links_why_down(record),
                             "held", links_why_held(record));
 
     add_quality(row, link->quality);
+    if (detect_ms)
+        json_object_set_new(row, "detect_ms", json_integer(detect_ms));
     return with_facts(row, &record->facts);
 }
 

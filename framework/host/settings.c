@@ -2,6 +2,7 @@
 
 #include "host/events.h"
 #include "host/loader.h"
+#include "host/patches.h"
 #include "host/platform.h"
 #include "host/switches.h"
 #include "ovsdb/rpc.h"
@@ -93,6 +94,7 @@ const char *settings_get(pp_switch_id sw, const char *interface, const char *col
 void settings_release(struct pp_module *self)
 {
     notes_release(&watched, self);
+    patches_release(self);
     for (size_t i = 0; i < databases.count; i++)
         json_object_del(databases.items[i].declared, module_of(self)->name);
 }
@@ -104,6 +106,7 @@ void settings_clear(void)
         json_decref(databases.items[i].declared);
     }
     databases.count = observed.count = 0;
+    patches_clear();
 }
 
 json_t *settings_columns(void)
@@ -154,6 +157,7 @@ void settings_disconnect(pp_switch_id sw)
     struct database *database = pp_item(databases, sw);
     json_decref(database->rows);
     database->rows = NULL;
+    patches_disconnect(sw);
 }
 
 /* Sets what one module wants of a row, and notes the tags of those keys in `wanted`. */
@@ -233,6 +237,9 @@ json_t *settings_take_change(pp_switch_id sw)
                                       "where", datum_where_name(name), "mutations", mutations));
         json_decref(mutations);
     }
+    /* Apart from settings, which a port that the switch refuses must not hold back. */
+    if (!json_array_size(operations))
+        patches_add_operations(sw, database->rows, database->sweep, operations);
     if (json_array_size(operations))
         return operations;
     json_decref(operations);

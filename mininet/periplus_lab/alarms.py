@@ -9,7 +9,9 @@ VETO_TABLE = 44
 
 
 def bfd_flaps(site: Site) -> int:
-    status = site.run("ovs-vsctl", "--columns=bfd_status", "list", "Interface")
+    """Of its links' own sessions, not those that bfd runs beside them to tune them."""
+    links = [name for name in site.intfNames() if name != BRIDGE]
+    status = site.run("ovs-vsctl", "--columns=bfd_status", "list", "Interface", *links)
     return sum(map(int, re.findall(r'flap_count="(\d+)"', status)))
 
 

@@ -1,8 +1,10 @@
 """From the command line to a benchmark."""
 import argparse
+import time
 from typing import Any
 
-from . import LabError, alarms, cache, chaos, domains, failover, flood, recovery, weight
+from . import (LabError, alarms, cache, chaos, domains, failover, flood, recovery, steadiness,
+               weight)
 from .network import Lab
 from .site import Site
 
@@ -23,6 +25,13 @@ def run(lab: Lab, arguments: argparse.Namespace) -> dict[str, Any]:
     if arguments.weigh:
         return weight.measure(lab, arguments.timeout)
     joins = list(lab.boot(arguments.timeout))
+    time.sleep(max(0, lab.links_up_at + arguments.settle - time.time()))
+    if arguments.watch:
+        return steadiness.watch(lab, arguments.watch)
+    if arguments.worsen:
+        assert far
+        title, _, conditions = arguments.worsen.rpartition(":")
+        return steadiness.worsen(lab, victims_of(lab, [title])[0], conditions, far)
     if arguments.chaos:
         return chaos.Chaos(lab, arguments.seed).run(arguments.chaos)
     if arguments.rest:

@@ -7,6 +7,7 @@ from typing import Any
 from mininet.link import Intf, Link
 
 from .namespace import Namespace, finish
+from .relay import Relay, check_conditions
 from .site import Site
 
 NFT_START_S = 0.03
@@ -33,8 +34,11 @@ class Cable(Link):
     # Linux reports a change of carrier up to a second late if both ends have the same index.
     indexes = itertools.count(100)
 
-    def __init__(self, site1: Site, site2: Site, duct: Duct, **params: Any) -> None:
+    def __init__(self, site1: Site, site2: Site, duct: Duct, seed: int, **params: Any) -> None:
         self.duct = duct
+        self.seed = seed
+        self.relay: Relay | None = None
+        self.conditions = "cable"
         super().__init__(site1, site2, **params)
 
     def makeIntfPair(self, name1: str, name2: str, mac1: str, mac2: str, site1: Site, site2: Site,
@@ -58,6 +62,17 @@ class Cable(Link):
 
     def joins(self, *sites: Site) -> bool:
         return set(sites) <= self.sites
+
+    def set_conditions(self, conditions: str) -> None:
+        """The splice gives way to a relay when the link first needs one."""
+        check_conditions(conditions)
+        if not self.relay and conditions not in ("", "cable"):
+            self.relay = Relay(self.duct, [end.name for end in self.ends], self.seed)
+            self.relay.set_conditions("cable")
+            self.duct.batch("tc", [f"qdisc delete dev {end.name} ingress" for end in self.ends])
+        if self.relay:
+            self.relay.set_conditions(conditions)
+        self.conditions = conditions or "cable"
 
     def set_carrier(self, up: bool) -> None:
         self.duct.set_carrier([self], up)

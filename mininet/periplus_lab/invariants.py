@@ -60,7 +60,7 @@ def wrong_table(owner: Site, site: Site) -> Iterator[str]:
 
 def parted_roots(lab: Lab, working: list[Cable]) -> Iterator[str]:
     for a, b in itertools.combinations(lab.controllers, 2):
-        if b in connected([a], working) and not a.reaches(b, 1):
+        if b in connected([a], working) and not a.reaches(b, max(1, lab.ping_patience_s)):
             yield f"{a.name} cannot ping {b.name}"
 
 
@@ -72,6 +72,6 @@ def breaches(lab: Lab, working: list[Cable]) -> Iterator[str]:
     yield from parted_roots(lab, working)
     for site in sites:
         owner = lab.owner_of(site)
-        if not owner.reaches(site):
+        if not owner.reaches(site, lab.ping_patience_s):
             yield f"{site.name} does not answer a ping"
         yield from wrong_table(owner, site)

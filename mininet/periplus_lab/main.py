@@ -2,6 +2,7 @@
 import argparse
 import json
 import os
+import random
 import signal
 import subprocess
 import sys
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
 INTERRUPTED = 130
 BFD_START_S = 10
+PROFILES = ("cable", "wifi", "leo", "geo")
 
 
 def add_benchmark_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,10 +38,15 @@ def add_benchmark_arguments(parser: argparse.ArgumentParser) -> None:
                        help="first fill the flow cache of the stream's far end with so many flows")
     group.add_argument("--trace", action="store_true",
                        help="give each run's arrivals, for every 10 ms")
-    group.add_argument("--rival", choices=("frr", "rstp"),
+    group.add_argument("--rival", choices=("frr", "frr-default", "babel", "rstp"),
                        help="time the boot, or failover, of this in place of Periplus")
     group.add_argument("--seed", metavar="N", type=int, default=1,
-                       help="what decides the steps of --chaos (default: 1)")
+                       help="what decides the steps of --chaos, and links' losses and stalls "
+                       "(default: 1)")
+    group.add_argument("--settle", metavar="S", type=float, default=0,
+                       help="begin this long after the links came up")
+    group.add_argument("--random-links", action="store_true",
+                       help="give each link a profile that the seed decides")
     group.add_argument("--join", metavar="sN", help="the switch that joins during --flood")
     others = group.add_mutually_exclusive_group()
     others.add_argument("--heal", action="store_true",
@@ -48,6 +55,11 @@ def add_benchmark_arguments(parser: argparse.ArgumentParser) -> None:
                         help="kill the controller, or its Open vSwitch too, and time the recovery")
     others.add_argument("--idle", metavar="S", type=float, default=0,
                         help="count the detectors' alarms for this long")
+    others.add_argument("--watch", metavar="S", type=float, default=0,
+                        help="count false failures, lost sessions, changes of path and the bytes "
+                        "on each link for this long")
+    others.add_argument("--worsen", metavar="sA-sB:CONDITIONS",
+                        help="with --stream, time how paths leave that link, and come back")
     others.add_argument("--flood", metavar="sA-sB",
                         help="time a join while forged SYNs pour from sA's end of a link")
     others.add_argument("--weigh", action="store_true",
@@ -74,6 +86,9 @@ def parse_arguments() -> argparse.Namespace:
                         "repeat it for several controllers")
     parser.add_argument("-c", "--config", metavar="PATH", type=Path,
                         help="the controller's configuration")
+    parser.add_argument("--link", metavar="[sA-sB:]CONDITIONS", action="append", default=[],
+                        help="give every link, or one, a profile (wifi, leo, geo) or figures such "
+                        "as delay=40ms,jitter=5ms,loss=2%%,rate=10mbit; it may be repeated")
     parser.add_argument("--tls", action="store_true", help="make an authority, and require TLS")
     parser.add_argument("--no-agent", action="store_true", help="run nothing on the switches")
     parser.add_argument("--datapath", choices=("kernel", "userspace"))
@@ -86,7 +101,7 @@ def parse_arguments() -> argparse.Namespace:
     arguments = parser.parse_args()
     arguments.other_benchmark = any(
         vars(arguments)[name] for name in ("heal", "restart", "idle", "flood", "weigh", "rest",
-                                           "survey", "takeover", "chaos"))
+                                           "survey", "takeover", "chaos", "watch", "worsen"))
     check_arguments(parser, arguments)
     return arguments
 
@@ -108,14 +123,18 @@ def check_arguments(parser: argparse.ArgumentParser, arguments: argparse.Namespa
     if len(arguments.root) > 1 and any(
             (arguments.stream, arguments.flood, arguments.restart, arguments.weigh)):
         parser.error("--stream, --flood, --restart and --weigh are for one controller")
-    if arguments.rival and (arguments.other_benchmark or arguments.static or arguments.freeze
-                            or arguments.tls or len(arguments.root) > 1
-                            or not (arguments.json or arguments.fail)):
-        parser.error("--rival goes with --json, or with --fail and --stream, and little else")
+    comparable = arguments.watch or arguments.worsen or (
+        timing_failover and (arguments.json or arguments.fail))
+    if arguments.rival and (not comparable or arguments.static or arguments.freeze
+                            or arguments.tls or len(arguments.root) > 1):
+        parser.error("--rival goes with --json, --fail, --watch or --worsen, and little else")
+    if arguments.worsen and not arguments.stream:
+        parser.error("--worsen needs --stream")
     if arguments.heal and not arguments.fail:
         parser.error("--heal needs --fail")
     if min(arguments.runs, arguments.rate, arguments.seconds) <= 0 or min(
-            arguments.freeze, arguments.idle, arguments.chaos, arguments.cached_flows) < 0:
+            arguments.freeze, arguments.idle, arguments.chaos, arguments.cached_flows,
+            arguments.settle, arguments.watch) < 0:
         parser.error("counts, rates and times must be positive")
 
 
@@ -160,6 +179,10 @@ def report_benchmark(lab: "Lab", arguments: argparse.Namespace) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     network = topology.load(arguments.network, arguments.root)
+    if arguments.random_links:
+        network.conditions = random.Random(arguments.seed).choices(PROFILES, k=len(network.links))
+    for wish in arguments.link:
+        network.set_conditions(wish)
     if os.geteuid():
         raise LabError("network namespaces need root; run this with sudo")
     programs.check_tools()
@@ -169,7 +192,7 @@ def run(arguments: argparse.Namespace) -> None:
     from .prompt import HINT, Prompt
     from .rivals import RIVALS
     settings = Settings(arguments.config or programs.default_config(), not arguments.no_agent,
-                        arguments.datapath, arguments.tls)
+                        arguments.datapath, arguments.tls, arguments.seed)
     print(f"Starting {len(network.labels)} switches...", file=sys.stderr, flush=True)
     with RIVALS.get(arguments.rival, Lab)(network, settings) as lab:
         if arguments.chaos:

@@ -31,6 +31,7 @@ class Settings:
     agent: bool = True
     datapath: str | None = None
     tls: bool = False
+    seed: int = 1  # of the links' losses and stalls
 
 
 @dataclass
@@ -66,6 +67,9 @@ class Lab:
         for site in self.sites.values():
             site.stop_processes()
             site.terminate()
+        for cable in self.cables:
+            if cable.relay:
+                cable.relay.stop()
         self.duct.terminate()
         shutil.rmtree(self.directory)
         signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
@@ -103,8 +107,12 @@ class Lab:
         for number in sorted(self.topology.labels):
             self.sites[number] = self.net.addHost(f"s{number}", number=number,
                                                   home=self.directory / f"s{number}")
-        for a, b in self.topology.links:
-            self.cables.append(self.net.addLink(self.sites[a], self.sites[b], duct=self.duct))
+        for (a, b), conditions in zip(self.topology.links, self.topology.conditions):
+            self.cables.append(self.net.addLink(
+                self.sites[a], self.sites[b], duct=self.duct,
+                seed=self.settings.seed * 1000 + len(self.cables)))
+            if conditions:
+                self.cables[-1].set_conditions(conditions)
 
     def start_switches(self) -> None:
         for site in self.sites.values():
@@ -176,12 +184,27 @@ class Lab:
         return owner
 
     def reaches(self, site: Site) -> bool:
-        return self.owner_of(site).reaches(site)
+        return self.owner_of(site).reaches(site, self.ping_patience_s)
+
+    @property
+    def has_real_links(self) -> bool:
+        return any(cable.relay for cable in self.cables)
+
+    @property
+    def ping_patience_s(self) -> float:
+        return 10 if self.has_real_links else 0.1
 
     def path(self, site: Site, direction: str) -> list[str]:
         """The addresses on the way between the root and the site."""
         hops = self.ask("route", site.address)[direction]["path"]
         return [hops[0]["from"], *(hop["to"] for hop in hops)]
+
+    def count_failures(self) -> int:
+        """Times that a link has been called down, as restoration has counted them."""
+        if "restoration" not in self.modules:
+            raise LabError("counting failures needs module restoration in the configuration")
+        return sum(row["value"] for row in self.ask("counters")
+                   if row["module"] == "restoration" and row["counter"] in ("failures", "flaps"))
 
     def check_running(self) -> None:
         for site in self.sites.values():
@@ -234,11 +257,15 @@ class Lab:
 
     def await_bfd(self, timeout_s: float = PATIENCE_S) -> None:
         """For up to a second after a session is up, one end may still send at its slow rate."""
+        def is_fast(session: str) -> bool:
+            own, remote = re.findall(r"Minimum TX Interval: (\d+)ms", session)
+            return "Forwarding: true" in session and own == remote and (
+                own != "1000" or self.modules["bfd"]["interval-ms"] == 1000)
+
         def is_up(site: Site) -> bool:
-            shown = site.run("ovs-appctl", "bfd/show")
-            signs = ("Forwarding: true",
-                     f"Remote Minimum TX Interval: {self.modules['bfd']['interval-ms']}ms")
-            return all(shown.count(sign) == len(self.cables_at(site)) for sign in signs)
+            sessions = re.findall(r"^---- s\d+-eth\d+ ----$(.*?)(?=^----|\Z)",
+                                  site.run("ovs-appctl", "bfd/show"), re.M | re.S)
+            return sum(map(is_fast, sessions)) == len(self.cables_at(site))
         if "bfd" in self.modules:
             self.wait_until(lambda: all(map(is_up, self.sites.values())), "BFD on every link",
                             timeout_s)

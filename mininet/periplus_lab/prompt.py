@@ -1,4 +1,6 @@
 """Mininet's prompt, with Periplus's commands."""
+import itertools
+import re
 import shlex
 import subprocess
 
@@ -15,6 +17,7 @@ HINT = """\
   fail sA [sB]                                silence a switch or a link; carrier stays up
   cut sA [sB]                                 pull a switch's cables, or one link's
   repair sA [sB]                              undo either
+  shape sA sB wifi | leo | geo | loss=10%     make a link a radio or a satellite; cable undoes it
   kill sN, start sN                           the controller at that root
   help, exit"""
 
@@ -81,6 +84,16 @@ class Prompt(CLI):
         for cable in self.named_cables(line):
             cable.set_carrier(True)
 
+    def do_shape(self, line: str) -> None:
+        """shape [sA [sB]] [CONDITIONS]: gives links a profile (cable, wifi, leo or geo), or figures
+        such as delay=40ms jitter=5ms loss=2% rate=10mbit. With no conditions, it shows them."""
+        words = line.split()
+        names = list(itertools.takewhile(lambda word: re.fullmatch(r"s\d+", word), words))
+        for cable in self.named_cables(" ".join(names)) if names else self.lab.cables:
+            if words[len(names):]:
+                cable.set_conditions(" ".join(words[len(names):]))
+            print(cable.title, cable.conditions, flush=True)
+
     def do_periplusctl(self, line: str) -> None:
         """periplusctl COMMAND: asks the controller. A switch's name stands for its address.
         With several roots, `periplusctl sN COMMAND` asks the one at sN."""
@@ -104,5 +117,5 @@ class Prompt(CLI):
     def do_pingall(self, line: str) -> None:
         """pingall: pings every switch from its controller's host."""
         for site in self.lab.sites.values():
-            answers = self.lab.owner_of(site).reaches(site, 1)
+            answers = self.lab.owner_of(site).reaches(site, 3 if self.lab.has_real_links else 1)
             print(site.name, "answers" if answers else "is silent", flush=True)

@@ -13,8 +13,10 @@ from .site import BRIDGE, CONTROLLER, SWITCH_NICENESS, Site, wait_until
 
 POLL_S = 0.005
 FRR_PROGRAMS = Path("/usr/lib/frr")
+BABEL_INTERFACES = "default link-quality true enable-timestamps true max-rtt-penalty 96"
+FRR_LOGGING = "log stdout debugging\ndebug bfd peer\n"
 # The shortest timers that FRR allows, and BFD as Periplus has it.
-FRR_BFD = "bfd\n profile fast\n  receive-interval 10\n  transmit-interval 10\n"
+FRR_BFD = FRR_LOGGING + "bfd\n profile fast\n  receive-interval 10\n  transmit-interval 10\n"
 FRR_INTERFACE = """interface {name}
  ip ospf network point-to-point
  ip ospf dead-interval minimal hello-multiplier 10
@@ -71,13 +73,14 @@ class Rival(Lab):
         return [stop.address for stop in stops]
 
 
-class Frr(Rival):
-    """An OSPF underlay in the kernel. A switch counts once it and the root have routes to each
+class Routed(Rival):
+    """A routing protocol in the kernel. A switch counts once it and the root have routes to each
     other, so the time leaves out its OpenFlow session."""
 
+    def start_router(self, site: Site) -> None:
+        raise NotImplementedError
+
     def build(self) -> None:
-        if not (FRR_PROGRAMS / "ospfd").exists():
-            raise LabError("FRR is not installed; run scripts/install-packages bench")
         self.wire()
         self.directory.chmod(0o711)
         self.has_kernel_datapath = True
@@ -87,18 +90,59 @@ class Frr(Rival):
                 address = f"10.78.{number // 128}.{number % 128 * 2 + side}/31"
                 end.node.run("ip", "address", "add", address, "dev", end.name)
         for site in self.sites.values():
+            site.run("ip", "address", "add", f"{site.address}/32", "dev", "lo")
+            site.run("ip", "link", "set", "lo", "up")
+            site.run("sysctl", "-qw", "net.ipv4.ip_forward=1", "net.ipv4.conf.all.rp_filter=0")
             self.start_router(site)
+
+    @staticmethod
+    def routes(site: Site) -> dict[str, str]:
+        """The interface for each destination that can be reached."""
+        return {as_address(row[1]): row[0] for row in kernel_table(site, "route")
+                if row[0] not in ("*", "lo")}
+
+    def ready_addresses(self) -> set[str]:
+        known = self.routes(self.root)
+        return {site.address for site in self.sites.values()
+                if site.address in known and self.root.address in self.routes(site)}
+
+    def next_hop(self, site: Site, towards: Site) -> Site:
+        """With no route, a packet gets no further."""
+        interface = self.routes(site).get(towards.address)
+        return self.beyond(site, interface) if interface else site
+
+
+class Babel(Routed):
+    """babeld, told to weigh both loss and round trips, with its own default figures."""
+
+    def start_router(self, site: Site) -> None:
+        if not shutil.which("babeld"):
+            raise LabError("babeld is not installed; run scripts/install-packages bench")
+        site.spawn("babeld", [
+            "babeld", "-c", "/dev/null", "-I", f"{site.home}/babeld.pid", "-S",
+            f"{site.home}/babeld.state", "-C", BABEL_INTERFACES, *site.intfNames()])
+
+    def count_failures(self) -> int:
+        """It reports none: a link only gets dearer."""
+        return 0
+
+
+class Frr(Routed):
+    """OSPF with BFD, at the shortest timers."""
+    bfd = FRR_BFD
+
+    def build(self) -> None:
+        if not (FRR_PROGRAMS / "ospfd").exists():
+            raise LabError("FRR is not installed; run scripts/install-packages bench")
+        super().build()
         for site in self.sites.values():
             wait_until(lambda: site.address in self.show(site, "ip ospf interface lo"),
                        f"FRR on {site.name}")
 
     def start_router(self, site: Site) -> None:
-        site.run("ip", "address", "add", f"{site.address}/32", "dev", "lo")
-        site.run("ip", "link", "set", "lo", "up")
-        site.run("sysctl", "-qw", "net.ipv4.ip_forward=1", "net.ipv4.conf.all.rp_filter=0")
         shutil.chown(site.home, "frr")
         interfaces = "".join(FRR_INTERFACE.format(name=name) for name in site.intfNames())
-        configs = {"zebra": "", "bfdd": FRR_BFD,
+        configs = {"zebra": "", "bfdd": self.bfd,
                    "ospfd": interfaces + FRR_ROUTER.format(address=site.address)}
         for name, config in configs.items():
             (site.home / f"{name}.conf").write_text(config)
@@ -113,17 +157,10 @@ class Frr(Rival):
     def show(site: Site, what: str) -> str:
         return site.run("vtysh", f"--vty_socket={site.home}", "-c", f"show {what}")
 
-    @staticmethod
-    def routes(site: Site) -> dict[str, str]:
-        return {as_address(row[1]): row[0] for row in kernel_table(site, "route")}
-
-    def ready_addresses(self) -> set[str]:
-        known = self.routes(self.root)
-        return {site.address for site in self.sites.values()
-                if site.address in known and self.root.address in self.routes(site)}
-
-    def next_hop(self, site: Site, towards: Site) -> Site:
-        return self.beyond(site, self.routes(site)[towards.address])
+    def count_failures(self) -> int:
+        """Both ends log each. Their counters would not do: those go with a lost neighbour."""
+        logs = "".join((site.home / "bfdd.log").read_text() for site in self.sites.values())
+        return len(re.findall(r"state-change: .* up -> down", logs)) // 2
 
     def is_whole(self) -> bool:
         def is_settled(site: Site) -> bool:
@@ -131,6 +168,11 @@ class Frr(Rival):
             return (self.show(site, "ip ospf neighbor").count("Full") == links
                     and len(re.findall(r"\bup\b", self.show(site, "bfd peers brief"))) == links)
         return all(map(is_settled, self.sites.values()))
+
+
+class FrrDefault(Frr):
+    """The same, with FRR's own BFD timers, 300 ms times three."""
+    bfd = FRR_LOGGING + "bfd\n profile fast\n"
 
 
 class Rstp(Rival):
@@ -189,4 +231,5 @@ class Rstp(Rival):
                 and all(self.root.reaches(site) for site in self.sites.values()))
 
 
-RIVALS: dict[str, type[Lab]] = {"frr": Frr, "rstp": Rstp}
+RIVALS: dict[str, type[Lab]] = {"frr": Frr, "frr-default": FrrDefault, "babel": Babel,
+                                "rstp": Rstp}

@@ -77,7 +77,9 @@ class Site(Namespace):
 
     def reaches(self, other: "Site", within_s: float = 0.1) -> bool:
         try:
-            self.run("ping", "-c", "1", "-W", str(within_s), other.address)
+            # With time for it, a ping that a link has lost is sent again each second.
+            self.run("ping", "-c", "1", *(("-w", str(int(within_s))) if within_s > 1
+                                          else ("-W", str(within_s))), other.address)
         except LabError:
             return False
         return True

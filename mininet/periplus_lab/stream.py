@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import socket
 import struct
+import threading
 import time
 from collections import Counter
 from dataclasses import dataclass
@@ -21,6 +22,8 @@ PAYLOAD = bytes(1250)
 TICK_S = 0.001
 STRAGGLER_S = 0.1
 TRACE_S = 0.01
+TRICKLE_S = 0.01
+TRICKLE_STRAGGLER_S = 1
 # A stream that is stalled when its time is up goes on, so that a long gap is measured whole.
 STALLED_S = 0.02
 OVERTIME_S = 10
@@ -125,3 +128,33 @@ class Stream:
         outcome: Outcome = self.results.recv()
         self.process.join()
         return outcome
+
+
+class Trickle:
+    """A slow stream that runs until it is finished, for counting what is lost."""
+
+    def __init__(self, source: Site, target: Site) -> None:
+        self.sender, self.receiver = socket_at(source), socket_at(target)
+        self.arrivals: list[float] = []
+        self.sent = 0
+        self.receiver.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
+        self.stopping = threading.Event()
+        self.thread = threading.Thread(target=self.run, daemon=True)
+        self.thread.start()
+
+    def run(self) -> None:
+        while not self.stopping.wait(TRICKLE_S):
+            with contextlib.suppress(OSError):  # counted as lost
+                self.sender.sendto(b"trickle", self.receiver.getsockname())
+            self.sent += 1
+            drain(self.receiver, self.arrivals)
+
+    def finish(self) -> tuple[int, int]:
+        """How many were sent, and how many of those were lost."""
+        self.stopping.set()
+        self.thread.join()
+        time.sleep(TRICKLE_STRAGGLER_S)
+        drain(self.receiver, self.arrivals)
+        self.sender.close()
+        self.receiver.close()
+        return self.sent, self.sent - len(self.arrivals)

@@ -1,4 +1,4 @@
-"""Networks to build: the paper's six by name, or any file that periplus-plan reads."""
+"""Networks to build: some by name, or any file that periplus-plan reads."""
 import json
 import subprocess
 from dataclasses import dataclass
@@ -12,7 +12,8 @@ MAX_SWITCHES = 1000
 FIRST_ADDRESS = IPv4Address("10.77.1.0")
 LAST_NUMBER = 9999  # so that the name of an interface fits
 
-# The networks of the Periplus paper's evaluation, a ring and a grid. Node 0 is the root.
+# The networks of the Periplus paper's evaluation, a ring and a grid. In the rural one, a radio
+# chain leads to a ring of villages, of which one has a satellite backup. Node 0 is the root.
 NAMED = {
     "single": "0-1",
     "linear": " ".join(f"{node}-{node + 1}" for node in range(15)),
@@ -26,6 +27,8 @@ NAMED = {
             "1-9 2-9 9-17 9-18 3-10 4-10 10-17 10-18 1-11 2-11 11-19 11-20 3-12 4-12 12-19 12-20",
     "mesh": "0-1 1-2 2-3 3-4 4-5 5-1 6-7 7-8 8-9 9-10 10-6 11-12 12-13 13-14 14-15 15-16 "
             "16-11 2-5 7-10 12-15 3-6 4-11 8-13 9-16",
+    "rural": "0-1 1-2-wifi 2-3-wifi 3-4-wifi 4-5-wifi 5-6-wifi 6-7-wifi 7-8-wifi 8-9-wifi "
+             "9-6-wifi 0-8-geo",
 }
 
 
@@ -36,6 +39,17 @@ class Topology:
     labels: dict[int, str]
     links: list[tuple[int, int]]
     roots: list[int]
+    conditions: list[str]  # of each link, for periplus-relay
+
+    def set_conditions(self, wish: str) -> None:
+        """Takes "wifi" for every link, or "s1-s2:wifi" for those between two switches."""
+        title, _, conditions = wish.rpartition(":")
+        chosen = [place for place, (a, b) in enumerate(self.links)
+                  if title in ("", f"s{a}-s{b}", f"s{b}-s{a}")]
+        if not chosen:
+            raise LabError(f"there is no link {title}; write --link sA-sB:CONDITIONS")
+        for place in chosen:
+            self.conditions[place] = conditions
 
     def reachable(self) -> set[int]:
         found = set(self.roots)
@@ -73,4 +87,5 @@ def load(name: str, roots: list[str]) -> Topology:
     return Topology({numbers[row["id"]]: row["label"] for row in plan["switches"]},
                     [(numbers[edge["a"]], numbers[edge["b"]]) for edge in plan["edges"]],
                     [numbers["0" if not roots and "0" in numbers else domain["root"]]
-                     for domain in plan["domains"]])
+                     for domain in plan["domains"]],
+                    [edge.get("conditions", "") for edge in plan["edges"]])

@@ -4,9 +4,14 @@
  * and graphs take their alternatives with no help from the controller. This module turns BFD on at
  * both ends of each link, through each switch's database (ports.c), in an order that loses no
  * packet while a session starts (session.c). It then passes what the switches report on to the
- * host, so that routes can be renewed. */
+ * host, so that routes can be renewed.
+ *
+ * Unless the configuration fixes it, each link gets the shortest detection time that it can hold
+ * (tuning.c), by the evidence of two more sessions that steer nothing (shadows.c). */
+#include "lessons.h"
 #include "ports.h"
 #include "session.h"
+#include "tuning.h"
 
 #include <periplus/detector.h>
 #include <periplus/domains.h>
@@ -15,8 +20,10 @@
 static void review_switch(struct pp_module *self, const struct pp_event *event)
 {
     const struct pp_link *link;
-    for (size_t i = 0; (link = pp_link_at(self, event->sw, i)); i++)
+    for (size_t i = 0; (link = pp_link_at(self, event->sw, i)); i++) {
+        session_of(self, link->id)->tuning.news = true;
         session_review(self, link);
+    }
 }
 
 static void on_switch_change(struct pp_module *self, const struct pp_event *event)
@@ -39,6 +46,18 @@ static void on_link_change(struct pp_module *self, const struct pp_event *event)
     const struct pp_link *link = pp_link_get(self, event->link);
     if (link)
         session_review(self, link);
+}
+
+/* Its detect-ms may be another. */
+static void on_link_changed(struct pp_module *self, const struct pp_event *event)
+{
+    const struct pp_link *link = pp_link_get(self, event->link);
+
+    on_link_change(self, event);
+    if (link && session_of(self, link->id)->state != SESSION_WAITING) {
+        ports_declare(self, link->a.sw);
+        ports_declare(self, link->b.sw);
+    }
 }
 
 static void declare_everywhere(struct pp_module *self)
@@ -79,6 +98,7 @@ static void command_bfd(struct pp_module *self, const char *const *arguments, si
         put_end(self, reply, "a", link->a);
         put_end(self, reply, "b", link->b);
         pp_reply_text(self, reply, "state", session_describe(self, link));
+        pp_reply_text(self, reply, "tuning", tuning_describe(self, link));
         pp_reply_close(self, reply);
     }
 }
@@ -88,6 +108,10 @@ static bool start(struct pp_module *self)
     struct bfd *bfd = self->state;
 
     bfd->deadlines = pp_timer_new(self, sessions_on_deadline, NULL);
+    bfd->tick = pp_timer_new(self, sessions_on_tick, NULL);
+    bfd->save = pp_timer_new(self, lessons_save, NULL);
+    pp_timer_start(self, bfd->tick, 0);
+    lessons_load(self);
     pp_settings_watch(self, BFD_COLUMN);
     pp_settings_watch(self, STATUS_COLUMN);
     pp_subscribe(self, PP_EVENT_SWITCH_CONNECTED, on_switch_change);
@@ -97,7 +121,7 @@ static bool start(struct pp_module *self)
     pp_subscribe(self, PP_EVENT_FLOWS_CONFIRMED, review_switch);
     pp_subscribe(self, PP_EVENT_LINK_UP, on_link_change);
     pp_subscribe(self, PP_EVENT_LINK_DOWN, on_link_change);
-    pp_subscribe(self, PP_EVENT_LINK_CHANGED, on_link_change);
+    pp_subscribe(self, PP_EVENT_LINK_CHANGED, on_link_changed);
     pp_subscribe(self, PP_EVENT_NEIGHBOUR_REMOVED, on_neighbour_removed);
     pp_subscribe(self, PP_EVENT_BORDERS_CHANGED, on_borders_changed);
     pp_command(self, "bfd", command_bfd);
@@ -107,13 +131,21 @@ static bool start(struct pp_module *self)
 static void stop(struct pp_module *self)
 {
     struct bfd *bfd = self->state;
+    lessons_save(self, NULL);
+    free(bfd->lessons.items);
     free(bfd->sessions.items);
     free(bfd->overrides.items);
 }
 
+/* The longest of any link. */
 static uint32_t detection_ms(struct pp_module *self)
 {
-    return DETECTION_MULTIPLIER * (uint32_t)pp_option_int(self, "interval-ms");
+    const struct bfd *bfd = self->state;
+    struct timers usual = tuning_timers(self, NULL);
+    uint32_t usual_ms =
+        usual.interval_ms * (usual.multiplier ? usual.multiplier : DEFAULT_MULTIPLIER);
+
+    return usual_ms > bfd->longest_ms ? usual_ms : bfd->longest_ms;
 }
 
 static uint32_t neighbour_detection_ms(struct pp_module *self, const struct pp_neighbour *neighbour)
@@ -122,11 +154,14 @@ static uint32_t neighbour_detection_ms(struct pp_module *self, const struct pp_n
                                     : pp_port_get(self, neighbour->near.sw, neighbour->near.port) &&
                                           port_session_is_up(self, neighbour->near);
 
-    return watching ? detection_ms(self) : 0;
+    return watching
+               ? timers_detection_ms(interface_timers(self, interface_of(self, neighbour->near)))
+               : 0;
 }
 
 static const struct pp_option options[] = {
-    {"interval-ms", PP_OPTION_INT, .min = 1, .max = 60000, .default_int = 10},
+    /* With none, it reads as 0, and each link is tuned. */
+    {"interval-ms", PP_OPTION_INT, .min = 1, .max = 60000},
     {0},
 };
 static const struct pp_detector detector = {sizeof detector, detection_ms, .two_ended = true,

@@ -1,23 +1,15 @@
 #include "ports.h"
 
+#include "addresses.h"
+#include "shadows.h"
+#include "tuning.h"
+
 #include <periplus/domains.h>
 #include <periplus/pipeline.h>
 
-/* PP_MAC_LIVENESS. Without it, a port takes any BFD packet that crosses it for its own. */
-#define BFD_MAC "00:23:20:00:00:01"
-
-static bool has_setting(struct pp_module *self, struct pp_endpoint end, const char *column,
-                        const char *key, const char *value)
-{
-    const char *present =
-        pp_setting_get(self, end.sw, pp_port_get(self, end.sw, end.port)->name, column, key);
-    return present && !strcmp(present, value);
-}
-
 bool port_session_is_up(struct pp_module *self, struct pp_endpoint end)
 {
-    return has_setting(self, end, BFD_COLUMN, "enable", "true") &&
-           has_setting(self, end, STATUS_COLUMN, "state", "up") &&
+    return interface_is_up(self, interface_of(self, end)) &&
            pp_port_get(self, end.sw, end.port)->live;
 }
 
@@ -38,38 +30,81 @@ static const struct pp_border *confirmed_border_at(struct pp_module *self, struc
     return NULL;
 }
 
-/* A session that is running stays, though its link is not known: after a restart none is. At a
- * border each controller sees to its own end. */
-static bool wants_session(struct pp_module *self, struct pp_endpoint end)
+/* What a switch is to hold. */
+struct wishes {
+    setting_list settings;
+    PP_ARRAY(uint16_t) shadowed;
+};
+
+/* The controller beyond a border may be of any release, so a session there begins as a plain
+ * one. One that is up keeps its addresses, which the other end relies on. */
+static void wish_at_border(struct pp_module *self, struct wishes *wishes,
+                           struct interface interface)
 {
-    const struct pp_border *border = confirmed_border_at(self, end);
-    if (border)
-        return border->paired;
-    enum session_state state = state_at(self, end);
-    if (state == SESSION_WAITING || state == SESSION_PREPARING)
-        return has_setting(self, end, BFD_COLUMN, "enable", "true");
-    return state == SESSION_STARTING || state == SESSION_WATCHING;
+    settings_add_timers(&wishes->settings, interface, tuning_timers(self, NULL));
+    if (interface_is_up(self, interface))
+        settings_add_present_addresses(self, &wishes->settings, interface);
+    else
+        settings_add(&wishes->settings, interface, ACCEPTS, mac_as_text(PP_MAC_LIVENESS).text);
 }
 
-static void declare_settings(struct pp_module *self, pp_switch_id sw)
+/* A session that is running stays as it is while its link is not known: after a restart none is. */
+static void wish_no_change(struct pp_module *self, struct wishes *wishes, struct pp_endpoint end)
 {
-    PP_ARRAY(struct pp_setting) settings = {0};
-    const struct pp_port *port;
-    char interval[24];
-    snprintf(interval, sizeof interval, "%d", (int)pp_option_int(self, "interval-ms"));
-    const char *const pairs[][2] = {{"enable", "true"},
-                                    {"min_tx", interval},
-                                    {"min_rx", interval},
-                                    {"bfd_remote_dst_mac", BFD_MAC}};
-    for (size_t i = 0; (port = pp_port_at(self, sw, i)); i++) {
-        if (!wants_session(self, (struct pp_endpoint){sw, port->number}))
-            continue;
-        for (size_t k = 0; k < PP_COUNT(pairs); k++)
-            pp_append(settings,
-                      (struct pp_setting){port->name, BFD_COLUMN, pairs[k][0], pairs[k][1]});
+    if (!interface_get(self, interface_of(self, end), "enable"))
+        return;
+    settings_add_present(self, &wishes->settings, interface_of(self, end));
+    if (pp_option_int(self, "interval-ms") ||
+        !interface_get(self, shadow_of(end, SHADOW_WITNESS), "enable"))
+        return;
+    settings_add_present(self, &wishes->settings, shadow_of(end, SHADOW_WITNESS));
+    pp_append(wishes->shadowed, end.port);
+}
+
+static void wish_shadows(struct pp_module *self, struct wishes *wishes, const struct pp_link *link,
+                         struct pp_endpoint end)
+{
+    const struct tuning *tuning = &session_of(self, link->id)->tuning;
+    const struct timers timers[SHADOWS] = {timers_of_witness(tuning->rung),
+                                           tuning_trial_timers(tuning)};
+
+    pp_append(wishes->shadowed, end.port);
+    for (enum shadow shadow = 0; shadow < SHADOWS && timers[shadow].interval_ms; shadow++) {
+        settings_add_timers(&wishes->settings, shadow_of(end, shadow), timers[shadow]);
+        addresses_add(self, &wishes->settings, link, shadow_of(end, shadow), ADDRESSING_DONE);
     }
-    pp_settings_declare(self, sw, settings.items, settings.count);
-    free(settings.items);
+}
+
+static void wish_at_port(struct pp_module *self, struct wishes *wishes, struct pp_endpoint end)
+{
+    const struct pp_border *border = confirmed_border_at(self, end);
+    enum session_state state = state_at(self, end);
+
+    if (border) {
+        if (border->paired)
+            wish_at_border(self, wishes, interface_of(self, end));
+    } else if (state == SESSION_WAITING || state == SESSION_PREPARING) {
+        wish_no_change(self, wishes, end);
+    } else if (state == SESSION_STARTING || state == SESSION_WATCHING) {
+        const struct pp_link *link = pp_link_get(self, pp_neighbour_at(self, end, 0)->link);
+        settings_add_timers(&wishes->settings, interface_of(self, end), tuning_timers(self, link));
+        addresses_add(self, &wishes->settings, link, interface_of(self, end),
+                      session_of(self, link->id)->addressing);
+        if (tuning_applies(self, link))
+            wish_shadows(self, wishes, link, end);
+    }
+}
+
+static void declare_sessions(struct pp_module *self, pp_switch_id sw)
+{
+    struct wishes wishes = {0};
+    const struct pp_port *port;
+
+    for (size_t i = 0; (port = pp_port_at(self, sw, i)); i++)
+        wish_at_port(self, &wishes, (struct pp_endpoint){sw, port->number});
+    settings_declare(self, sw, &wishes.settings);
+    shadows_declare(self, sw, wishes.shadowed.items, wishes.shadowed.count);
+    free(wishes.shadowed.items);
 }
 
 static void declare_overrides(struct pp_module *self, pp_switch_id sw)
@@ -91,7 +126,7 @@ void ports_declare(struct pp_module *self, pp_switch_id sw)
 {
     declare_overrides(self, sw);
     if (pp_settings_known(self, sw))
-        declare_settings(self, sw);
+        declare_sessions(self, sw);
 }
 
 bool ports_override_confirmed(struct pp_module *self, pp_switch_id sw)

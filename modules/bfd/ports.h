@@ -2,14 +2,7 @@
 #ifndef BFD_PORTS_H
 #define BFD_PORTS_H
 
-#include "state.h"
-
-#define BFD_COLUMN "bfd"
-#define STATUS_COLUMN "bfd_status"
-
-enum {
-    DETECTION_MULTIPLIER = 3
-};
+#include "database.h"
 
 void ports_declare(struct pp_module *self, pp_switch_id sw);
 bool ports_override_confirmed(struct pp_module *self, pp_switch_id sw);

@@ -1,6 +1,8 @@
 #include "session.h"
 
+#include "addresses.h"
 #include "ports.h"
+#include "tuning.h"
 
 #include <periplus/detector.h>
 
@@ -8,11 +10,13 @@ enum {
     /* Until it is up, a session sends a packet a second, or fewer if its interval is longer. It
      * needs three, and then each switch's database must report it. */
     STEP_MS = 15000,
+    STEP_ROUND_TRIPS = 3,
     STARTING_INTERVALS = 6,
     FIRST_RETRY_MS = 300000,
     MOST_DOUBLINGS = 4,
     /* Deadlines that fall this close together cost one look at all the links. */
     GATHER_MS = 250,
+    TICK_MS = 500,
 };
 
 typedef bool end_test(struct pp_module *self, struct pp_endpoint end);
@@ -45,9 +49,7 @@ static bool is_live(struct pp_module *self, struct pp_endpoint end)
 /* A switch may come back from a restart with an empty database. */
 static bool may_have_session(struct pp_module *self, struct pp_endpoint end)
 {
-    return !has_database(self, end) ||
-           pp_setting_get(self, end.sw, pp_port_get(self, end.sw, end.port)->name, BFD_COLUMN,
-                          "enable");
+    return !has_database(self, end) || interface_get(self, interface_of(self, end), "enable");
 }
 
 static bool has_stopped(struct pp_module *self, struct pp_endpoint end)
@@ -92,16 +94,20 @@ static enum session_state next_state(struct pp_module *self, const struct pp_lin
 }
 
 /* How long the session may stay in its state; 0 for as long as the network does not change. */
-static uint64_t time_allowed_ms(struct pp_module *self, const struct session *session)
+static uint64_t time_allowed_ms(struct pp_module *self, const struct pp_link *link)
 {
+    const struct session *session = session_of(self, link->id);
+    uint64_t step_ms =
+        STEP_MS + STEP_ROUND_TRIPS * ((uint64_t)pp_switch_get(self, link->a.sw)->round_trip_ms +
+                                      pp_switch_get(self, link->b.sw)->round_trip_ms);
     unsigned doublings = session->failed_starts - 1;
 
     switch (session->state) {
     case SESSION_PREPARING:
     case SESSION_STOPPING:
-        return STEP_MS;
+        return step_ms;
     case SESSION_STARTING:
-        return STEP_MS + STARTING_INTERVALS * (uint64_t)pp_option_int(self, "interval-ms");
+        return step_ms + STARTING_INTERVALS * (uint64_t)tuning_timers(self, link).interval_ms;
     case SESSION_OFF:
         return (uint64_t)FIRST_RETRY_MS
                << (doublings < MOST_DOUBLINGS ? doublings : MOST_DOUBLINGS);
@@ -130,13 +136,16 @@ static void enter(struct pp_module *self, const struct pp_link *link, enum sessi
                     "BFD does not come up on link %s to %s, and is off there until a later try; %s",
                     pp_end_title(self, link->a), pp_end_title(self, link->b),
                     session->state == SESSION_STARTING
-                        ? "check that the equipment on that link passes frames to 00:23:20:00:00:01"
+                        ? "check that the equipment on that link passes frames from any address"
                         : "a switch of it has not confirmed its flows");
     session->failed_starts =
         state == SESSION_WATCHING ? 0 : session->failed_starts + (state == SESSION_STOPPING);
     session->state = state;
     session->warned = false;
-    uint64_t allowed_ms = time_allowed_ms(self, session);
+    session->addressing =
+        state == SESSION_WATCHING ? addresses_first_step(self, link) : ADDRESSING_DONE;
+    tuning_interrupt(&session->tuning);
+    uint64_t allowed_ms = time_allowed_ms(self, link);
     session->deadline_ms = allowed_ms ? pp_now_ms(self) + allowed_ms : 0;
     ports_declare(self, link->a.sw);
     ports_declare(self, link->b.sw);
@@ -177,6 +186,27 @@ void session_review(struct pp_module *self, const struct pp_link *link)
     /* A C-Adv is better proof, since it shows that the far switch has flows as well. */
     if (watching && live && !link->up && !pp_has_adverts(self))
         pp_link_seen(self, link->a, link->b);
+}
+
+void sessions_on_tick(struct pp_module *self, void *data)
+{
+    struct bfd *bfd = self->state;
+    const struct pp_link *link;
+
+    (void)data;
+    bfd->longest_ms = 0;
+    for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++) {
+        if (session_of(self, link->id)->state != SESSION_WATCHING)
+            continue;
+        bool readdressed = addresses_advance(self, link);
+        if (tuning_review(self, link) || readdressed) {
+            ports_declare(self, link->a.sw);
+            ports_declare(self, link->b.sw);
+        }
+        uint32_t detection_ms = timers_detection_ms(tuning_timers(self, link));
+        bfd->longest_ms = detection_ms > bfd->longest_ms ? detection_ms : bfd->longest_ms;
+    }
+    pp_timer_start(self, bfd->tick, TICK_MS);
 }
 
 void session_reset(struct pp_module *self, const struct pp_link *link)

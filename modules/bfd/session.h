@@ -11,6 +11,8 @@ void session_review(struct pp_module *self, const struct pp_link *link);
  * before no longer counts. */
 void session_reset(struct pp_module *self, const struct pp_link *link);
 pp_timer_handler sessions_on_deadline;
+/* Tunes and readdresses the sessions that are watching. It starts its own timer again. */
+pp_timer_handler sessions_on_tick;
 /* For operators. */
 const char *session_describe(struct pp_module *self, const struct pp_link *link);
 

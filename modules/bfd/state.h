@@ -2,6 +2,8 @@
 #ifndef BFD_STATE_H
 #define BFD_STATE_H
 
+#include "timers.h"
+
 #include <periplus/memory.h>
 #include <periplus/module.h>
 
@@ -18,11 +20,56 @@ enum session_state {
     SESSION_SHARED,    /* a port has one session, so BFD cannot watch several neighbours */
 };
 
+/* tuning.c explains these. */
+enum tuning_state {
+    TUNING_NEW,
+    TUNING_TRYING,   /* the trial session must hold for a while, to earn the goal */
+    TUNING_GUARDING, /* it has, and goes on for longer, in case that was luck */
+    TUNING_RESTING,  /* there is no trial session */
+};
+
+/* How often each of a link's three sessions has gone down, at both ends together. */
+struct downs {
+    uint64_t live, witness, trial;
+};
+
+struct tuning {
+    enum tuning_state state;
+    unsigned rung, goal;
+    unsigned strikes;       /* times that this trial has failed */
+    unsigned rests, alarms; /* each makes the next trials longer */
+    uint64_t deadline_ms, alarm_ms;
+    bool timing;   /* the trial session is up with its timers, and the deadline is its end */
+    bool counting; /* `downs` is known */
+    bool witnessed;
+    bool news; /* a database has changed since the last review */
+    struct downs downs;
+    uint64_t judge_ms; /* when to judge the downs that have come since; or 0 */
+};
+
+/* A running session moves to its aliases in these steps, so that each end accepts all that the
+ * other may send. */
+enum addressing {
+    ADDRESSING_ACCEPTS_ANY,
+    ADDRESSING_SENDS_TO_ALIAS,
+    ADDRESSING_DONE,
+};
+
+/* What has been learned of a link, by names that outlive a restart. */
+struct lesson {
+    uint32_t addresses[2];
+    uint64_t macs[2];
+    unsigned rung, alarms;
+};
+
 struct session {
     enum session_state state;
     uint64_t deadline_ms; /* of that state; 0 if it has none */
     unsigned failed_starts;
     bool warned; /* that a database is missing */
+    enum addressing addressing;
+    unsigned addressing_ticks; /* for which both ends have held that step */
+    struct tuning tuning;
 };
 
 struct bfd {
@@ -30,6 +77,11 @@ struct bfd {
     PP_ARRAY(pp_ticket) overrides;     /* by switch id */
     struct pp_timer *deadlines;
     uint64_t next_deadline_ms; /* 0 while that timer is stopped */
+    struct pp_timer *tick;
+    PP_ARRAY(struct lesson) lessons;
+    struct pp_timer *save;
+    bool unsaved;
+    uint32_t longest_ms; /* of the links' detection times, at the last tick */
 };
 
 static inline struct session *session_of(struct pp_module *self, pp_link_id link)

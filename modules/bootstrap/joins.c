@@ -6,6 +6,9 @@ enum {
     /* Both count from the first SYN, so that repeating it cannot keep a route for ever. */
     CONNECT_MS = 15000,
     MANAGE_MS = 75000,
+    JOIN_ROUND_TRIPS = 8, /* of the anchor, on top of those */
+    /* So many attempts in a row, each answered and none completed, are no bad luck. */
+    UNHEARD_ATTEMPTS = 5,
     SWEEP_MS = 1000,
 };
 
@@ -40,7 +43,8 @@ static void finish(struct pp_module *self, size_t place)
 
 /* A switch gives up one attempt before it makes the next. But a claim made at another port may be
  * a stranger's, and ends nothing. Returns how many attempts at this port remain. */
-static int64_t end_earlier_attempts(struct pp_module *self, const struct pp_join_route *route)
+static int64_t end_earlier_attempts(struct pp_module *self, const struct pp_join_route *route,
+                                    unsigned *unheard)
 {
     struct bootstrap *bootstrap = self->state;
     int64_t remaining = 0;
@@ -49,10 +53,12 @@ static int64_t end_earlier_attempts(struct pp_module *self, const struct pp_join
         const struct pp_join_route *other = &bootstrap->joins.items[i].route;
         if (!pp_same_endpoint(other->anchor, route->anchor))
             continue;
-        if (other->address == route->address && !joins_connected(self, other))
-            finish(self, i);
-        else
+        if (other->address != route->address || joins_connected(self, other)) {
             remaining++;
+            continue;
+        }
+        *unheard = bootstrap->joins.items[i].unheard + bootstrap->joins.items[i].answered;
+        finish(self, i);
     }
     return remaining;
 }
@@ -60,10 +66,12 @@ static int64_t end_earlier_attempts(struct pp_module *self, const struct pp_join
 struct join *joins_add(struct pp_module *self, struct pp_join_route route)
 {
     struct bootstrap *bootstrap = self->state;
-    const char *limit = end_earlier_attempts(self, &route) >= pp_option_int(self, "joins-per-port")
-                            ? "joins-per-port"
-                        : (int64_t)bootstrap->joins.count >= pp_option_int(self, "joins") ? "joins"
-                                                                                          : NULL;
+    unsigned unheard = 0;
+    const char *limit =
+        end_earlier_attempts(self, &route, &unheard) >= pp_option_int(self, "joins-per-port")
+            ? "joins-per-port"
+        : (int64_t)bootstrap->joins.count >= pp_option_int(self, "joins") ? "joins"
+                                                                          : NULL;
     if (limit) {
         pp_complain(self, "joins-refused",
                     "a join at %s is refused, since too many are pending; look for a flood "
@@ -71,9 +79,17 @@ struct join *joins_add(struct pp_module *self, struct pp_join_route route)
                     pp_end_title(self, route.anchor), limit);
         return NULL;
     }
+    if (unheard >= UNHEARD_ATTEMPTS)
+        pp_complain(
+            self, "answers-unheard",
+            "%s calls again and again at %s, and does not get the answers; check that the "
+            "equipment "
+            "on that link passes graphs (EtherType 0x894f), and that both ends agree on TLS",
+            pp_dotted(route.address), pp_end_title(self, route.anchor));
     if (!bootstrap->joins.count)
         pp_timer_start(self, bootstrap->sweep, SWEEP_MS);
-    pp_append(bootstrap->joins, (struct join){route, .began_ms = pp_now_ms(self)});
+    pp_append(bootstrap->joins,
+              (struct join){route, .began_ms = pp_now_ms(self), .unheard = unheard});
     return &bootstrap->joins.items[bootstrap->joins.count - 1];
 }
 
@@ -81,12 +97,14 @@ static enum join_state next_state(struct pp_module *self, const struct join *joi
 {
     const struct pp_switch *sw = joins_connected(self, &join->route);
     uint64_t age_ms = pp_now_ms(self) - join->began_ms;
+    uint64_t transit_ms =
+        JOIN_ROUND_TRIPS * (uint64_t)pp_switch_get(self, join->route.anchor.sw)->round_trip_ms;
 
     if (sw && sw->state == PP_SWITCH_MANAGED)
         return JOIN_OVER;
     if (sw)
-        return age_ms >= MANAGE_MS ? JOIN_STALLED : JOIN_CONNECTED;
-    if (age_ms >= CONNECT_MS)
+        return age_ms >= MANAGE_MS + transit_ms ? JOIN_STALLED : JOIN_CONNECTED;
+    if (age_ms >= CONNECT_MS + transit_ms)
         return JOIN_OVER;
     return join->root ? JOIN_HANDSHAKE : JOIN_ROUTING;
 }

@@ -111,7 +111,9 @@ static void on_syn(struct pp_module *self, struct pp_endpoint anchor, const stru
 
     if (!may_route(self, &route, join) || !(join = join ? join : joins_add(self, route)))
         return;
-    *join = (struct join){route, syn->eth_src, join->began_ms, pp_now_ms(self)};
+    *join = (struct join){
+        route,        syn->eth_src, join->began_ms, pp_now_ms(self), .answered = join->answered,
+        join->unheard};
     pp_count(self, "syns");
     pp_publish(self, .topic = PP_EVENT_JOIN_ROUTE_WANTED, .data = &route, .length = sizeof route);
     warn_of_clone(self, join);
@@ -119,7 +121,7 @@ static void on_syn(struct pp_module *self, struct pp_endpoint anchor, const stru
     infer_link(self, join);
 }
 
-static void send_answer(struct pp_module *self, const struct join *join)
+static void send_answer(struct pp_module *self, struct join *join)
 {
     struct bootstrap *bootstrap = self->state;
 
@@ -130,6 +132,7 @@ static void send_answer(struct pp_module *self, const struct join *join)
             pp_packet_out(self, join->root, PP_DO(pp_run(PP_STAGE_ROUTE)), answer->frame,
                           answer->length);
             answer->length = 0;
+            join->answered = true;
         }
     }
 }
@@ -139,7 +142,7 @@ static void on_answer(struct pp_module *self, const struct pp_event *event,
                       const struct pp_packet *packet)
 {
     struct bootstrap *bootstrap = self->state;
-    const struct join *join = joins_find(self, packet->ip_dst, packet->dst_port);
+    struct join *join = joins_find(self, packet->ip_dst, packet->dst_port);
 
     bootstrap->unanswered_syns = 0;
     if (event->length > MAX_ANSWER)

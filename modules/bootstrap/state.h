@@ -28,6 +28,8 @@ struct join {
     uint64_t began_ms, reported_ms;
     pp_switch_id root; /* 0 until the route is ready */
     enum join_state state;
+    bool answered;
+    unsigned unheard; /* earlier attempts in a row that were answered, and came to nothing */
 };
 
 /* The host's answer to a SYN. */

@@ -7,15 +7,12 @@
 
 enum {
     ETHERNET_HEADER = 14,
-    ADVERT_LENGTH = 60,
+    ADVERT_LENGTH = PP_ADVERT_LENGTH,
 };
 
 /* The actions that send an advert out of one port. */
 #define ADVERT_OUT(port)                                                           \
     pp_set(PP_ETH_SRC, (port)->mac), pp_set(PP_ADVERT_PORT_FIELD, (port)->number), \
         pp_output((port)->number)
-
-/* The frame is zeroed, and at least ADVERT_LENGTH long. */
-void advert_write(const struct pp_advert *advert, uint8_t *frame, size_t length);
 
 #endif

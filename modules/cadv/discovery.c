@@ -4,10 +4,14 @@
 #include "sizes.h"
 #include "trial.h"
 
-static bool is_recent_token(const struct cadv *cadv, uint64_t token)
+/* A round's secret is good for a few more, and for as long as a report may be on its way. */
+static bool is_recent_token(struct pp_module *self, pp_switch_id reporter, uint64_t token)
 {
-    for (size_t i = 0; i < TOKENS_KEPT; i++)
-        if (cadv->tokens[i] == token)
+    const struct cadv *cadv = self->state;
+    uint64_t rounds = TOKEN_ROUNDS + rounds_in_transit(self, reporter);
+
+    for (uint64_t age = 0; age < rounds && age < TOKENS_KEPT; age++)
+        if (cadv->tokens[(cadv->round - age) % TOKENS_KEPT] == token)
             return true;
     return false;
 }
@@ -51,13 +55,14 @@ void discovery_on_packet_in(struct pp_module *self, const struct pp_event *event
     struct cadv *cadv = self->state;
     struct pp_advert advert;
 
-    if (!pp_advert_read(event->data, event->length, &advert))
+    if (!pp_advert_read(event->data, event->length, &advert) ||
+        advert.network == PP_ADVERT_NOTICE_NETWORK)
         return;
     /* It may show a border, which is another module's business. */
     if (cadv->domain && advert.domain && advert.network != cadv->network)
         return;
     if (advert.network != cadv->network ||
-        !(is_recent_token(cadv, advert.token) || trials_know(self, advert.token))) {
+        !(is_recent_token(self, event->sw, advert.token) || trials_know(self, advert.token))) {
         pp_complain(self, "foreign-adverts",
                     "C-Advs that are stale, forged or another network's come in at %s, and "
                     "are ignored",

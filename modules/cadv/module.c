@@ -35,6 +35,7 @@ static void follow_pace(struct pp_module *self)
     struct cadv *cadv = self->state;
     struct pace pace = pace_now(self);
     cadv->patience_ms = pace.patience_ms;
+    cadv->feeds_detector = pace.feeds_detector;
     if (pace.period_ms == cadv->period_ms)
         return;
     cadv->period_ms = pace.period_ms;

@@ -7,6 +7,7 @@
 struct pace {
     uint32_t period_ms;
     uint16_t patience_ms;
+    bool feeds_detector;
 };
 
 struct pace pace_now(struct pp_module *self);

@@ -5,7 +5,7 @@
 #include "silence.h"
 
 enum {
-    LOSSES_TO_FAIL = 3,
+    LOSSES_TO_FAIL = 4,
     /* An audit that has lost a small advert begins again after this long. */
     STALLED_MS = 5000,
 };
@@ -18,9 +18,11 @@ static uint32_t wanted_mtu(struct pp_module *self)
 static void try_size(struct pp_module *self, const struct pp_link *link, uint32_t size)
 {
     struct audit *audit = &state_of(self, link->id)->audit;
+    uint64_t round_trips_ms = (uint64_t)pp_switch_get(self, link->a.sw)->round_trip_ms +
+                              pp_switch_get(self, link->b.sw)->round_trip_ms;
 
-    *audit = (struct audit){pp_now_ms(self) + STALLED_MS, audit->passes, audit->fails, size,
-                            size == audit->size ? audit->losses : 0};
+    *audit = (struct audit){pp_now_ms(self) + STALLED_MS + 2 * round_trips_ms, audit->passes,
+                            audit->fails, size, size == audit->size ? audit->losses : 0};
     for (size_t side = 0; side < 2; side++) {
         send_padded(self, sender_of(link, side), size);
         audit->followers[side] = silence_ask(self, link, side);
@@ -43,6 +45,14 @@ static void conclude(struct pp_module *self, const struct pp_link *link)
     struct link_state *state = state_of(self, link->id);
     bool changed = state->mtu != state->audit.passes;
 
+    /* On a lossy link a size may fail by bad luck, but hardly the same one in two audits. */
+    if (changed && state->audit.passes < wanted_mtu(self) &&
+        state->audit.passes != state->unconfirmed_mtu) {
+        state->unconfirmed_mtu = state->audit.passes;
+        state->audit = (struct audit){0};
+        return;
+    }
+    state->unconfirmed_mtu = 0;
     state->mtu = state->audit.passes;
     state->audit =
         (struct audit){pp_now_ms(self) + (uint64_t)pp_option_int(self, "audit-s") * 1000};

@@ -7,7 +7,8 @@
 #include <periplus/module.h>
 
 enum {
-    TOKENS_KEPT = 8
+    TOKEN_ROUNDS = 8,
+    TOKENS_KEPT = 256,
 };
 
 /* A report that an advert has gone from one port to another. */
@@ -22,7 +23,7 @@ struct trial {
     struct pp_endpoint ends[2];
     uint64_t secrets[2];
     bool passed[2];
-    uint64_t began_ms, sent_ms;
+    uint64_t ends_ms, sent_ms;
 };
 
 /* One direction of a link. */
@@ -47,6 +48,10 @@ struct link_state {
     struct way ways[2];
     struct audit audit;
     uint32_t mtu; /* 0 until it is measured */
+    /* Times lately that it has missed a whole round and then carried a C-Adv again. */
+    unsigned lapses;
+    uint64_t lapse_round;     /* of the last */
+    uint32_t unconfirmed_mtu; /* what one audit has found, and the next must find too; or 0 */
 };
 
 /* A switch that is calling to its neighbours. */
@@ -63,6 +68,7 @@ struct cadv {
     uint64_t round;
     uint32_t period_ms; /* as configured, or shorter for a detector's sake */
     uint16_t patience_ms;
+    bool feeds_detector; /* some detector depends on C-Advs */
     uint16_t last_number;
     uint16_t network;                  /* its mark; 0 until a root connects */
     uint32_t domain;                   /* as adverts name it */
@@ -78,6 +84,16 @@ static inline struct link_state *state_of(struct pp_module *self, pp_link_id lin
     struct cadv *cadv = self->state;
 
     return pp_item(cadv->links, link);
+}
+
+/* How many rounds may pass before this switch's report of one arrives, if TCP must send it twice.
+ */
+static inline uint64_t rounds_in_transit(struct pp_module *self, pp_switch_id sw)
+{
+    const struct cadv *cadv = self->state;
+
+    return cadv->period_ms ? 3 * (uint64_t)pp_switch_get(self, sw)->round_trip_ms / cadv->period_ms
+                           : 0;
 }
 
 static inline struct pp_endpoint sender_of(const struct pp_link *link, size_t side)

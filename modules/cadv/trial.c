@@ -3,7 +3,7 @@
 #include "send.h"
 
 enum {
-    /* Enough for a satellite link, and for the switches' own ways to the controller. */
+    /* Enough for a satellite link. The switches' own ways to the controller are added to it. */
     TRIAL_MS = 3000,
     RESEND_MS = 40,
     MAX_TRIALS = 4096,
@@ -12,9 +12,12 @@ enum {
 void trials_expire(struct pp_module *self)
 {
     struct cadv *cadv = self->state;
+    size_t kept = 0;
 
-    while (cadv->trials.count && pp_now_ms(self) - cadv->trials.items[0].began_ms >= TRIAL_MS)
-        pp_remove_at(cadv->trials, 0);
+    for (size_t i = 0; i < cadv->trials.count; i++)
+        if (pp_now_ms(self) < cadv->trials.items[i].ends_ms)
+            cadv->trials.items[kept++] = cadv->trials.items[i];
+    cadv->trials.count = kept;
 }
 
 bool trials_know(struct pp_module *self, uint64_t secret)
@@ -53,7 +56,10 @@ static void challenge(struct pp_module *self, struct trial *trial)
 static void begin(struct pp_module *self, const struct crossing *crossing)
 {
     struct cadv *cadv = self->state;
-    struct trial trial = {{crossing->from, crossing->to}, .began_ms = pp_now_ms(self)};
+    uint64_t round_trips_ms = (uint64_t)pp_switch_get(self, crossing->from.sw)->round_trip_ms +
+                              pp_switch_get(self, crossing->to.sw)->round_trip_ms;
+    struct trial trial = {{crossing->from, crossing->to},
+                          .ends_ms = pp_now_ms(self) + TRIAL_MS + 2 * round_trips_ms};
 
     if (cadv->trials.count == MAX_TRIALS) {
         pp_complain(self, "trials-refused", "more than %d links are on trial; the rest must wait",

@@ -10,7 +10,7 @@ enum {
     REBALANCE_MS = 15000,
     RETRY_MS = 3000,
     /* Longer than Open vSwitch waits to connect again. After it the switch may go any way. */
-    STEER_S = 10,
+    STEER_S = 20,
     ADRIFT_PERIODS = 5,
     BLANK_FRAME = 60,
 };

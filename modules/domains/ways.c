@@ -7,6 +7,7 @@ enum {
     FAILED_COST = MAX_DOMAINS,
     /* How long one unconfirmed border is tried, before the next. */
     TRIAL_MS = 3000,
+    TRIAL_ROUND_TRIPS = 8,
 };
 
 static void price(const struct domains *domains, struct peer_domain *neighbour)
@@ -119,7 +120,12 @@ static void add_trial_exit(struct pp_module *self, struct peer_domain *neighbour
     for (size_t i = 0; i < domains->borders.count; i++)
         if (domains->borders.items[i]->view.domain == neighbour->root)
             pp_append(heard, domains->borders.items[i]);
-    if (pp_now_ms(self) - neighbour->trial_ms >= TRIAL_MS) {
+    uint64_t slowest_ms = 0;
+    for (size_t i = 0; i < heard.count; i++) {
+        uint64_t round_trip_ms = pp_switch_get(self, heard.items[i]->view.near.sw)->round_trip_ms;
+        slowest_ms = round_trip_ms > slowest_ms ? round_trip_ms : slowest_ms;
+    }
+    if (pp_now_ms(self) - neighbour->trial_ms >= TRIAL_MS + TRIAL_ROUND_TRIPS * slowest_ms) {
         pp_random(self, &neighbour->trial, sizeof neighbour->trial);
         neighbour->trial_ms = pp_now_ms(self);
     }

@@ -44,6 +44,8 @@ void joins_on_wanted(struct pp_module *self, const struct pp_event *event)
         pp_append(routing->joins, (struct join){.route = *route});
     struct join *join = find_join(routing, route);
     *join = (struct join){.route = *route, .root = join->root};
+    if (pp_switch_get(self, route->anchor.sw))
+        slots_open_for_join(self, route->anchor, &state_of(self, route->anchor.sw)->slots);
     declare(self, join);
     joins_announce(self);
 }
@@ -60,6 +62,23 @@ void joins_on_done(struct pp_module *self, const struct pp_event *event)
     pp_remove_at(routing->joins, (size_t)(join - routing->joins.items));
 }
 
+bool joins_enter_at(struct pp_module *self, struct pp_endpoint port)
+{
+    const struct routing *routing = self->state;
+
+    for (size_t i = 0; i < routing->joins.count; i++)
+        if (pp_same_endpoint(routing->joins.items[i].route.anchor, port))
+            return true;
+    return false;
+}
+
+static bool anchor_is_open(struct pp_module *self, const struct join *join)
+{
+    pp_ticket ticket = state_of(self, join->route.anchor.sw)->slots.opened_ticket;
+
+    return !ticket || pp_flows_confirmed(self, join->route.anchor.sw, ticket);
+}
+
 void joins_refresh(struct pp_module *self)
 {
     struct routing *routing = self->state;
@@ -72,7 +91,8 @@ void joins_announce(struct pp_module *self)
     struct routing *routing = self->state;
     for (size_t i = 0; i < routing->joins.count; i++) {
         struct join *join = &routing->joins.items[i];
-        if (join->announced || !pp_flows_confirmed(self, join->root, join->ticket))
+        if (join->announced || !pp_flows_confirmed(self, join->root, join->ticket) ||
+            !anchor_is_open(self, join))
             continue;
         join->announced = true;
         pp_publish(self, .topic = PP_EVENT_JOIN_ROUTE_READY, .sw = join->root, .data = &join->route,

@@ -10,5 +10,7 @@ void joins_on_done(struct pp_module *self, const struct pp_event *event);
 void joins_refresh(struct pp_module *self);
 /* Announces those that the root has confirmed. */
 void joins_announce(struct pp_module *self);
+/* Whether any join is under way at this port. */
+bool joins_enter_at(struct pp_module *self, struct pp_endpoint port);
 
 #endif

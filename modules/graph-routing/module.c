@@ -85,10 +85,10 @@ static void on_confirmed(struct pp_module *self, const struct pp_event *event)
         state->transit = true;
         schedule(self, event);
     }
-    if (pp_switch_get(self, event->sw)->root) {
+    if (pp_switch_get(self, event->sw)->root)
         routes_follow_root(self);
+    if (pp_switch_get(self, event->sw)->root || state->slots.opened_ticket)
         joins_announce(self);
-    }
 }
 
 /* If it comes back, it brings the slots that its other controller gave it. */
@@ -101,7 +101,7 @@ static void on_released(struct pp_module *self, const struct pp_event *event)
     tree_free(&state->up);
     tree_free(&state->down);
     state->down_ticket = 0;
-    state->slots.by_number.count = state->slots.ticket = 0;
+    state->slots.by_number.count = state->slots.ticket = state->slots.opened_ticket = 0;
     source_declare_down(self, sw, &state->down);
 }
 
@@ -119,11 +119,33 @@ static void on_port_changed(struct pp_module *self, const struct pp_event *event
 }
 
 /* A switch that is lost is seen to when it connects, after its slots are read back. */
+static void follow_neighbours(struct pp_module *self, pp_switch_id sw)
+{
+    if (pp_switch_get(self, sw)->state != PP_SWITCH_LOST &&
+        state_of(self, sw)->slots.by_number.count)
+        update_slots(self, sw);
+}
+
 static void on_neighbour_removed(struct pp_module *self, const struct pp_event *event)
 {
-    if (pp_switch_get(self, event->sw)->state != PP_SWITCH_LOST &&
-        state_of(self, event->sw)->slots.by_number.count)
-        update_slots(self, event->sw);
+    follow_neighbours(self, event->sw);
+}
+
+static void on_managed(struct pp_module *self, const struct pp_event *event)
+{
+    const struct pp_link *link;
+
+    for (size_t i = 0; (link = pp_link_at(self, event->sw, i)); i++)
+        follow_neighbours(self, pp_far_end(link, event->sw).sw);
+}
+
+static void on_join_done(struct pp_module *self, const struct pp_event *event)
+{
+    const struct pp_join_route *route = event->data;
+
+    joins_on_done(self, event);
+    if (event->length >= sizeof *route && pp_switch_get(self, route->anchor.sw))
+        follow_neighbours(self, route->anchor.sw);
 }
 
 static void on_link_changed(struct pp_module *self, const struct pp_event *event)
@@ -132,10 +154,8 @@ static void on_link_changed(struct pp_module *self, const struct pp_event *event
     if (!link)
         return;
     drain_review(self, link);
-    if (link->shared) {
-        update_slots(self, link->a.sw);
-        update_slots(self, link->b.sw);
-    }
+    follow_neighbours(self, link->a.sw);
+    follow_neighbours(self, link->b.sw);
     schedule(self, event);
 }
 
@@ -177,7 +197,8 @@ static bool start(struct pp_module *self)
     pp_subscribe(self, PP_EVENT_ROUTES_STALE, schedule);
     pp_subscribe(self, PP_EVENT_MODULES_CHANGED, on_modules_changed);
     pp_subscribe(self, PP_EVENT_JOIN_ROUTE_WANTED, joins_on_wanted);
-    pp_subscribe(self, PP_EVENT_JOIN_ROUTE_DONE, joins_on_done);
+    pp_subscribe(self, PP_EVENT_JOIN_ROUTE_DONE, on_join_done);
+    pp_subscribe(self, PP_EVENT_SWITCH_MANAGED, on_managed);
     pp_command(self, "route", command_route);
     pp_command(self, "drain", command_drain);
     pp_command(self, "undrain", command_undrain);
@@ -211,7 +232,7 @@ static void stop(struct pp_module *self)
 }
 
 static const struct pp_service provides[] = {
-    {PP_SERVICE_ROUTING, PP_ROUTING_VERSION_ROUTES, &routing_service}, {0}};
+    {PP_SERVICE_ROUTING, PP_ROUTING_VERSION_SEND, &routing_service}, {0}};
 static const struct pp_need needs[] = {
     {PP_SERVICE_POLICY, PP_POLICY_VERSION, "policy-topology-aware"}, {0}};
 

@@ -82,8 +82,42 @@ static bool add_flows(struct pp_module *self, pp_route_id id, struct pp_flows fl
     return true;
 }
 
-const struct pp_routing routing_service = {sizeof routing_service, open_route, close_route,
-                                           get_route, add_flows};
+static bool can_carry(struct pp_module *self, pp_switch_id sw)
+{
+    return pp_switch_get(self, sw)->state != PP_SWITCH_LOST && state_of(self, sw)->transit;
+}
+
+static bool add_step(struct pp_module *self, struct tree *tree, pp_switch_id *at, pp_link_id id,
+                     bool is_last)
+{
+    const struct pp_link *link = pp_link_get(self, id);
+
+    if (!link || (link->a.sw != *at && link->b.sw != *at) || !can_carry(self, link->a.sw) ||
+        !can_carry(self, link->b.sw))
+        return false;
+    uint16_t slot = slots_for_link(self, *at, &state_of(self, *at)->slots, id);
+    uint32_t next = is_last ? PP_NONE : (uint32_t)tree->steps.count + 1;
+    pp_append(tree->steps, (struct step){.slot = slot, .next = next, .fallback = PP_NONE});
+    *at = pp_far_end(link, *at).sw;
+    return slot != 0;
+}
+
+static bool send_over(struct pp_module *self, pp_switch_id source, const pp_link_id *path,
+                      size_t hops, const void *frame, size_t length)
+{
+    struct tree tree = {0};
+    pp_switch_id at = source;
+    bool valid = hops > 0;
+
+    for (size_t i = 0; valid && i < hops; i++)
+        valid = add_step(self, &tree, &at, path[i], i + 1 == hops);
+    bool sent = valid && tree_fit(&tree, 0) && source_send(self, source, &tree, frame, length);
+    tree_free(&tree);
+    return sent;
+}
+
+const struct pp_routing routing_service = {
+    sizeof routing_service, open_route, close_route, get_route, add_flows, send_over};
 
 static bool has_avoided_tag(struct pp_module *self, const struct opened_route *route,
                             pp_link_id link)

@@ -1,5 +1,6 @@
 #include "slots.h"
 
+#include "joins.h"
 #include "registers.h"
 
 #include <periplus/domains.h>
@@ -8,7 +9,7 @@
 enum {
     QUARANTINE_MS = 60000,
     READ_BACK_MS = 600000,
-    NOTE_LENGTH = 10, /* slot, port, neighbour */
+    NOTE_LENGTH = 16, /* slot, port, neighbour, and where it sends to; the last may be absent */
 };
 
 typedef PP_ARRAY(struct pp_neighbour) neighbour_list;
@@ -20,6 +21,11 @@ static uint16_t find(const struct slots *slots, uint16_t port, uint64_t neighbou
             slots->by_number.items[number].neighbour == neighbour)
             return (uint16_t)number;
     return 0;
+}
+
+static uint64_t read_optional_mac(struct pp_cursor note)
+{
+    return note.left >= 6 ? pp_read(&note, 6) : 0;
 }
 
 void slots_read_back(struct pp_module *self, pp_switch_id sw, struct slots *slots)
@@ -34,7 +40,8 @@ void slots_read_back(struct pp_module *self, pp_switch_id sw, struct slots *slot
         uint64_t neighbour = pp_read(&note, 6);
         if (flow->stage == PP_STAGE_SLOT && !note.failed && number >= 1 && number <= MAX_SLOT)
             *pp_item(slots->by_number, number) =
-                (struct slot){port, neighbour, pp_now_ms(self) + READ_BACK_MS, true};
+                (struct slot){port, neighbour, pp_now_ms(self) + READ_BACK_MS, true,
+                              .sends_to = read_optional_mac(note)};
     }
 }
 
@@ -124,14 +131,56 @@ static bool retire_unused(struct pp_module *self, pp_switch_id sw, struct slots 
     return retired;
 }
 
+/* A neighbour that is lost keeps its flows, and after a restart none is known at first. So the
+ * address stays until something speaks against it. */
+static uint64_t destination_at(struct pp_module *self, struct pp_endpoint port,
+                               const struct slot *slot, const neighbour_list *neighbours)
+{
+    const struct pp_neighbour *only = NULL;
+
+    for (size_t i = 0; i < neighbours->count; i++) {
+        if (neighbours->items[i].near.port != port.port)
+            continue;
+        if (only || neighbours->items[i].shared || !neighbours->items[i].link)
+            return 0;
+        only = &neighbours->items[i];
+    }
+    if (!only || only->mac == slot->sends_to)
+        return slot->sends_to;
+    return pp_switch_get(self, only->far.sw)->state == PP_SWITCH_MANAGED &&
+                   !joins_enter_at(self, port)
+               ? only->mac
+               : 0;
+}
+
+/* True if any has changed. */
+static bool address_slots(struct pp_module *self, pp_switch_id sw, struct slots *slots,
+                          const neighbour_list *neighbours)
+{
+    bool changed = false;
+
+    for (size_t number = 1; number < slots->by_number.count; number++) {
+        struct slot *slot = &slots->by_number.items[number];
+        if (!slot->port || slot->neighbour != PP_MAC_GRAPH)
+            continue;
+        uint64_t destination =
+            destination_at(self, (struct pp_endpoint){sw, slot->port}, slot, neighbours);
+        changed |= destination != slot->sends_to;
+        slot->sends_to = destination;
+    }
+    return changed;
+}
+
 static void add_slot_flow(struct pp_flows flows, uint16_t number, const struct slot *slot)
 {
     uint8_t note[NOTE_LENGTH];
     pp_write(pp_write(pp_write(note, number, 2), slot->port, 2), slot->neighbour, 6);
-    pp_flow(flows, PP_STAGE_SLOT, PP_PRIORITY_MODULE, PP_MATCH(pp_is(SLOT_CODE, slot_code(number))),
-            PP_DO(pp_note(note, sizeof note), pp_set(PP_REG_PORT, slot->port),
-                  pp_probe(PP_REG_VERDICT, slot->port),
-                  KEEP_ADDRESSES(slot->neighbour, slot->port_mac)));
+    pp_write(note + NOTE_LENGTH - 6, slot->sends_to, 6);
+    pp_flow(
+        flows, PP_STAGE_SLOT, PP_PRIORITY_MODULE, PP_MATCH(pp_is(SLOT_CODE, slot_code(number))),
+        PP_DO(pp_note(note, sizeof note), pp_set(PP_REG_PORT, slot->port),
+              pp_probe(PP_REG_VERDICT, slot->port),
+              KEEP_ADDRESSES(slot->sends_to ? slot->sends_to : slot->neighbour, slot->port_mac)));
     /* NSH with a service path is a user's, and must never be run as a graph. */
     if (slot->neighbour == PP_MAC_GRAPH)
         pp_flow(flows, PP_STAGE_CLASSIFY, PP_PRIORITY_MODULE + 1,
@@ -177,10 +226,23 @@ bool slots_update(struct pp_module *self, pp_switch_id sw, struct slots *slots)
     for (size_t i = 0; i < neighbours.count; i++)
         if (neighbours.items[i].shared)
             given |= assign(self, slots, neighbours.items[i].near.port, neighbours.items[i].mac);
+    bool readdressed = address_slots(self, sw, slots, &neighbours);
     free(neighbours.items);
-    if (given || retired || !slots->ticket || ports_have_changed(self, sw, slots))
+    if (given || retired || readdressed || !slots->ticket || ports_have_changed(self, sw, slots))
         declare(self, sw, slots);
     return given && was_unsettled;
+}
+
+void slots_open_for_join(struct pp_module *self, struct pp_endpoint anchor, struct slots *slots)
+{
+    uint16_t number = slots_for_port(slots, anchor.port);
+
+    if (!number || !slots->by_number.items[number].sends_to)
+        return;
+    slots->by_number.items[number].sends_to = 0;
+    slots_update(self, anchor.sw, slots);
+    declare(self, anchor.sw, slots);
+    slots->opened_ticket = slots->ticket;
 }
 
 bool slots_confirm(struct pp_module *self, pp_switch_id sw, struct slots *slots)

@@ -25,8 +25,7 @@ static void add_flow(struct pp_flows flows, uint8_t stage, size_t priority,
     free(actions->items);
 }
 
-static void add_push(struct pp_flows flows, uint8_t stage, size_t priority,
-                     const struct pp_match *match, const struct branch *branch)
+static action_list push_actions(const struct branch *branch)
 {
     action_list actions = {0};
     append_actions(&actions,
@@ -38,7 +37,28 @@ static void add_push(struct pp_flows flows, uint8_t stage, size_t priority,
                       pp_set(PP_NSH_C1 + (pp_field)word, branch_word(branch, header, word)));
     }
     pp_append(actions, pp_run(PP_STAGE_EMIT));
+    return actions;
+}
+
+static void add_push(struct pp_flows flows, uint8_t stage, size_t priority,
+                     const struct pp_match *match, const struct branch *branch)
+{
+    action_list actions = push_actions(branch);
+
     add_flow(flows, stage, priority, match, &actions);
+}
+
+bool source_send(struct pp_module *self, pp_switch_id sw, const struct tree *tree,
+                 const void *frame, size_t length)
+{
+    struct encoded encoded;
+
+    tree_encode(tree, 0, &encoded);
+    action_list actions = push_actions(&encoded.branches[0]);
+    pp_append(actions, (struct pp_action){0});
+    bool sent = pp_packet_out(self, sw, actions.items, frame, length);
+    free(actions.items);
+    return sent;
 }
 
 /* One flow asks about every first hop but the last. Then the branch with the most dead ones

@@ -21,6 +21,9 @@ void source_withdraw_onward(struct pp_module *self, pp_switch_id sw, uint32_t ro
 /* For a route that another module has opened, in a set of that module's. */
 void source_add_opened(struct pp_flows flows, const struct pp_match *selector,
                        const struct tree *tree);
+/* One frame, by a Packet-Out. The tree has no forks. */
+bool source_send(struct pp_module *self, pp_switch_id sw, const struct tree *tree,
+                 const void *frame, size_t length);
 /* The tree leads to the anchor, and `last_slot` on from there. */
 pp_ticket source_declare_join(struct pp_module *self, pp_switch_id root,
                               const struct pp_join_route *join, const struct tree *tree,

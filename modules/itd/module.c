@@ -42,6 +42,9 @@ static void declare(struct pp_module *self, const struct pp_switch *sw)
      * sending chatter of its own. */
     pp_flow(flows, PP_STAGE_OBSERVE, LOW, PP_MATCH(pp_is(PP_MAC_PREFIX_FIELD, PP_MAC_PREFIX)),
             note_port);
+    /* Graphs to the port's own address. A user's NSH has a service path. */
+    pp_flow(flows, PP_STAGE_OBSERVE, HIGH,
+            PP_MATCH(pp_is(PP_ETH_TYPE, PP_ETH_NSH), pp_is(PP_NSH_SPI, 0)), note_port);
     pp_flow(flows, PP_STAGE_OBSERVE, HIGH, PP_MATCH(PP_IS_ADVERT),
             PP_DO(pp_each(note_port), pp_each(note_advert), pp_each(answer)));
     /* A cached packet renews a learned flow up to half a second late. The root hears only these. */

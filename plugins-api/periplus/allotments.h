@@ -95,6 +95,9 @@ enum pp_priority {
     X(PPI_PRIORITY_PEER_ROUTE, 10)    \
     X(PPI_PRIORITY_JOIN_ROUTE, 10)
 
+/* OpenFlow port numbers from here to PP_PORT_MAX are for the bundled detectors' patch ports. */
+#define PPI_FIRST_DETECTOR_PORT 0xe000
+
 /* Meters. The first two ranges have one for each port, in order. */
 enum pp_meter {
     PP_METER_JOINS = 0x1000,

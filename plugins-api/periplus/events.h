@@ -56,8 +56,8 @@ struct pp_event {
 #define PP_EVENT_LINK_ADDED "link.added"
 #define PP_EVENT_LINK_UP "link.up"
 #define PP_EVENT_LINK_DOWN "link.down"
-/* link: its cost, its lists, its configured capacity, or whether it is held or shared, have
- * changed. */
+/* link: its cost, its lists, its configured capacity or detection time, or whether it is held or
+ * shared, have changed. */
 #define PP_EVENT_LINK_CHANGED "link.changed"
 /* link: forgotten, because a port of it was removed or recabled. It can no longer be looked up. */
 #define PP_EVENT_LINK_REMOVED "link.removed"

@@ -35,6 +35,8 @@ struct pp_endpoint pp_harness_add_port(pp_switch_id sw, const char *name);
 void pp_harness_remove_port(struct pp_endpoint port);
 /* `live` is what the switch's own detector says. */
 void pp_harness_set_port(struct pp_endpoint port, bool carrier, bool live);
+/* Sets its pp_switch.round_trip_ms, which is otherwise 0. Nothing is delayed by it. */
+void pp_harness_set_round_trip(pp_switch_id sw, uint32_t ms);
 /* While it is stalled a switch confirms nothing. */
 void pp_harness_stall(pp_switch_id sw, bool stalled);
 /* From now on the switch rejects each new flow of this module's set, or with `set` NULL of any of

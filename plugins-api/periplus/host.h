@@ -40,6 +40,21 @@ struct pp_setting {
     const char *interface, *column, *key, *value;
 };
 
+/* Two patch ports on the switch's own bridge: what leaves by one comes in at the other. Each name
+ * must hold a colon in its first 15 bytes, so that nothing takes the port for a link. */
+struct pp_patch {
+    const char *names[2];
+    uint16_t numbers[2]; /* that the ports are to have */
+};
+
+/* A line for `periplusctl events`. */
+struct pp_journal_entry {
+    size_t size;
+    const char *event, *subject, *why;
+    const pp_switch_id *behind; /* the switches that it has cut off */
+    size_t behind_count;
+};
+
 typedef void pp_event_handler(struct pp_module *self, const struct pp_event *event);
 typedef void pp_timer_handler(struct pp_module *self, void *data);
 typedef void pp_watcher_handler(struct pp_module *self, int fd, unsigned ready, void *data);
@@ -228,6 +243,16 @@ struct pp_host {
     /* Says whose code runs from now on, so that a crash or a hang is put down to the right module.
      * Returns the one before, to be passed back afterwards. Use it round a call to a service. */
     struct pp_module *(*enter)(struct pp_module *self, struct pp_module *callee);
+
+    /* Sets a link's cost, unless the configuration gives one. 0 withdraws it. */
+    void (*link_cost)(struct pp_module *self, pp_link_id link, uint32_t cost);
+    /* A number from the link's section, such as PP_LINK_DETECT_MS; 0 if none is given. */
+    int64_t (*link_option_int)(struct pp_module *self, pp_link_id link, const char *key);
+    /* All the patch ports that this module wants on the switch, in place of what it declared
+     * before. Settings may be declared for them like any other interface's. */
+    void (*patches_declare)(struct pp_module *self, pp_switch_id sw, const struct pp_patch *patches,
+                            size_t count);
+    void (*journal_add)(struct pp_module *self, const struct pp_journal_entry *entry);
 };
 
 #define PP_MAX_PEER_MESSAGE (1 << 20)
@@ -283,6 +308,14 @@ struct pp_host {
 #define pp_state_load(self, name, version) PP_CALL(self, state_load, name, version)
 #define pp_state_save(self, name, version, text) PP_CALL(self, state_save, name, version, text)
 #define pp_state_reject(self, name, why) PP_CALL(self, state_reject, name, why)
+#define pp_link_cost(self, link, cost) PP_CALL(self, link_cost, link, cost)
+#define pp_link_option_int(self, link, key) PP_CALL(self, link_option_int, link, key)
+#define pp_patches_declare(self, sw, patches, count) \
+    PP_CALL(self, patches_declare, sw, patches, count)
+#define pp_journal_add(self, ...) \
+    PP_CALL(                      \
+        self, journal_add,        \
+        &(const struct pp_journal_entry){.size = sizeof(struct pp_journal_entry), __VA_ARGS__})
 #define pp_enter(self, callee) PP_CALL(self, enter, callee)
 #define pp_switch_wait(self, sw, reason) PP_CALL(self, switch_wait, sw, reason)
 #define pp_switch_fact_int(self, sw, key, value) PP_CALL(self, switch_fact_int, sw, key, value)

@@ -42,6 +42,7 @@ struct pp_switch {
     /* Which box it is, whatever its address; or empty. Under TLS it is "sha256:" and the digest of
      * the box's public key, in hexadecimal. */
     char identity[PP_IDENTITY_SIZE];
+    uint32_t round_trip_ms; /* of its session, as TCP has lately found it */
 };
 
 /* What to call it. */
@@ -62,7 +63,7 @@ struct pp_port {
     char name[PP_PORT_NAME_SIZE]; /* valid UTF-8 with no control character */
 };
 
-/* Patch ports to a data bridge have a colon in their names, which no interface of Linux can. */
+/* Patch ports have a colon in their names, which no interface of Linux can. */
 static inline bool pp_port_is_link(const struct pp_port *port)
 {
     return port->number && port->number <= PP_PORT_MAX && !strchr(port->name, ':');
@@ -87,7 +88,7 @@ struct pp_link {
     bool up;
     bool shared;   /* a port of it has other neighbours: a plain switch, or a radio sector */
     bool held;     /* unreliable: up or down, it is for use only where there is no other way */
-    uint32_t cost; /* 1 unless it is configured */
+    uint32_t cost; /* as configured; or else as a module has set it; or else 1 */
     struct pp_quality quality;
 };
 
@@ -109,6 +110,8 @@ struct pp_neighbour {
  * Tags mean what a module takes them to mean. */
 #define PP_LINK_RISK_GROUPS "risk-groups"
 #define PP_LINK_TAGS "tags"
+/* The detection time that the configuration may fix for a link. */
+#define PP_LINK_DETECT_MS "detect-ms"
 
 /* The controller's own settings. */
 struct pp_site {

@@ -69,8 +69,9 @@ enum pp_stage {
     pp_learn(.stage = PP_STAGE_UPSTREAM, .priority = PP_PRIORITY_BOOT + 2, .timeout_s = (seconds), \
              .actions = PP_DO(pp_set(PP_REG_UPSTREAM, port)))
 
-/* Locally administered unicast addresses that are never a frame's source. A bridge on the way
- * floods them, and the IP stack of a host that sees them takes them for another's. */
+/* Locally administered unicast addresses. The IP stack of a host that sees them takes them for
+ * another's, and a switch's queues and fence know them for ours. Apart from the aliases below, none
+ * is ever a frame's source, so a bridge on the way floods them. */
 #define PP_MAC_PREFIX UINT64_C(0x025050)
 #define PP_MAC_PREFIX_FIELD PP_BITS(PP_ETH_DST, 24, 24)
 #define PP_MAC_CONTROLLER UINT64_C(0x025050000001)
@@ -79,6 +80,9 @@ enum pp_stage {
 #define PP_MAC_ADVERT_PREFIX UINT64_C(0x02505001)
 /* What a switch may send back for each C-Adv, so that a link carries traffic both ways. */
 #define PP_MAC_HEARTBEAT_PREFIX UINT64_C(0x02505002)
+/* With any 23 bits below, a second address for one port. It is a source too, so bridges learn it.
+ */
+#define PP_MAC_ALIAS_PREFIX UINT64_C(0x025050800000)
 #define PP_ADVERT_PREFIX_FIELD PP_BITS(PP_ETH_DST, 16, 32)
 #define PP_ADVERT_NUMBER_FIELD PP_BITS(PP_ETH_DST, 0, 16)
 /* Where Open vSwitch sends the liveness checks of its own ports. */

@@ -12,6 +12,8 @@
 #define PP_ROUTING_VERSION 1
 /* The version to need, for pp_route_open() and the calls that follow it. */
 #define PP_ROUTING_VERSION_ROUTES 2
+/* And for pp_route_send(). */
+#define PP_ROUTING_VERSION_SEND 3
 
 /* Provided by whichever module lets new switches join. It has no table. */
 #define PP_SERVICE_JOINING "joining"
@@ -80,6 +82,8 @@ struct pp_routing {
     const struct pp_route *(*get)(struct pp_module *self, pp_route_id route);
     bool (*add_flows)(struct pp_module *self, pp_route_id route, struct pp_flows flows,
                       const struct pp_match *match);
+    bool (*send)(struct pp_module *self, pp_switch_id source, const pp_link_id *path, size_t hops,
+                 const void *frame, size_t length);
 };
 
 /* Has a route kept up to date until it is closed or this module stops. Its graph comes later, with
@@ -122,6 +126,20 @@ static inline bool pp_route_add_flows(struct pp_module *self, pp_route_id route,
     const struct pp_routing *routing = pp_service(self, PP_SERVICE_ROUTING, &provider);
 
     return PP_HAS(routing, add_flows) && routing->add_flows(provider, route, flows, match);
+}
+
+/* Sends one Ethernet frame that holds IPv4 from a switch over just these links, up or down, as
+ * control traffic travels. The path may cross a link more than once, and at its end the packet
+ * reaches PP_STAGE_DELIVER. False if the links are no path, or a switch on it cannot carry it yet.
+ */
+static inline bool pp_route_send(struct pp_module *self, pp_switch_id source,
+                                 const pp_link_id *path, size_t hops, const void *frame,
+                                 size_t length)
+{
+    struct pp_module *provider;
+    const struct pp_routing *routing = pp_service(self, PP_SERVICE_ROUTING, &provider);
+
+    return PP_HAS(routing, send) && routing->send(provider, source, path, hops, frame, length);
 }
 
 #endif

@@ -214,6 +214,42 @@ static const char *name_in(const struct table *table, const struct row *row, siz
     return "";
 }
 
+static bool is_profile(const char *word)
+{
+    static const char *const profiles[] = {"cable", "wifi", "leo", "geo"};
+
+    for (size_t i = 0; i < PP_COUNT(profiles); i++)
+        if (!strcasecmp(word, profiles[i]))
+            return true;
+    return false;
+}
+
+static bool is_condition(const char *word)
+{
+    return is_profile(word) || strchr(word, '=');
+}
+
+/* They are under headings, or after the names as words such as "wifi" and "loss=2%". */
+static void note_conditions(struct network *network, const struct table *table,
+                            const struct row *row)
+{
+    const struct row *header = table->has_header ? &table->rows.items[table->first_row - 1] : NULL;
+
+    for (size_t i = 0; header && i < row->count; i++)
+        for (size_t k = 0; k < header->count; k++)
+            if (header->columns[k] == row->columns[i] && !is_condition(row->fields[i]))
+                network_note_condition(network, header->fields[k], row->fields[i]);
+    for (size_t i = 2; i < row->count; i++) {
+        char key[16];
+        size_t length = strcspn(row->fields[i], "=");
+        snprintf(key, sizeof key, "%.*s", (int)length, row->fields[i]);
+        if (is_profile(row->fields[i]))
+            network_note_condition(network, "profile", row->fields[i]);
+        else if (row->fields[i][length])
+            network_note_condition(network, key, row->fields[i] + length + 1);
+    }
+}
+
 static bool add_row(struct reading *reading, const struct table *table, const struct row *row)
 {
     const char *names[2];
@@ -221,7 +257,7 @@ static bool add_row(struct reading *reading, const struct table *table, const st
     if (row->unclosed)
         return failure(reading->error, "a quote is not closed; close it on the same line");
     if (row->by_spaces && row->count > 2 && !table->has_header && !is_number(row->fields[2]) &&
-        numbers_leading(row) < 2)
+        !is_condition(row->fields[2]) && numbers_leading(row) < 2)
         return failure(
             reading->error,
             "there are %zu words, not two names; put a comma or a tab between names that "
@@ -238,7 +274,10 @@ static bool add_row(struct reading *reading, const struct table *table, const st
             !network_add_node(reading->network, names[i], NULL, reading->error))
             return false;
     }
-    return network_add_link(reading->network, names[0], names[1], reading->error);
+    if (!network_add_link(reading->network, names[0], names[1], reading->error))
+        return false;
+    note_conditions(reading->network, table, row);
+    return true;
 }
 
 static void warn_of_unknown_header(const struct table *table)

@@ -20,6 +20,7 @@ struct scanner {
 struct item {
     long line;
     char *values[2]; /* id and label, or source and target */
+    char *conditions[CONDITION_KEYS];
 };
 
 struct gml {
@@ -153,6 +154,8 @@ static bool read_item(struct gml *gml, const char *first_key, const char *second
         char **slot = is_word(key, first_key)    ? &item->values[0]
                       : is_word(key, second_key) ? &item->values[1]
                                                  : NULL;
+        for (size_t i = 0; i < CONDITION_KEYS; i++)
+            slot = is_word(key, condition_keys[i]) ? &item->conditions[i] : slot;
         if (key.kind == ']')
             return true;
         if (value.kind == '[' && !skip_list(gml))
@@ -161,6 +164,14 @@ static bool read_item(struct gml *gml, const char *first_key, const char *second
             *slot = text_of(value);
     }
     return false;
+}
+
+static void free_item(struct item *item)
+{
+    free(item->values[0]);
+    free(item->values[1]);
+    for (size_t i = 0; i < CONDITION_KEYS; i++)
+        free(item->conditions[i]);
 }
 
 static bool read_node(struct gml *gml)
@@ -172,8 +183,7 @@ static bool read_node(struct gml *gml)
         read = network_add_node(gml->reading->network, item.values[0], item.values[1],
                                 gml->reading->error);
     }
-    free(item.values[0]);
-    free(item.values[1]);
+    free_item(&item);
     return read;
 }
 
@@ -221,8 +231,9 @@ bool read_gml(struct reading *reading)
         reading->line = read ? edge->line : reading->line;
         read = read &&
                network_add_link(reading->network, edge->values[0], edge->values[1], reading->error);
-        free(edge->values[0]);
-        free(edge->values[1]);
+        for (size_t k = 0; read && k < CONDITION_KEYS; k++)
+            network_note_condition(reading->network, condition_keys[k], edge->conditions[k]);
+        free_item(edge);
     }
     free(gml.edges.items);
     return read;

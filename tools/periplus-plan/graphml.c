@@ -6,6 +6,7 @@
 struct graphml {
     struct reading *reading;
     xmlChar *label_key;
+    char *condition_ids[CONDITION_KEYS];
     size_t graphs;
 };
 
@@ -68,11 +69,33 @@ static void read_key(struct graphml *graphml, xmlNode *key)
     graphml->label_key = (xmlChar *)attribute(key, "id");
 }
 
+static void read_condition_key(struct graphml *graphml, xmlNode *key)
+{
+    for (size_t i = 0; i < CONDITION_KEYS && !attribute_is(key, "for", "node"); i++)
+        if (!graphml->condition_ids[i] && attribute_is(key, "attr.name", condition_keys[i]))
+            graphml->condition_ids[i] = attribute(key, "id");
+}
+
+static void read_conditions(struct graphml *graphml, xmlNode *edge)
+{
+    for (xmlNode *data = xmlFirstElementChild(edge); data; data = xmlNextElementSibling(data)) {
+        for (size_t i = 0; i < CONDITION_KEYS; i++) {
+            if (!graphml->condition_ids[i] || !attribute_is(data, "key", graphml->condition_ids[i]))
+                continue;
+            char *value = (char *)xmlNodeGetContent(data);
+            network_note_condition(graphml->reading->network, condition_keys[i], value);
+            xmlFree(value);
+        }
+    }
+}
+
 static bool read_declaration(struct graphml *graphml, xmlNode *element)
 {
     struct reading *reading = graphml->reading;
-    if (is(element, "key"))
+    if (is(element, "key")) {
         read_key(graphml, element);
+        read_condition_key(graphml, element);
+    }
     if (is(element, "hyperedge"))
         return failure(reading->error, "a hyperedge is no link; write an edge for each pair");
     if (is(element, "graph") && is(element->parent, "graphml") && graphml->graphs++)
@@ -89,6 +112,8 @@ static bool read_edge(struct graphml *graphml, xmlNode *element)
     char *target = attribute(element, "target");
     bool added =
         network_add_link(graphml->reading->network, source, target, graphml->reading->error);
+    if (added)
+        read_conditions(graphml, element);
     xmlFree(source);
     xmlFree(target);
     return added;
@@ -106,6 +131,8 @@ static bool read_document(struct reading *reading, xmlDoc *document)
                        top->name);
     bool read = read_all(&graphml, top, read_declaration) && read_all(&graphml, top, read_edge);
     xmlFree(graphml.label_key);
+    for (size_t i = 0; i < CONDITION_KEYS; i++)
+        xmlFree(graphml.condition_ids[i]);
     return read;
 }
 

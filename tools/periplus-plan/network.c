@@ -62,11 +62,37 @@ bool network_add_link(struct network *network, const char *a, const char *b, str
     if (network->links.count == MAX_LINKS)
         return failure(error, "there are more than %d links, which is the limit; plan it in parts",
                        MAX_LINKS);
-    if (link.a == link.b)
+    network->last_was_loop = link.a == link.b;
+    if (network->last_was_loop)
         network->self_loops++;
     else
         pp_append(network->links, link);
     return true;
+}
+
+const char *const condition_keys[] = {"profile", "delay", "jitter", "loss", "rate", NULL};
+
+void network_note_condition(struct network *network, const char *key, const char *value)
+{
+    const char *const *known = condition_keys;
+    struct buffer words = {0};
+
+    while (*known && (!key || strcasecmp(*known, key) != 0))
+        known++;
+    if (!*known || !value || !value[strspn(value, SPACE)] || network->last_was_loop)
+        return;
+    char **conditions = &network->links.items[network->links.count - 1].conditions;
+    /* The profile goes first, since figures override it. */
+    if (*conditions && known != condition_keys)
+        buffer_printf(&words, "%s ", *conditions);
+    buffer_printf(&words, "%s=", *known);
+    for (size_t i = 0; value[i] && i < MAX_CONDITION_BYTES; i++)
+        if (!strchr(SPACE, value[i]))
+            buffer_printf(&words, "%c", value[i] == ',' ? '.' : value[i] & 0x80 ? '?' : value[i]);
+    if (*conditions && known == condition_keys)
+        buffer_printf(&words, " %s", *conditions);
+    free(*conditions);
+    *conditions = buffer_text(&words);
 }
 
 static int compare_nodes(const void *a, const void *b)
@@ -92,7 +118,8 @@ static void put_in_order(struct network *network)
     for (size_t i = 0; i < network->links.count; i++) {
         uint32_t a = place[network->links.items[i].a];
         uint32_t b = place[network->links.items[i].b];
-        network->links.items[i] = a < b ? (struct link){a, b} : (struct link){b, a};
+        network->links.items[i].a = a < b ? a : b;
+        network->links.items[i].b = a < b ? b : a;
     }
     pp_sort(network->links, compare_links);
     free(place);
@@ -182,5 +209,7 @@ void network_free(struct network *network)
 {
     tdestroy(network->by_id, free_node);
     free(network->nodes.items);
+    for (size_t i = 0; i < network->links.count; i++)
+        free(network->links.items[i].conditions);
     free(network->links.items);
 }

@@ -11,6 +11,7 @@ enum {
     MAX_LINKS = 250000,
     MAX_NODE_LINKS = 4096,
     MAX_NAME_BYTES = 1000,
+    MAX_CONDITION_BYTES = 40,
     MAX_NESTING = 256,
     MAX_FILE_MB = 64,
 };
@@ -26,6 +27,7 @@ struct node {
 
 struct link {
     uint32_t a, b;
+    char *conditions; /* for the lab, as words such as "profile=wifi loss=2%"; or NULL */
 };
 
 /* It starts zeroed. */
@@ -35,6 +37,7 @@ struct network {
     PP_ARRAY(struct link) links;
     size_t ties; /* so many of the last links are not in the file; see network_tie() */
     size_t self_loops;
+    bool last_was_loop;
     void *by_id;
 };
 
@@ -43,6 +46,14 @@ uint32_t network_find(const struct network *network, const char *id);
 bool network_add_node(struct network *network, const char *id, const char *label,
                       struct error *error);
 bool network_add_link(struct network *network, const char *a, const char *b, struct error *error);
+/* The attributes of a link that tell the lab what it is like. The list ends with NULL. */
+enum {
+    CONDITION_KEYS = 5
+};
+extern const char *const condition_keys[CONDITION_KEYS + 1];
+/* Gives one of those to the link that was just added, unless that was a self-loop. Other keys, and
+ * NULL or blank values, are ignored. */
+void network_note_condition(struct network *network, const char *key, const char *value);
 /* Orders nodes and links by id, so that no answer depends on the order of a file, and gives each
  * node an address. */
 bool network_finish(struct network *network, struct error *error);

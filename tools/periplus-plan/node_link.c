@@ -50,6 +50,17 @@ static const char *end_of(const struct reading *reading, const json_t *end, bool
     return as_name(json_is_object(end) ? json_object_get(end, "id") : end, room);
 }
 
+/* NetJSON keeps what is not its own under "properties". */
+static void read_conditions(struct network *network, const json_t *link)
+{
+    for (const char *const *key = condition_keys; *key; key++) {
+        struct name room;
+        const json_t *holder =
+            json_object_get(link, *key) ? link : json_object_get(link, "properties");
+        network_note_condition(network, *key, as_name(json_object_get(holder, *key), &room));
+    }
+}
+
 static bool read_graph(struct reading *reading, const json_t *graph)
 {
     const json_t *nodes = json_object_get(graph, "nodes");
@@ -72,6 +83,7 @@ static bool read_graph(struct reading *reading, const json_t *graph)
                               end_of(reading, either(link, "target", "to"), by_place, &rooms[1]),
                               reading->error))
             return failure(reading->error, "links[%zu]: %s", i, reading->error->text);
+        read_conditions(reading->network, link);
     }
     return true;
 }

@@ -83,10 +83,11 @@ static json_t *describe_links(const struct findings *findings)
     json_t *rows = json_array();
     for (size_t i = 0; i < links_in_file(findings->network); i++) {
         struct link link = findings->network->links.items[i];
-        json_array_append_new(rows, json_pack("{s:o, s:o, s:i, s:b}", "a", id_of(findings, link.a),
-                                              "b", id_of(findings, link.b), "cuts_off",
-                                              findings->weakness.behind_link[i], "border",
-                                              division_is_border(findings->division, link)));
+        json_array_append_new(rows,
+                              json_pack("{s:s*, s:o, s:o, s:i, s:b}", "conditions", link.conditions,
+                                        "a", id_of(findings, link.a), "b", id_of(findings, link.b),
+                                        "cuts_off", findings->weakness.behind_link[i], "border",
+                                        division_is_border(findings->division, link)));
     }
     return rows;
 }

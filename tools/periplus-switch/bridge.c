@@ -15,7 +15,10 @@
 enum {
     /* Open vSwitch also gives up on a connection attempt after this long. */
     CONTROLLER_BACKOFF_MS = 4000,
+    /* Failures are detected only once the database is connected, so this is short where it can be.
+     */
     MANAGER_BACKOFF_MS = 1000,
+    SLOW_MANAGER_BACKOFF_MS = 4000,
 };
 
 static const json_t *our_bridge(const struct change *change)
@@ -139,14 +142,18 @@ static void set_manager(struct change *change)
                                   pp_dotted(change->plan->controller), OVSDB_PORT);
     const json_t *ours = tables_tagged(change->tables, "Manager");
     bool present = tables_find(change->tables, "Manager", "target", json_incref(target));
+    int backoff_ms = change->plan->slow_path ? SLOW_MANAGER_BACKOFF_MS : MANAGER_BACKOFF_MS;
     if (!present && ours)
         change_update(change, "Manager", ours, json_pack("{s:O}", "target", target));
+    else if (ours && json_integer_value(json_object_get(ours, "max_backoff")) != backoff_ms)
+        change_add(change, operation_update("Manager", ours,
+                                            json_pack("{s:i}", "max_backoff", backoff_ms)));
     else if (!present)
         change_set(change, OVSDB_DATABASE, NULL, "manager_options", "insert",
                    change_insert(change, "Manager",
                                  json_pack("{s:O, s:o, s:i, s:s}", "target", target, "external_ids",
-                                           our_tag(), "max_backoff", MANAGER_BACKOFF_MS,
-                                           "connection_mode", "out-of-band")));
+                                           our_tag(), "max_backoff", backoff_ms, "connection_mode",
+                                           "out-of-band")));
     json_decref(target);
 }
 

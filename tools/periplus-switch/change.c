@@ -19,7 +19,7 @@ static const struct table {
      {"name", "type", "options", "mtu_request", "ofport"},
      {"ofport_request", "error"}},
     {"Controller", {"max_backoff"}, {"target"}},
-    {"Manager", {"target", "external_ids"}},
+    {"Manager", {"target", "external_ids", "max_backoff"}},
     {"QoS", {"type", "external_ids"}},
     {"SSL", {"ca_cert", "certificate", "private_key", "bootstrap_ca_cert", "external_ids"}},
 };

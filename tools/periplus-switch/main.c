@@ -23,9 +23,11 @@ static bool judge(const struct plan *plan, struct error *error)
     return true;
 }
 
-static bool prepare_once(const struct plan *plan, struct error *error)
+static bool prepare_once(struct plan *plan, struct error *error)
 {
     struct reconciler reconciler = {0};
+
+    plan->slow_path = !plan->root; /* with no agent, nothing will find out */
     bool prepared =
         check_plan(plan, CHECK_FAILS, error) && reconcile(&reconciler, plan, true, error);
 
@@ -51,7 +53,8 @@ static bool carry_out(struct invocation *invocation, struct error *error)
     if (invocation->settings_path &&
         !(invocation->plan = settings_file_read(invocation->settings_path, NULL, &blank, error)))
         return false;
-    return (invocation->check ? judge : prepare_once)(invocation->plan, error);
+    return invocation->check ? judge(invocation->plan, error)
+                             : prepare_once(invocation->plan, error);
 }
 
 int main(int count, char **words)

@@ -9,8 +9,6 @@
 
 #include <periplus/pipeline.h>
 
-#define BRIDGE "periplus0"
-
 enum {
     SMALLEST_LINK_MTU = SMALLEST_BRIDGE_MTU + PP_MAX_GRAPH_BYTES
 };
@@ -35,6 +33,7 @@ struct plan {
     word_list words; /* the flags as they were given */
     uint32_t address, prefix_length, controller;
     bool root, prune;
+    bool slow_path;       /* the controller is, or may be, a long round trip away */
     const char *datapath; /* "system", "netdev", or NULL for the best that there is */
     uint16_t upstream_timeout_s;
     uint32_t trial_s;

@@ -3,8 +3,7 @@
 #include <periplus/pipeline.h>
 
 enum {
-    STEER_S = 2,
-    BLANK_FRAME = 60,
+    BLANK_FRAME = 60
 };
 
 static uint16_t lower(uint16_t known, uint16_t port)
@@ -21,7 +20,7 @@ void round_robin_hear(struct round_robin *round_robin, uint16_t port, bool is_ca
         round_robin->caller = port;
 }
 
-bool round_robin_steer(struct round_robin *round_robin, struct buffer *requests,
+bool round_robin_steer(struct round_robin *round_robin, uint16_t seconds, struct buffer *requests,
                        struct error *error)
 {
     static const uint8_t frame[BLANK_FRAME];
@@ -30,6 +29,6 @@ bool round_robin_steer(struct round_robin *round_robin, struct buffer *requests,
                                         : round_robin->lowest;
 
     *round_robin = (struct round_robin){port};
-    return !port || of_put_packet_out(requests, PP_DO(pp_steer_upstream(port, STEER_S)), 0, frame,
+    return !port || of_put_packet_out(requests, PP_DO(pp_steer_upstream(port, seconds)), 0, frame,
                                       sizeof frame, error);
 }

@@ -15,7 +15,7 @@ struct round_robin {
 
 void round_robin_hear(struct round_robin *round_robin, uint16_t port, bool is_call);
 /* Adds the request that sends the next SYN out by the port whose turn it is, if there is one. */
-bool round_robin_steer(struct round_robin *round_robin, struct buffer *requests,
+bool round_robin_steer(struct round_robin *round_robin, uint16_t seconds, struct buffer *requests,
                        struct error *error);
 
 #endif

@@ -24,6 +24,12 @@ enum {
     DOUBT_MS = 5000,
     /* A session that is answered this long after flows were deleted has come through it. */
     AFTERMATH_MS = 3000,
+    /* Open vSwitch may end a connection within a second, and its round trip must be seen first. */
+    PEEK_MS = 100,
+    PEEK_FOR_MS = 8000,
+    /* From a SYN until the controller's hello, with TLS. */
+    ATTEMPT_ROUND_TRIPS = 3,
+    STEER_S = 2,
 };
 
 /* A flood takes any way that there is. So where none comes, no detector can mend the session, and
@@ -38,6 +44,10 @@ static void on_advert(struct session *session, uint16_t port, const struct pp_ad
     if ((advert->hop_limit == PP_ADVERT_LOCAL_HOPS || (stranded && !session->stranded)) &&
         session->backoff_ms > LOCAL_BACKOFF_MS)
         session->backoff_ms = LOCAL_BACKOFF_MS;
+    if (!session->connection.established &&
+        advert->round_trip_ms > session->slow_path.round_trip_ms)
+        session->slow_path.round_trip_ms = advert->round_trip_ms;
+    slow_path_hear(&session->slow_path, port);
     round_robin_hear(&session->round_robin, port, advert->hop_limit == PP_ADVERT_LOCAL_HOPS);
     session->stranded |= stranded;
     session->other_domain |= advert->domain && advert->domain != session->plan->address;
@@ -103,8 +113,17 @@ static bool choose_way(struct session *session, struct error *error)
     if (session->deletion_ms)
         return clear_remaining_flows(session, error);
     suggest_firewall(session);
-    return round_robin_steer(&session->round_robin, &requests, error) &&
+    return round_robin_steer(
+               &session->round_robin,
+               (uint16_t)(STEER_S + slow_path_wait_ms(&session->slow_path, session->plan) / 1000),
+               &requests, error) &&
            management_ask(session->management, &requests, session_hear, session, error);
+}
+
+static void note_round_trip(struct session *session)
+{
+    session->slow_path.round_trip_ms = session->connection.round_trip_ms;
+    session->plan->slow_path = slow_path_wait_ms(&session->slow_path, session->plan) != 0;
 }
 
 /* Without this knowledge the agent leaves connecting to Open vSwitch. */
@@ -112,8 +131,11 @@ static bool know_connection(struct session *session)
 {
     struct error error;
     if (connection_refresh(&session->connection, session->plan->address, session->plan->controller,
-                           OPENFLOW_PORT, &error))
+                           OPENFLOW_PORT, &error)) {
+        if (session->connection.established)
+            note_round_trip(session);
         return true;
+    }
     if (!session->warned)
         log_warning("%s", error.text);
     session->warned = true;
@@ -129,12 +151,24 @@ static bool has_not_connected_meanwhile(void *context)
     return had_connection || !know_connection(session) || !session->connection.established;
 }
 
+/* An attempt that may yet succeed is never cut short. */
+static bool attempt_is_over(const struct session *session)
+{
+    uint64_t age_ms = monotonic_ms() - session->attempt_ms;
+
+    return age_ms >= session->backoff_ms &&
+           age_ms >= slow_path_wait_ms(&session->slow_path, session->plan) &&
+           age_ms >= ATTEMPT_ROUND_TRIPS * (uint64_t)session->slow_path.round_trip_ms;
+}
+
 static bool connect_now(struct session *session, struct error *error)
 {
     const struct plan *plan = session->plan;
-    if (monotonic_ms() - session->attempt_ms < session->backoff_ms)
+    if (!attempt_is_over(session))
         return true;
     session->attempt_ms = monotonic_ms();
+    session->peek_ms = plan->root ? 0 : session->attempt_ms + PEEK_MS;
+    slow_path_plan_notice(&session->slow_path, session->attempt_ms);
     session->backoff_ms =
         session->backoff_ms < FIRST_BACKOFF_MS ? FIRST_BACKOFF_MS : 2 * session->backoff_ms;
     if (session->backoff_ms > LAST_BACKOFF_MS)
@@ -194,6 +228,7 @@ static bool look(struct session *session, struct error *error)
         connection->silent_ms <= session->patience_ms + 2 * (uint64_t)connection->round_trip_ms) {
         session->backoff_ms = FIRST_BACKOFF_MS;
         session->attempts = 0;
+        session->slow_path.heard.count = 0;
         session->stranded = session->firewall_suggested = false;
         if (monotonic_ms() - connection->silent_ms > session->deletion_ms + AFTERMATH_MS)
             session->deletion_ms = 0;
@@ -206,24 +241,62 @@ static bool look(struct session *session, struct error *error)
     return true;
 }
 
+static void peek(struct session *session)
+{
+    uint64_t now = monotonic_ms();
+    bool pending = know_connection(session) && !session->connection.established;
+
+    session->peek_ms = pending && now - session->attempt_ms < PEEK_FOR_MS ? now + PEEK_MS : 0;
+}
+
+static bool give_notice(struct session *session, struct error *error)
+{
+    if (!session->plan->root && slow_path_wait_ms(&session->slow_path, session->plan))
+        return slow_path_send_notice(&session->slow_path, session->plan, session->management,
+                                     session_hear, session, error);
+    session->slow_path.notice_ms = 0;
+    return true;
+}
+
 void session_begin(struct session *session, struct plan *plan, bool born_root,
                    struct channel *management)
 {
-    *session = (struct session){plan, born_root, .controller_ms = monotonic_ms(),
-                                .management = management, .deletion_ms = session->deletion_ms};
+    *session = (struct session){plan,
+                                born_root,
+                                .controller_ms = monotonic_ms(),
+                                .management = management,
+                                .slow_path = session->slow_path,
+                                .deletion_ms = session->deletion_ms};
+}
+
+/* A time of 0 is never. */
+static uint64_t sooner(uint64_t due_ms, uint64_t other_ms)
+{
+    return other_ms && other_ms < due_ms ? other_ms : due_ms;
 }
 
 uint64_t session_due_ms(const struct session *session)
 {
-    uint64_t look_ms = session->look_ms ? session->look_ms : UINT64_MAX;
-    return session->born_root && session->role_ms < look_ms ? session->role_ms : look_ms;
+    uint64_t due_ms = session->born_root ? session->role_ms : UINT64_MAX;
+
+    return sooner(sooner(sooner(due_ms, session->look_ms), session->peek_ms),
+                  session->slow_path.notice_ms);
+}
+
+static bool is_due(uint64_t ms)
+{
+    return ms && ms <= monotonic_ms();
 }
 
 bool session_run(struct session *session, struct error *error)
 {
-    return session->born_root && session->role_ms <= monotonic_ms()
-               ? look_for_controller(session, error)
-               : look(session, error);
+    if (session->born_root && session->role_ms <= monotonic_ms())
+        return look_for_controller(session, error);
+    if (is_due(session->peek_ms))
+        peek(session);
+    if (is_due(session->slow_path.notice_ms))
+        return give_notice(session, error);
+    return !is_due(session->look_ms) || look(session, error);
 }
 
 /* A root that has joined another domain reaches a controller too, and so proves its settings. */

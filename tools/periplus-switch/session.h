@@ -7,6 +7,7 @@
 #include "connection.h"
 #include "plan.h"
 #include "round_robin.h"
+#include "slow_path.h"
 
 struct session {
     struct plan *plan; /* its `root` is the part that the switch plays now */
@@ -18,6 +19,8 @@ struct session {
     struct connection connection;
     struct channel *management;
     struct round_robin round_robin;
+    struct slow_path slow_path;
+    uint64_t peek_ms;     /* when to see how the attempt is going; 0 for not at all */
     uint64_t patience_ms; /* for silence on the session, as the last advert gave it */
     uint64_t attempt_ms, backoff_ms;
     uint64_t look_ms;          /* when to look at the connection; 0 for not at all */
