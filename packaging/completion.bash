@@ -12,7 +12,7 @@ _periplus() {
     local word words
     case $3 in
     --datapath) words="kernel userspace" ;;
-    route | flows | neighbours | drain | undrain | forget) words=$("$1" switches 2>/dev/null | grep -o '^[0-9.]*') ;;
+    route | flows | history | neighbours | drain | undrain | forget) words=$("$1" switches 2>/dev/null | grep -o '^[0-9.]*') ;;
     -c | -s | --config | --socket | --control-socket | --ca | --certificate | --key | --settings | --state-directory | decode) return ;;
     *) words=$(_periplus_words "$1") ;;
     esac

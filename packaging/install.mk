@@ -20,6 +20,7 @@ endef
 # A configuration that is there already is the site's own, and stays.
 install: all
 	$(call install_tree,$(DESTDIR)$(PREFIX))
+	install -D -m 644 packaging/alerts.yml "$(DESTDIR)$(PREFIX)/share/periplus/alerts.yml"
 	install -D -m 644 packaging/completion.bash \
 		"$(DESTDIR)$(PREFIX)/share/bash-completion/completions/periplusctl"
 	for name in periplusd periplus-plan periplus-pki; do \

@@ -95,11 +95,8 @@ void links_suggest_cost(struct pp_module *self, pp_link_id link, uint32_t cost)
 
 uint32_t links_detection_ms(const struct link_record *record)
 {
-    struct pp_module asker = {sizeof asker, &host_functions};
-    uint32_t at_a = pp_detection_ms(&asker, &record->neighbours[0]);
-    uint32_t at_b = pp_detection_ms(&asker, &record->neighbours[1]);
-
-    return at_a > at_b ? at_a : at_b;
+    return pp_link_detection_ms(&(struct pp_module){sizeof(struct pp_module), &host_functions},
+                                &record->view);
 }
 
 void links_reconfigure(const link_rules *old)

@@ -93,8 +93,10 @@ static void step(struct link_record *record, enum link_event event)
     if (link->up == (record->state == LINK_UP))
         return;
     link->up = !link->up;
-    log_link(record, link->up ? "up" : "down", links_why_down(record));
-    publish(.topic = link->up ? PP_EVENT_LINK_UP : PP_EVENT_LINK_DOWN, .link = link->id);
+    const char *why = links_why_down(record);
+    log_link(record, link->up ? "up" : "down", why);
+    publish(.topic = link->up ? PP_EVENT_LINK_UP : PP_EVENT_LINK_DOWN, .link = link->id,
+            .data = why, .length = why ? strlen(why) + 1 : 0);
     neighbours_follow(record, link->up ? PP_EVENT_NEIGHBOUR_UP : PP_EVENT_NEIGHBOUR_DOWN);
 }
 

@@ -10,12 +10,12 @@ from typing import Any, Iterator
 from periplus_lab import LabError, programs
 from periplus_lab.main import INTERRUPTED, print_version
 
-from . import load, network
+from . import links, load, network
 from .trials import Bench, progress
 
 EXPERIMENTS = {experiment.__name__: experiment for experiment in (
     network.joins, network.stock, network.failure, network.rivals, network.cascade, network.state,
-    load.scale, load.packets)}
+    links.wifi, links.steady, links.satellite, links.detours, load.scale, load.packets)}
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -23,7 +23,7 @@ def parse_arguments() -> argparse.Namespace:
         prog="periplus-bench", formatter_class=argparse.RawDescriptionHelpFormatter,
         description="Measures Periplus and its alternatives, and writes JSON and a plot for each "
         "experiment.", epilog="experiments:\n" + "\n".join(
-            f"  {name:9}{experiment.__doc__}" for name, experiment in EXPERIMENTS.items()))
+            f"  {name:11}{experiment.__doc__}" for name, experiment in EXPERIMENTS.items()))
     parser.add_argument("experiments", nargs="*", metavar="EXPERIMENT", help="(default: all)")
     parser.add_argument("--quick", action="store_true", help="two runs, on small networks")
     parser.add_argument("--runs", metavar="N", type=int, help="(default: 20)")
@@ -45,7 +45,7 @@ def summary(title: str, figure: Any) -> Iterator[str]:
     elif isinstance(figure, dict):
         for key, part in figure.items():
             yield from summary(f"{title} / {key}", part)
-    elif figure and not isinstance(figure, list):
+    elif not isinstance(figure, list):
         yield f"{title}: {figure}"
 
 

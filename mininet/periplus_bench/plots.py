@@ -1,4 +1,5 @@
 """One picture for each experiment."""
+import math
 import statistics
 from pathlib import Path
 from typing import Any, Callable
@@ -86,9 +87,34 @@ def packets(page: Figure, figures: dict[str, Any]) -> None:
               "Packet-Ins answered a second", True)
 
 
+def draw_bars(axes: Any, rows: dict[str, float], label: str) -> None:
+    axes.bar_label(axes.barh(list(rows), list(rows.values()), color="#c6dbef"), fmt="%.3g")
+    axes.invert_yaxis()
+    axes.set(xlabel=label)
+
+
+def steady(page: Figure, figures: dict[str, Any]) -> None:
+    failures, overhead = page.subplots(2, 1)
+    draw_bars(failures, {name: row["false_failures"] * 60 / row["seconds"]
+                         for name, row in figures.items()}, "false failures a minute")
+    draw_bars(overhead, {name: row["busiest_link_kbit"] for name, row in figures.items()},
+              "kb/s on the busiest link, one way")
+
+
+def satellite(page: Figure, figures: dict[str, Any]) -> None:
+    draw_runs(page.subplots(), start_up(figures), "links up to all managed (s)")
+
+
+def detours(page: Figure, figures: dict[str, Any]) -> None:
+    draw_bars(page.subplots(), {f"{name}, {move}": figure["seconds"] or math.nan
+                                for name, row in figures.items() for move, figure in row.items()},
+              "seconds until the path has moved")
+
+
 PLOTS: dict[str, Callable[[Figure, dict[str, Any]], None]] = {
     "joins": joins, "stock": stock, "failure": gaps, "rivals": gaps, "cascade": gaps,
-    "state": state, "scale": scale, "packets": packets}
+    "state": state, "scale": scale, "packets": packets, "wifi": gaps, "steady": steady,
+    "satellite": satellite, "detours": detours}
 
 
 def save(name: str, figures: dict[str, Any], path: Path) -> None:

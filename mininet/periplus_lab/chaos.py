@@ -20,6 +20,8 @@ STEPS_TO_A_SPELL = 5
 MOST_FAULTS = 4
 PAUSES_S = (0, 0.05, 0.2, 0.5, 1, 2)
 CALM_WITHIN_S = 120
+# Behind several satellites in a row, each switch takes half a minute to join.
+CALM_ON_REAL_LINKS_S = 300
 
 # Short times, so that a spell need not wait out a hold or the stale flows of a restart.
 COMMON = """session-timeout-s = 5
@@ -31,11 +33,17 @@ module restoration { hold-s = 1  max-hold-s = 4 }
 """
 BFD = "module bfd { interval-ms = 100 }\n"
 DETECTORS = {"bfd and itd": BFD + "module itd {}\n", "bfd": BFD, "itd": "module itd {}\n"}
+# On radios and satellites the timers are as shipped, and links are measured.
+REAL_COMMON = COMMON.replace("session-timeout-s = 5\nrediscovery-s = 3\n", "") + (
+    "module link-quality {}\nmodule incidents {}\n")
 POLICIES = ("policy-topology-aware", "policy-uniform", "policy-per-destination")
 
 
-def write_config(path: Path, detectors: str = "bfd and itd", policy: str = POLICIES[0]) -> None:
-    path.write_text(f"{COMMON}{DETECTORS[detectors]}module {policy} {{}}\n")
+def write_config(path: Path, real_links: bool, detectors: str = "bfd and itd",
+                 policy: str = POLICIES[0]) -> None:
+    text = (REAL_COMMON + DETECTORS[detectors].replace(BFD, "module bfd {}\n") if real_links
+            else COMMON + DETECTORS[detectors])
+    path.write_text(f"{text}module {policy} {{}}\n")
 
 
 class Chaos:
@@ -119,7 +127,7 @@ class Chaos:
 
     def reload(self) -> str:
         detectors, policy = self.dice.choice(list(DETECTORS)), self.dice.choice(POLICIES)
-        write_config(self.lab.settings.config, detectors, policy)
+        write_config(self.lab.settings.config, self.lab.has_real_links, detectors, policy)
         for root in self.lab.controllers:
             root.ask("reload")
         return f"reload with {detectors}, {policy}"
@@ -137,11 +145,12 @@ class Chaos:
 
     def await_calm(self) -> float:
         began = time.monotonic()
+        within_s = CALM_ON_REAL_LINKS_S if self.lab.has_real_links else CALM_WITHIN_S
         while next(invariants.breaches(self.lab, self.working_cables()), None):
             self.lab.check_running()
-            if time.monotonic() > began + CALM_WITHIN_S:
+            if time.monotonic() > began + within_s:
                 raise LabError("\n".join([
-                    f"after {CALM_WITHIN_S} s of calm, with the faults "
+                    f"after {within_s} s of calm, with the faults "
                     f"{[name for name, _ in self.faults.values()]}:",
                     *invariants.breaches(self.lab, self.working_cables()),
                     *(root.log_tail("periplusd") for root in self.lab.controllers)]))

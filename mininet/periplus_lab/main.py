@@ -197,7 +197,7 @@ def run(arguments: argparse.Namespace) -> None:
     with RIVALS.get(arguments.rival, Lab)(network, settings) as lab:
         if arguments.chaos:
             settings.config = lab.directory / "chaos.conf"
-            chaos.write_config(settings.config)
+            chaos.write_config(settings.config, not set(network.conditions) <= {"", "cable"})
         lab.build()
         if arguments.fail or arguments.other_benchmark:
             report_benchmark(lab, arguments)

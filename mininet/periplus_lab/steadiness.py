@@ -11,8 +11,7 @@ from .stream import Trickle
 
 LOOK_S = 0.5
 LONGEST_MOVE_S = 180
-# After a move, for the last switch to get its new route and for packets in flight to arrive.
-AFTERMATH_S = 5
+STEADY_S = 15
 
 
 def bytes_sent(lab: Lab) -> dict[str, int]:
@@ -54,18 +53,20 @@ def watch(lab: Lab, seconds: float) -> dict[str, Any]:
 
 
 def seconds_until(condition: Callable[[], bool]) -> float | None:
-    """None if it never holds."""
-    began = time.monotonic()
-    while not condition():
-        if time.monotonic() > began + LONGEST_MOVE_S:
+    """Until it holds and goes on holding; None if it never does."""
+    began = since = time.monotonic()
+    while time.monotonic() < since + STEADY_S:
+        if not condition():
+            since = time.monotonic()
+        if since > began + LONGEST_MOVE_S:
             return None
         time.sleep(0.1)
-    return round(time.monotonic() - began, 1)
+    return round(since - began, 1)
 
 
 def worsen(lab: Lab, ends: list[Site], conditions: str, far: Site) -> dict[str, Any]:
-    """A trickle of datagrams runs each way throughout. It is counted in two parts, since on the
-    way out the link itself may lose some."""
+    """A trickle of datagrams runs each way throughout. What a lossy link drops before the path has
+    left it counts as lost too."""
     def is_used() -> bool:
         return {site.address for site in ends} <= set(lab.path(far, "up"))
 
@@ -74,12 +75,14 @@ def worsen(lab: Lab, ends: list[Site], conditions: str, far: Site) -> dict[str, 
         for cable in lab.cables_at(*ends):
             cable.set_conditions(wanted)
         seconds = seconds_until(lambda: is_used() == used)
-        time.sleep(AFTERMATH_S)
         sent, lost = map(sum, zip(*(trickle.finish() for trickle in trickles)))
         return {"seconds": seconds, "sent": sent, "lost": lost}
 
+    before = lab.cables_at(*ends)[0].conditions
+    # The relay is put in now, since a frame or two may cross twice at that moment.
+    for cable in lab.cables_at(*ends):
+        cable.set_conditions(f"{before} delay=0" if before == "cable" else before)
     if seconds_until(is_used) is None:
         raise LabError(f"the path of {far.name} does not use that link")
-    before = lab.cables_at(*ends)[0].conditions
     away = phase(conditions, False)
     return {"away": away, "back": phase(before, True)}

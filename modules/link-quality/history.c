@@ -7,16 +7,6 @@ enum {
     SAMPLE_MS = 10000
 };
 
-static uint32_t detection_ms_of(struct pp_module *self, const struct pp_link *link)
-{
-    const struct pp_neighbour *neighbour;
-
-    for (size_t i = 0; (neighbour = pp_neighbour_at(self, link->a, i)); i++)
-        if (neighbour->link == link->id)
-            return pp_detection_ms(self, neighbour);
-    return 0;
-}
-
 void history_review(struct pp_module *self)
 {
     struct link_quality *module = self->state;
@@ -28,7 +18,7 @@ void history_review(struct pp_module *self)
     for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++) {
         struct watch *watch = watch_of(self, link->id);
         watch->history[watch->samples_taken++ % HISTORY_KEPT] = (struct sample){
-            pp_now_ms(self), link->quality, link->cost, detection_ms_of(self, link), link->up};
+            pp_now_ms(self), link->quality, link->cost, pp_link_detection_ms(self, link), link->up};
     }
 }
 

@@ -86,7 +86,7 @@ static bool passes_other_frames(struct pp_module *self, const struct pp_link *li
 
     if (pp_has_adverts(self))
         return watch->advert_ms > watch->doubted_ms + ADVERT_LATER_MS;
-    return pp_detection_ms(self, pp_neighbour_at(self, link->a, 0)) != 0;
+    return pp_link_detection_ms(self, link) != 0;
 }
 
 static void on_loss(struct pp_module *self, const struct pp_link *link)

@@ -1,5 +1,6 @@
 #include "metrics.h"
 
+#include <periplus/detector.h>
 #include <periplus/packet.h>
 #include <periplus/routing.h>
 
@@ -70,7 +71,7 @@ static void put_family(FILE *out, const char *name, const char *type, const char
 }
 
 /* `labels` alternates names and values, and ends with NULL. */
-static void put_sample(FILE *out, const char *name, const char *const *labels, uint64_t value)
+static void put_series(FILE *out, const char *name, const char *const *labels)
 {
     fprintf(out, "periplus_%s", name);
     for (size_t i = 0; labels[i]; i += 2) {
@@ -79,7 +80,13 @@ static void put_sample(FILE *out, const char *name, const char *const *labels, u
             fprintf(out, "%s%c", strchr("\"\\\n", *at) ? "\\" : "", *at == '\n' ? 'n' : *at);
         fputc('"', out);
     }
-    fprintf(out, "} %" PRIu64 "\n", value);
+    fputs("} ", out);
+}
+
+static void put_sample(FILE *out, const char *name, const char *const *labels, uint64_t value)
+{
+    put_series(out, name, labels);
+    fprintf(out, "%" PRIu64 "\n", value);
 }
 
 #define LABELS(...) ((const char *const[]){__VA_ARGS__, NULL})
@@ -128,38 +135,86 @@ static void put_switches(struct pp_module *self, FILE *out)
     json_decref(rows);
 }
 
-typedef uint64_t link_measure(struct web *web, const struct pp_link *link);
+/* Negative if it is not known. */
+typedef double link_measure(struct pp_module *self, const struct pp_link *link);
 
-static uint64_t is_up(struct web *web, const struct pp_link *link)
+static double is_up(struct pp_module *self, const struct pp_link *link)
 {
-    (void)web;
+    (void)self;
     return link->up;
 }
 
-static uint64_t is_held(struct web *web, const struct pp_link *link)
+static double is_held(struct pp_module *self, const struct pp_link *link)
 {
-    (void)web;
+    (void)self;
     return link->held;
 }
 
-static uint64_t failures_of(struct web *web, const struct pp_link *link)
+static double failures_of(struct pp_module *self, const struct pp_link *link)
 {
-    return *pp_item(web->failures, link->id);
+    struct web *web = self->state;
+
+    return (double)*pp_item(web->failures, link->id);
 }
 
+static double cost_of(struct pp_module *self, const struct pp_link *link)
+{
+    (void)self;
+    return link->cost;
+}
+
+static double delay_of(struct pp_module *self, const struct pp_link *link)
+{
+    (void)self;
+    return link->quality.delay_us ? link->quality.delay_us / 1e6 : -1;
+}
+
+static double loss_of(struct pp_module *self, const struct pp_link *link)
+{
+    (void)self;
+    return link->quality.delay_us || link->quality.loss_ppm ? link->quality.loss_ppm / 1e6 : -1;
+}
+
+static double detection_of(struct pp_module *self, const struct pp_link *link)
+{
+    uint32_t ms = pp_link_detection_ms(self, link);
+
+    return ms ? ms / 1e3 : -1;
+}
+
+static const struct link_metric {
+    const char *name, *type, *help;
+    link_measure *measure;
+} link_metrics[] = {
+    {"link_up", "gauge", "Whether a link is up.", is_up},
+    {"link_held", "gauge", "Whether a link is kept out of use, for flapping or by a drain.",
+     is_held},
+    {"link_flaps_total", "counter", "Times that a link has gone down.", failures_of},
+    {"link_cost", "gauge", "What a link adds to the cost of a path.", cost_of},
+    {"link_delay_seconds", "gauge", "A link's delay, one way.", delay_of},
+    {"link_loss_ratio", "gauge", "The share of packets that a link loses, one way.", loss_of},
+    {"link_detect_seconds", "gauge", "How soon a silent failure of a link is noticed.",
+     detection_of},
+};
+
 /* With the ports' numbers, since two names may be cut to the same 15 bytes. */
-static void put_links(struct pp_module *self, FILE *out, const char *name, link_measure *measure)
+static void put_links(struct pp_module *self, FILE *out, const struct link_metric *metric)
 {
     const struct pp_link *link;
+
+    put_family(out, metric->name, metric->type, metric->help);
     for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++) {
+        double value = metric->measure(self, link);
         char ports[16];
+        if (value < 0)
+            continue;
         snprintf(ports, sizeof ports, "%u-%u", link->a.port, link->b.port);
-        put_sample(out, name,
+        put_series(out, metric->name,
                    LABELS("a", pp_dotted(pp_switch_get(self, link->a.sw)->address), "a_interface",
                           pp_port_get(self, link->a.sw, link->a.port)->name, "b",
                           pp_dotted(pp_switch_get(self, link->b.sw)->address), "b_interface",
-                          pp_port_get(self, link->b.sw, link->b.port)->name, "ports", ports),
-                   measure(self->state, link));
+                          pp_port_get(self, link->b.sw, link->b.port)->name, "ports", ports));
+        fprintf(out, "%.15g\n", value);
     }
 }
 
@@ -211,13 +266,8 @@ char *metrics_text(struct pp_module *self)
     size_t length;
     FILE *out = pp_allocated(open_memstream(&text, &length));
     put_switches(self, out);
-    put_family(out, "link_up", "gauge", "Whether a link is up.");
-    put_links(self, out, "link_up", is_up);
-    put_family(out, "link_held", "gauge",
-               "Whether a link is kept out of use, for flapping or by a drain.");
-    put_links(self, out, "link_held", is_held);
-    put_family(out, "link_flaps_total", "counter", "Times that a link has gone down.");
-    put_links(self, out, "link_flaps_total", failures_of);
+    for (size_t i = 0; i < PP_COUNT(link_metrics); i++)
+        put_links(self, out, &link_metrics[i]);
     put_histogram(out, "join_seconds", "From a switch's handshake until it is managed.",
                   &web->joins);
     put_histogram(out, "restoration_seconds",

@@ -3,6 +3,7 @@ import { layOut } from "./layout.js";
 
 const REFRESH_MS = 500;
 const EVENTS_SHOWN = 40;
+const INCIDENTS_SHOWN = 5;
 const MARGIN = 45;
 const DISC = "M-9 0a9 9 0 1 0 18 0a9 9 0 1 0-18 0";
 const SHAPES = {
@@ -15,13 +16,19 @@ const SHAPES = {
   lost: "M-7-12L0-5L7-12L12-7L5 0L12 7L7 12L0 5L-7 12L-12 7L-5 0L-12-7L-7-12z",
 };
 
+const TRENDS = [
+  { key: "delay_us", label: "delay", unit: " ms", divisor: 1000 },
+  { key: "loss_ppm", label: "loss", unit: "%", divisor: 10000 },
+  { key: "detect_ms", label: "detection", unit: " ms", divisor: 1 },
+];
+
 const byId = (id) => document.getElementById(id);
 const map = byId("map");
-const view = { switches: [], links: [], domains: [], events: [], places: new Map(), chosen: null, route: null };
+const view = { switches: [], links: [], domains: [], events: [], places: new Map(), chosen: null, route: null, history: [] };
 const drawn = new Map();
 
 function element(tag, attributes = {}, ...children) {
-  const made = ["g", "path", "circle", "text", "title"].includes(tag)
+  const made = ["svg", "g", "path", "circle", "text", "title"].includes(tag)
     ? document.createElementNS(map.namespaceURI, tag) : document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
   made.append(...children);
@@ -68,15 +75,39 @@ function curveOf(link) {
   return `M${a.x} ${a.y}Q${(a.x + b.x) / 2 + bow * (a.y - b.y)} ${(a.y + b.y) / 2 + bow * (b.x - a.x)} ${b.x} ${b.y}`;
 }
 
+const endsOf = (link) => [link.a, link.b].map((end) => `${titleOf(end.beyond ?? end.address)}:${end.name ?? end.port}`).join(" – ");
+const isSameLink = (one, other) => ["a", "b"].every((end) => one[end].address === other[end].address && one[end].port === other[end].port);
+
+function figuresOf(link) {
+  return [link.delay_ms !== undefined && `delay ${link.delay_ms.toFixed(1)} ms`,
+    link.loss !== undefined && `loss ${(100 * link.loss).toFixed(1)}%`,
+    link.detect_ms && `detection ${link.detect_ms} ms`, link.cost && `cost ${link.cost}`].filter(Boolean).join(", ");
+}
+
 function drawLink(link) {
-  const ends = [link.a, link.b].map((end) => `${titleOf(end.beyond ?? end.address)}:${end.name ?? end.port}`).join(" – ");
   return element("path", { d: curveOf(link), class: `${link.state} ${link.held ? "held" : ""} ${link.domain ? "border" : ""}` },
-    element("title", {}, [ends, link.state, link.why, link.held].filter(Boolean).join("\n")));
+    element("title", {}, [endsOf(link), link.state, link.why, link.held, figuresOf(link)].filter(Boolean).join("\n")));
+}
+
+// The line has a gap wherever the link was down.
+function drawTrend(samples, { key, label, unit, divisor }) {
+  const most = Math.max(...samples.map((sample) => sample[key]));
+  const d = samples.map((sample, place) => sample.state === "down" ? ""
+    : `${samples[place - 1]?.state === "up" ? "L" : "M"}${100 - sample.seconds_ago / 6} ${19 - 18 * sample[key] / (most || 1)}h.1`).join("");
+  return element("figure", {}, element("svg", { viewBox: "0 0 101 20", role: "img", "aria-label": label }, element("path", { d })),
+    element("figcaption", {}, `${label} to ${+(most / divisor).toFixed(1)}${unit}`));
+}
+
+function drawChosenLink(link) {
+  const samples = view.history.filter((sample) => isSameLink(sample, link));
+  return element("li", {}, `${endsOf(link)}: ${link.state}`, element("p", { class: "condition" }, figuresOf(link)),
+    element("div", { class: "trends" }, ...(samples.length ? TRENDS.map((trend) => drawTrend(samples, trend)) : [])));
 }
 
 function choose(address) {
   view.chosen = address;
   view.route = null;
+  view.history = [];
   refresh();
 }
 
@@ -124,7 +155,8 @@ function drawChoice(row, path) {
 function drawEvent(entry) {
   const time = new Date(entry.time * 1000).toLocaleTimeString([], { hour12: false });
   const text = `${entry.event.replace(".", " ")} ${entry.subject ?? ""}${entry.why ? `: ${entry.why}` : ""}`;
-  return element("li", { class: /down|lost/.test(entry.event) ? "trouble" : "" }, element("time", {}, time), text);
+  const behind = element("ul", {}, ...(entry.behind ?? []).map((title) => element("li", {}, `cut off: ${title}`)));
+  return element("li", { class: /down|lost|incident/.test(entry.event) ? "trouble" : "" }, element("time", {}, time), text, behind);
 }
 
 function drawDomain(row) {
@@ -146,12 +178,16 @@ function draw() {
   const shape = [view.switches.map((row) => row.address), view.links.map(({ a, b }) => [a.address, b.address])];
   const path = (view.route?.across ?? view.route?.[document.querySelector("[name=direction]:checked").value])?.path ?? [];
   const row = switchAt(view.chosen);
-  const events = view.events.slice(-EVENTS_SHOWN).reverse();
+  const incidents = view.events.filter(({ event }) => event === "incident").slice(-INCIDENTS_SHOWN).reverse();
+  const events = view.events.filter(({ event }) => event !== "incident").slice(-EVENTS_SHOWN).reverse();
   whenChanged("places", shape, placeSwitches);
-  whenChanged("map", [view.switches, view.links, view.chosen], () => {
-    byId("links").replaceChildren(...view.links.map(drawLink));
-    byId("switches").replaceChildren(...view.switches.map(drawSwitch));
-  });
+  whenChanged("links", [shape, view.switches, view.links], () => byId("links").replaceChildren(...view.links.map(drawLink)));
+  whenChanged("switches", [shape, view.switches, view.links.map(({ state }) => state), view.chosen],
+    () => byId("switches").replaceChildren(...view.switches.map(drawSwitch)));
+  whenChanged("chosen links", [linksAt(view.chosen), view.history],
+    () => byId("chosen-links").replaceChildren(...linksAt(view.chosen).map(drawChosenLink)));
+  byId("incidents").parentElement.hidden = !incidents.length;
+  whenChanged("incidents", incidents, () => byId("incidents").replaceChildren(...incidents.map(drawEvent)));
   if (row) whenChanged("choice", [shape, row, path], () => drawChoice(row, path));
   byId("domains").parentElement.hidden = !view.domains.length;
   whenChanged("domains", view.domains, () => byId("domains").replaceChildren(...view.domains.map(drawDomain)));
@@ -178,9 +214,10 @@ function merged(switches, links, domains) {
 async function refresh() {
   const chosen = view.chosen;
   try {
-    const [switches, links, events, domains, route] = await Promise.all(
-      [ask("switches"), ask("links"), ask("events"), ask("domains"), chosen && ask(`route?switch=${chosen}`)]);
-    Object.assign(view, merged(switches, links, domains), { events }, chosen === view.chosen ? { route } : {});
+    const [switches, links, events, domains, route, history] = await Promise.all(
+      [ask("switches"), ask("links"), ask("events"), ask("domains"), chosen && ask(`route?switch=${chosen}`),
+        chosen && ask(`history?switch=${chosen}`)]);
+    Object.assign(view, merged(switches, links, domains), { events }, chosen === view.chosen ? { route, history: history ?? [] } : {});
   } catch {
     document.body.className = "stale";
     byId("summary").textContent = "The controller does not answer. This is what it last said.";

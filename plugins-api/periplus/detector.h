@@ -73,6 +73,21 @@ static inline uint32_t pp_detection_ms(struct pp_module *self, const struct pp_n
     return least;
 }
 
+/* How soon both ends would notice that the link is dead; 0 if no detector watches it. */
+static inline uint32_t pp_link_detection_ms(struct pp_module *self, const struct pp_link *link)
+{
+    const struct pp_neighbour *neighbour;
+    uint32_t longest = 0;
+
+    for (int side = 0; side < 2; side++) {
+        for (size_t i = 0; (neighbour = pp_neighbour_at(self, side ? link->b : link->a, i)); i++) {
+            uint32_t ms = neighbour->link == link->id ? pp_detection_ms(self, neighbour) : 0;
+            longest = ms > longest ? ms : longest;
+        }
+    }
+    return longest;
+}
+
 static inline bool pp_has_adverts(struct pp_module *self)
 {
     struct pp_module *provider;

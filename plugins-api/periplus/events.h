@@ -55,6 +55,7 @@ struct pp_event {
 /* link: seen for the first time. PP_EVENT_LINK_UP follows if it is usable. */
 #define PP_EVENT_LINK_ADDED "link.added"
 #define PP_EVENT_LINK_UP "link.up"
+/* link, data (why, as text that ends with a zero). */
 #define PP_EVENT_LINK_DOWN "link.down"
 /* link: its cost, its lists, its configured capacity or detection time, or whether it is held or
  * shared, have changed. */

@@ -162,3 +162,34 @@ TEST(a_join_that_stalls_is_reported_and_keeps_its_route_while_its_session_lasts)
     assert_lacks(pp_harness_flows(sw_of(0)), "tcp_dst=4242");
 }
 END_TEST
+
+TEST(a_neighbour_that_joins_again_is_answered_at_the_address_that_boot_flows_know)
+{
+    begin(UNIFORM, "0-1 1-9");
+    struct pp_endpoint anchor = end_of(1, 9);
+    const char *unicast = "4d01090001";
+    assert_contains(pp_harness_flows(anchor.sw), unicast);
+
+    pp_harness_stall(anchor.sw, true);
+    syn(anchor, NEWCOMER, 4242);
+    assert_lacks(pp_harness_flows(anchor.sw), unicast);
+    ck_assert_uint_eq(pp_harness_event_count(PP_EVENT_JOIN_ROUTE_READY), 0);
+    pp_harness_stall(anchor.sw, false);
+    ck_assert_uint_eq(pp_harness_event_count(PP_EVENT_JOIN_ROUTE_READY), 1);
+    pp_harness_advance(30000);
+    assert_contains(pp_harness_flows(anchor.sw), unicast);
+}
+END_TEST
+
+TEST(a_caller_that_never_gets_its_answers_is_reported)
+{
+    struct pp_endpoint anchor = begin_with_anchor();
+
+    for (uint16_t port = 4242; port < 4248; port++, pp_harness_advance(4000)) {
+        assert_lacks(pp_harness_log(), "0x894f");
+        syn(anchor, NEWCOMER, port);
+        answer(port);
+    }
+    assert_contains(pp_harness_log(), "passes graphs (EtherType 0x894f)");
+}
+END_TEST

@@ -76,9 +76,15 @@ static struct {
     bool dead;
     size_t longest_frame;
 } way_back;
+/* Of the link 0-1, both ways. */
+static double loss;
 
 static void carry(const struct pp_sent_packet *packet, unsigned from, unsigned to)
 {
+    static unsigned seed;
+
+    if (from + to == 1 && rand_r(&seed) < loss * RAND_MAX)
+        return;
     if (from != 1 || to != 0 ||
         !(way_back.dead || (way_back.longest_frame && packet->length > way_back.longest_frame)))
         cross(packet, end_of(from, to), end_of(to, from));
@@ -212,5 +218,29 @@ TEST(trials_on_a_shared_segment_end_though_their_links_stay_down)
     }
     ck_assert(link_of(1, 2)->up);
     ck_assert_uint_lt(sent, 100);
+}
+END_TEST
+
+TEST(a_lossy_link_is_neither_dead_nor_narrow)
+{
+    begin("module cadv {}\nmodule itd {}", "0-1 1-2 2-0");
+    loss = 0.15;
+    for (int hour = 0; hour < 3; hour++) {
+        run_rounds(3600);
+        assert_lacks(pp_harness_log(), "is down");
+        assert_lacks(pp_harness_log(), "has an MTU");
+        pp_harness_clear_records();
+    }
+}
+END_TEST
+
+TEST(a_switch_behind_a_long_round_trip_gets_more_rounds_to_report)
+{
+    begin("module cadv { period-ms = 200 }", "0-1 0-2");
+    pp_harness_set_round_trip(sw_of(2), 600);
+    pp_harness_advance(1600);
+    ck_assert(!link_of(0, 1)->up && link_of(0, 2)->up);
+    pp_harness_advance(2000);
+    ck_assert(!link_of(0, 2)->up);
 }
 END_TEST

@@ -21,15 +21,16 @@ static unsigned pick(size_t count)
 
 static const char *const policies[] = {"policy-topology-aware", "policy-uniform",
                                        "policy-per-destination"};
-static const char *const optional[] = {"bootstrap",   "cadv",    "bfd", "itd",
-                                       "restoration", "domains", "web", "shortcut"};
+static const char *const optional[] = {"bootstrap",    "cadv",     "bfd", "itd",
+                                       "restoration",  "domains",  "web", "shortcut",
+                                       "link-quality", "incidents"};
 
 static const char *options_for(const char *module)
 {
     if (!strcmp(module, "web"))
         return format("listen = \"127.0.0.1:%u\"", web_port);
     if (!strcmp(module, "bfd"))
-        return format("interval-ms = %u", 10 + pick(2));
+        return pick(2) ? "" : format("interval-ms = %u", 10 + pick(2));
     if (!strcmp(module, "restoration"))
         return "max-hold-s = 10";
     return strcmp(module, "shortcut") ? "" : "ends = {10.77.1.3, 10.77.1.7}";
@@ -172,6 +173,23 @@ static bool path_works(unsigned site, const char *direction)
     return neighbour != NULL;
 }
 
+/* A link on which BFD has been blocked is down, though it may be the only way to some switches.
+ * Those lose their sessions, as real ones would, and join again over it. */
+static void time_out_behind_blocked_bfd(void)
+{
+    const struct pp_link *link;
+    bool blocked = false;
+
+    for (size_t i = 0; (link = pp_link_at(test_module, 0, i)); i++)
+        blocked |= !link->up && field_carries(link->a, link->b) &&
+                   !pp_port_get(test_module, link->a.sw, link->a.port)->live;
+    for (unsigned site = 1; blocked && site < FIELD_SITES; site++)
+        if (pp_switch_get(test_module, sw_of(site))->state == PP_SWITCH_MANAGED &&
+            !path_works(site, "up"))
+            pp_harness_disconnect(sw_of(site));
+    field_run(blocked ? CALM_MS : 0);
+}
+
 /* The network stays as the faults have left it. Returns how many sites the root can reach. */
 static unsigned calm_down(void)
 {
@@ -184,6 +202,7 @@ static unsigned calm_down(void)
         pp_harness_reject(sw_of(site), NULL, NULL);
     }
     field_run(CALM_MS);
+    time_out_behind_blocked_bfd();
     field_find_reachable(reachable);
     for (unsigned site = 0; site < FIELD_SITES; site++) {
         if (!reachable[site])

@@ -87,7 +87,7 @@ TEST(the_slots_of_neighbours_that_have_gone_are_used_again)
     for (unsigned number = 3; number < 400; number++) {
         struct pp_endpoint station = add_station(sector, number);
         uint64_t mac = pp_port_get(test_module, station.sw, station.port)->mac;
-        const char *note = format("%02x.%02x.%02x.%02x,", (unsigned)(mac >> 24 & 0xff),
+        const char *note = format("%02x.%02x.%02x.%02x.00.", (unsigned)(mac >> 24 & 0xff),
                                   (unsigned)(mac >> 16 & 0xff), 0, 1);
         assert_contains(pp_harness_flows(sw_of(1)), note);
         pp_harness_remove_port(station);

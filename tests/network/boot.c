@@ -34,7 +34,7 @@ TEST_EACH(switches_and_controller_start_in_any_order, PP_COUNT(orders))
 }
 END_TEST
 
-TEST(a_new_leaf_changes_only_the_root_and_itself)
+TEST(a_new_leaf_changes_only_the_root_itself_and_one_address_in_its_neighbour)
 {
     enum {
         LEAF = 9
@@ -54,7 +54,10 @@ TEST(a_new_leaf_changes_only_the_root_and_itself)
     await_calm();
     assert_contains(flow_changes(0, before[0]), rig.nodes[LEAF].address);
     for (int node = 1; node < LEAF; node++)
-        ck_assert_str_eq(flow_changes(node, before[node]), "");
+        if (node != 7)
+            ck_assert_str_eq(flow_changes(node, before[node]), "");
+    ck_assert_uint_eq(occurrences(flow_changes(7, before[7]), "table="), 2);
+    ck_assert_uint_eq(occurrences(flow_changes(7, before[7]), "table=42"), 2);
 }
 END_TEST
 

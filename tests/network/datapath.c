@@ -119,3 +119,14 @@ TEST(a_replugged_adapter_and_a_flushed_address_are_repaired)
     await(strstr(on(1, "ip", "address"), "10.77.1.1/16") && in_touch(1) && network_is_whole());
 }
 END_TEST
+
+TEST(probes_and_shadow_sessions_cross_a_link)
+{
+    rig_boot("0-1", SLOW_MODULES "\nmodule bfd {}\nmodule link-quality {}", WITH_AGENT);
+    for (int node = 0; node < 2; node++)
+        on(node, "ovs-vsctl", "--timeout=60", "wait-until", "Interface", "bfd:1:witness",
+           "bfd_status:state=up");
+    await(json_object_get(link_row(rig_link(0, 1)), "delay_ms"));
+    transfer(0, 1, 1 << 18);
+}
+END_TEST

@@ -124,3 +124,32 @@ TEST(a_network_that_does_not_come_up_says_who_is_missing_and_why)
     assert_contains(lab.err, "these are not managed: s1 s2\ns1: refused");
 }
 END_TEST
+
+static double round_trip_ms(const char *output, int ping)
+{
+    for (; output && ping-- >= 0; output += output != NULL)
+        output = strstr(output, "mdev = ");
+    ck_assert_ptr_nonnull(output);
+    return strtod(output + strlen("dev = "), NULL);
+}
+
+/* The least of a few pings, which a busy machine can only lengthen. */
+TEST(a_file_a_flag_and_the_prompt_each_give_a_link_its_conditions)
+{
+    write_file("chain", "0 1 delay=20ms\n1 2\n");
+    struct outcome lab = run_lab("s0 ping -c 3 -i 0.2 s1\ns0 ping -c 3 -i 0.2 s2\nshape s1 s2 wfi\n"
+                                 "shape s0 s1 leo rate=100kbit\ns0 ping -c 3 -s 1200 s1\nshape\n",
+                                 ARGV(LAB, "chain", "--link", "s2-s1:delay=30"));
+    ck_assert_msg(!lab.status, "%s", lab.err);
+    const char *output = format("%s%s", lab.out, lab.err);
+    ck_assert_double_ge(round_trip_ms(output, 0), 2 * 20);
+    ck_assert_double_ge(round_trip_ms(output, 1), 2 * (20 + 30));
+    ck_assert_double_ge(round_trip_ms(output, 2), 2 * (11 + 1200 * 8 / 100.0));
+    assert_contains(output, "wfi is not understood; give cable, wifi, leo or geo");
+    assert_contains(output, "s0-s1 leo rate=100kbit\ns1-s2 delay=30\n");
+
+    lab = run_lab("", ARGV(LAB, "single", "--link", "loss=10"));
+    ck_assert_int_eq(lab.status, 1);
+    assert_contains(lab.err, "write it as loss=10% or 0.1");
+}
+END_TEST

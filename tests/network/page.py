@@ -47,12 +47,16 @@ def drive(browser, victim):
     click('[data-address="10.77.1.7"] path')
     until("the path", lambda: "10.77.1.6 → <i>x</i>" in find("#route")[0].text)
     assert len(find("#primary path")) == 3 and find("#alternatives path")
+    until("its links", lambda: all(word in find("#chosen-links")[0].text
+                                   for word in ("delay", "loss", "detection 900 ms")))
+    until("their history", lambda: len(find("#chosen-links .trends path")) == 6)
     assert not find("i"), "a name became markup"
 
     os.kill(victim, signal.SIGSTOP)
     until("the failure", lambda: len(find("#links .down")) == 2)
     until("the dead switch", lambda: find('.lost[data-address="10.77.1.6"]'))
     until("the event", lambda: "BFD is down" in find("#events")[0].text)
+    until("the incident", lambda: "cut off: 10.77.1.6" in find("#incidents")[0].text)
     until("the new path", lambda: len(find("#primary path")) == 4)
     click("[value=up]")
     until("the way up", lambda: find("#route")[0].text.startswith("<i>x</i> → 10.77.1.4"))

@@ -3,6 +3,7 @@
 #include "survey.h"
 #include "wiring.h"
 
+#include <fcntl.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -281,6 +282,37 @@ void link_set_carrier(const struct rig_link *link, bool up)
     ck_assert_msg(!link->air, "a radio keeps its carrier");
     interface_set_up(rig.duct, duct_end(link, link->a), up);
     interface_set_up(rig.duct, duct_end(link, link->b), up);
+}
+
+static pid_t start_relay(const struct rig_link *link, const char *input, const char *output)
+{
+    return process_start((struct launch){ARGV("nice", "-n", "-15", built("bin/periplus-relay"),
+                                              format("--seed=%td", link - rig.links),
+                                              duct_end(link, link->a), duct_end(link, link->b)),
+                                         .input = input, .out = output, .netns = rig.duct});
+}
+
+void link_shape(const struct rig_link *link, const char *conditions)
+{
+    static int inputs[MAX_LINKS];
+    int *input = &inputs[link - rig.links];
+    const char *pipe_path = scratch_path(format("%s.conditions", link->name));
+    const char *output = scratch_path(format("%s.relay", link->name));
+    bool is_new = !*input;
+
+    if (is_new) {
+        ck_assert_int_eq(mkfifo(pipe_path, 0600), 0);
+        *input = open(pipe_path, O_RDWR | O_CLOEXEC);
+        start_relay(link, pipe_path, output);
+    }
+    size_t answers = occurrences(read_file(output), "ready");
+    dprintf(*input, "%s\n", conditions);
+    eventually(PATIENCE_S, occurrences(read_file(output), "ready") > answers, "%s",
+               read_file(output));
+    if (is_new) {
+        interface_unsplice(rig.duct, duct_end(link, link->a));
+        interface_unsplice(rig.duct, duct_end(link, link->b));
+    }
 }
 
 void link_set_silent(const struct rig_link *link, bool silent)

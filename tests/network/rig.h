@@ -74,6 +74,8 @@ void link_set_carrier(const struct rig_link *link, bool up);
  * which is down. */
 void adapter_unplug(const struct rig_link *link, int node);
 void adapter_plug(const struct rig_link *link, int node);
+/* Gives a cable the conditions of periplus-relay, such as "wifi loss=10%". */
+void link_shape(const struct rig_link *link, const char *conditions);
 void link_set_silent(const struct rig_link *link, bool silent);
 /* The switch falls silent, and its links keep their carrier. */
 void switch_set_dead(int node, bool dead);

@@ -177,3 +177,13 @@ TEST(files_that_would_strand_a_switch_change_nothing)
     ck_assert_str_eq(on(1, "ovs-vsctl", "get-ssl"), "");
 }
 END_TEST
+
+/* Open vSwitch would give both handshakes a second, and each takes longer. */
+TEST(a_switch_and_its_database_connect_over_a_satellite)
+{
+    equip_all("0-1");
+    link_shape(rig_link(0, 1), "delay=350ms");
+    rig_boot("", format(MODULES "%s", tls_section("pki")), WITH_AGENT);
+    await(bfd_is_up());
+}
+END_TEST

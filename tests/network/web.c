@@ -3,8 +3,9 @@
 #include "wiring.h"
 
 #define URL "http://127.0.0.1:8653"
-#define SERVING \
-    PROTECTING_MODULES "module bfd { interval-ms = 300 }\nmodule restoration {}\nmodule web {}\n"
+#define SERVING                                                                                   \
+    PROTECTING_MODULES "module bfd { interval-ms = 300 }\nmodule restoration {}\nmodule web {}\n" \
+                       "module link-quality {}\nmodule incidents {}\n"
 #define ODD_NAME "<b>\\\"a\\\\</b>"
 
 static char *fetch(const char *path)
@@ -24,12 +25,33 @@ static char *status_for(const char *host)
     return on(0, "/usr/bin/python3", "-c", script, host);
 }
 
+static void assert_alerts_use_only(const char *metrics)
+{
+    const char *rules = read_file(source_path("packaging/alerts.yml"));
+
+    for (const char *name = rules; (name = strstr(name, "periplus_")); name++)
+        assert_contains(metrics, format("# TYPE %.*s ",
+                                        (int)strspn(name, "abcdefghijklmnopqrstuvwxyz_"), name));
+}
+
+TEST(the_alert_rules_fire_when_they_should)
+{
+    struct outcome check = run("promtool", "check", "rules", source_path("packaging/alerts.yml"));
+    struct outcome test = run("promtool", "test", "rules", source_path("tests/network/alerts.yml"));
+
+    ck_assert_msg(!check.status, "%s%s", check.out, check.err);
+    ck_assert_msg(!test.status, "%s%s", test.out, test.err);
+}
+END_TEST
+
 TEST(the_metrics_pass_promtool_and_count_a_failure)
 {
     rig_wire("0-1 1-2 2-0");
     veth_create(rig.nodes[1].netns, "a\"b\\c", rig.nodes[2].netns, "a\"b\\c");
     rig.links[rig.link_count++] = (struct rig_link){1, 2, "a\"b\\c"};
     rig_boot("", SERVING "switch \"10.77.1.1\" { name = \"" ODD_NAME "\" }", WITH_AGENT);
+    await(strstr(fetch("/metrics"), "periplus_link_delay_seconds{") &&
+          strstr(fetch("/metrics"), "periplus_link_detect_seconds{"));
     link_set_carrier(rig_link(0, 1), false);
     await(!strstr(fetch("/metrics"), "periplus_restoration_seconds_count 0"));
     const char *metrics = fetch("/metrics");
@@ -43,6 +65,7 @@ TEST(the_metrics_pass_promtool_and_count_a_failure)
     assert_contains(metrics, "periplus_link_flaps_total{a=\"10.77.1.0\",a_interface=\"cable0\"");
     assert_contains(metrics, "periplus_messages_total{module=\"core\",kind=\"packet-ins\"}");
     assert_lacks(metrics, "periplus_join_seconds_count 0");
+    assert_alerts_use_only(metrics);
     ck_assert_str_eq(status_for("localhost:8653"), "200\n");
     ck_assert_str_eq(status_for("elsewhere.test:8653"), "403\n");
 }

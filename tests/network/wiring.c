@@ -150,6 +150,13 @@ static void renew_ingress(struct nl_sock *socket, int index)
     rtnl_qdisc_put(ingress);
 }
 
+void interface_unsplice(int netns, const char *from)
+{
+    struct nl_sock *socket = netlink_in(netns);
+    renew_ingress(socket, index_of(socket, from));
+    nl_socket_free(socket);
+}
+
 void interface_splice(int netns, const char *from, const char *to)
 {
     struct nl_sock *socket = netlink_in(netns);

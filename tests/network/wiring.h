@@ -14,6 +14,7 @@ void veth_create_down(int netns_a, const char *name_a, int netns_b, const char *
 /* Passes every frame that arrives at one interface out of the other, in place of any earlier one.
  */
 void interface_splice(int netns, const char *from, const char *to);
+void interface_unsplice(int netns, const char *from);
 /* A namespace whose own interfaces send nothing. */
 int namespace_create_quiet(void);
 void linux_bridge_create(int netns, const char *name);

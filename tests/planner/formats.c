@@ -194,3 +194,27 @@ TEST_EACH(names_that_look_alike_draw_a_warning, PP_COUNT(lookalikes))
     assert_lacks(outcome.err, "京");
 }
 END_TEST
+
+static const char *const with_conditions[] = {
+    "a b wifi loss=2%\nb c\n",
+    "a,a,geo\nb,a,loss=2%,wifi\nb,c\n",
+    "\xef\xbb\xbfLoss;From;To;Profile;Notes\r\n2 %;a;b;wifi;tall mast\r\n;b;c;;\r\n",
+    "graph [ node [ id \"a\" ] node [ id \"b\" ] node [ id \"c\" ]\n"
+    "edge [ loss \"2%\" source \"a\" target \"b\" profile \"wifi\" ] edge [ source \"b\" target "
+    "\"c\" ] ]",
+    "<graphml><key id='p' for='edge' attr.name='profile'/><key id='l' attr.name='loss'/><graph>"
+    "<node id='a'/><node id='b'/><node id='c'/><edge source='b' target='c'/><edge source='a' "
+    "target='b'><data key='l'>2%</data><data key='p'> wifi </data></edge></graph></graphml>",
+    "{\"nodes\":[\"a\",\"b\",\"c\"],\"links\":[{\"source\":\"a\",\"target\":\"b\",\"loss\":\"2%\","
+    "\"properties\":{\"profile\":\"wifi\"}},{\"source\":\"b\",\"target\":\"c\"}]}",
+};
+
+TEST_EACH(each_format_tells_the_lab_what_a_link_is_like, PP_COUNT(with_conditions))
+{
+    write_file("network", with_conditions[_i]);
+    const json_t *edges = json_object_get(verdict_of(plan("--json", "network")), "edges");
+    ck_assert_uint_eq(json_array_size(edges), 2);
+    ck_assert_str_eq(text_at(json_array_get(edges, 0), "conditions"), "profile=wifi loss=2%");
+    ck_assert_ptr_null(json_object_get(json_array_get(edges, 1), "conditions"));
+}
+END_TEST

@@ -10,6 +10,10 @@
 
 #define COLUMNS(...) ((const struct column[]){__VA_ARGS__, {0}})
 
+enum {
+    EVENT_INDENT = 43 /* under the subject */
+};
+
 #define DRAIN_COLUMNS                                        \
     COLUMNS({"DRAINED", "a"}, {"TO", "b", .optional = true}, \
             {"STILL THE ONLY WAY FOR", "dependants"})
@@ -25,16 +29,22 @@ static const struct layout {
              {"WAITING BECAUSE", "waiting", .optional = true})},
     {"missing", COLUMNS({"ADDRESS", "address"}, {"NAME", "name", .optional = true},
                         {"STATE", "state"}, {"WAITING BECAUSE", "waiting", .optional = true})},
-    {"links", COLUMNS({"A", "a", "address"}, {"SWITCH", "a", "switch", .optional = true},
-                      {"PORT", "a", "port"}, {"NAME", "a", "name"}, {"B", "b", "address"},
-                      {"SWITCH", "b", "switch", .optional = true}, {"PORT", "b", "port"},
-                      {"NAME", "b", "name"}, {"STATE", "state"}, {"COST", "cost"},
-                      {"MTU", "mtu", .optional = true}, {"WHY", "why", .optional = true},
-                      {"HELD", "held", .optional = true})},
+    {"links",
+     COLUMNS({"A", "a", "address"}, {"SWITCH", "a", "switch", .optional = true},
+             {"PORT", "a", "port"}, {"NAME", "a", "name"}, {"B", "b", "address"},
+             {"SWITCH", "b", "switch", .optional = true}, {"PORT", "b", "port"},
+             {"NAME", "b", "name"}, {"STATE", "state"}, {"COST", "cost"},
+             {"DELAY MS", "delay_ms", .optional = true}, {"LOSS", "loss", .optional = true},
+             {"DETECT MS", "detect_ms", .optional = true}, {"MTU", "mtu", .optional = true},
+             {"WHY", "why", .optional = true}, {"HELD", "held", .optional = true})},
     {"neighbours",
      COLUMNS({"INTERFACE", "interface"}, {"NEIGHBOUR", "neighbour", "address"},
              {"SWITCH", "neighbour", "switch", .optional = true},
              {"ITS INTERFACE", "neighbour", "name"}, {"STATE", "state"}, {"SHARED", "shared"})},
+    {"history", COLUMNS({"A", "a", "address"}, {"NAME", "a", "name"}, {"B", "b", "address"},
+                        {"NAME", "b", "name"}, {"SECONDS AGO", "seconds_ago"}, {"STATE", "state"},
+                        {"DELAY US", "delay_us"}, {"LOSS PPM", "loss_ppm"},
+                        {"DETECT MS", "detect_ms"}, {"COST", "cost"})},
     {"modules", COLUMNS({"NAME", "name"}, {"SUMMARY", "summary"}, {"OPTIONS", "options"})},
     {"drain", DRAIN_COLUMNS},
     {"undrain", DRAIN_COLUMNS},
@@ -68,6 +78,10 @@ void print_events(const json_t *events)
         printf("%s.%03lld  %-16s  %s%s%s\n", when, ms % 1000,
                json_string_value(json_object_get(event, "event")), subject ? subject : "",
                why ? ": " : "", why ? why : "");
+        const json_t *behind = json_object_get(event, "behind");
+        for (size_t i = 0; i < json_array_size(behind); i++)
+            printf("%*s  cut off: %s\n", EVENT_INDENT, "",
+                   json_string_value(json_array_get(behind, i)));
     }
 }
 

@@ -1,0 +1,56 @@
+"""The experiments on radio and satellite links, with the shipped configuration."""
+from typing import Any
+
+from .network import gaps, seconds
+from .trials import Bench, progress
+
+# Detection has had this long to tune itself before anything is counted.
+SETTLED = "--settle=60"
+SOME_WIFI = ["--link=s1-s2:wifi", "--link=s1-s5:wifi", "--link=s3-s8:wifi", "--link=s4-s7:wifi"]
+RIVALS = {"FRR at 10 ms": "--rival=frr", "FRR by default": "--rival=frr-default"}
+CHAIN_RUNS = 3
+
+
+def wifi(bench: Bench) -> dict[str, Any]:
+    """The gap when s6-s7 falls silent on radio links, beside FRR's."""
+    # A radio carries no 100 Mb/s, and the relays would take the switches' processor time.
+    link = ["--fail=s6-s7", "--stream=s7", "--direction=up", "--rate=10"]
+    return gaps(bench, {
+        "wifi": [*link, SETTLED, "--link=wifi"],
+        "a cable among radios": [*link, SETTLED, *SOME_WIFI],
+        "FRR by default": [*link, "--link=wifi", "--seconds=1.5", RIVALS["FRR by default"]]})
+
+
+def steady(bench: Bench) -> dict[str, Any]:
+    """False failures, lost sessions, changes of path and overhead, while nothing fails."""
+    long, short = (20, 10) if bench.quick else (600, 60)
+    cases = {"wifi": [SETTLED, f"--watch={long}", "--link=wifi"],
+             "leo": [SETTLED, f"--watch={long // 2}", "--link=leo"],
+             "cable": [SETTLED, f"--watch={short}"]}
+    cases |= {f"{name}, wifi": ["--settle=20", f"--watch={short}", "--link=wifi", flag]
+              for name, flag in RIVALS.items()}
+    figures = {}
+    for name, arguments in cases.items():
+        progress(name)
+        figures[name] = bench.lab("simple", *arguments)
+    return figures
+
+
+def satellite(bench: Bench) -> dict[str, Any]:
+    """Start-up of three sites in a chain behind a geostationary hop."""
+    chain = bench.directory / "chain"
+    chain.write_text("0 1 geo\n1 2\n2 3\n")
+    return {name: {"seconds": seconds([bench.lab(str(chain), f"--seed={seed}", *flags)
+                                       for seed in range(min(bench.runs, CHAIN_RUNS))])}
+            for name, flags in {"plain": [], "with TLS": ["--tls"]}.items()}
+
+
+def detours(bench: Bench) -> dict[str, Any]:
+    """How soon a path leaves a link that gets slow or lossy, and comes back, beside babeld."""
+    figures = {}
+    for name, flags in {"Periplus": [], "babeld": ["--rival=babel"]}.items():
+        for conditions in ("geo,loss=0", "loss=10%"):
+            progress(f"{name}, {conditions}")
+            figures[f"{name}, {conditions}"] = bench.lab(
+                "simple", "--settle=30", "--stream=s7", f"--worsen=s6-s7:{conditions}", *flags)
+    return figures

@@ -1,0 +1,27 @@
+/* Naming the likely cause of links that have gone down together. */
+#ifndef INCIDENTS_CAUSES_H
+#define INCIDENTS_CAUSES_H
+
+#include <periplus/memory.h>
+#include <periplus/module.h>
+
+struct failure {
+    pp_link_id link;
+    char why[128];
+    pp_switch_id beyond; /* its end that is cut off, or 0 */
+};
+
+typedef PP_ARRAY(struct failure) failure_list;
+
+struct cause {
+    char subject[256], why[384];
+};
+
+/* A risk group that both links are in, or NULL. */
+const char *causes_shared_risk(struct pp_module *self, pp_link_id a, pp_link_id b);
+/* The switch that both links end at, if both work again; otherwise 0. */
+pp_switch_id causes_shared_hiccup(struct pp_module *self, pp_link_id a, pp_link_id b);
+/* The list is not empty, and its links exist. */
+struct cause causes_name(struct pp_module *self, const failure_list *failures);
+
+#endif

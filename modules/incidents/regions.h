@@ -1,0 +1,15 @@
+/* The parts that a network has fallen into. */
+#ifndef INCIDENTS_REGIONS_H
+#define INCIDENTS_REGIONS_H
+
+#include <periplus/module.h>
+
+enum {
+    REGION_IN_TOUCH = 1
+};
+
+/* A number for each switch, by its id; the caller frees them. Those that links still join to the
+ * root have REGION_IN_TOUCH. Of the rest, two have one number if any links join them. */
+uint32_t *regions_find(struct pp_module *self);
+
+#endif

@@ -1,0 +1,104 @@
+/* Links that stall, lose packets or filter them. */
+#include "survey.h"
+#include "traffic.h"
+
+#include <signal.h>
+
+#define TRIANGLE "0-1 1-2 2-0"
+#define MEASURING PROTECTING_MODULES "module restoration {}\nmodule link-quality {}\n"
+#define STEADY_BFD "module bfd { interval-ms = 300 }\n"
+
+static long detection_ms(int a, int b)
+{
+    return number_at(link_row(rig_link(a, b)), "detect_ms");
+}
+
+static bool witnesses_are_up(int node)
+{
+    return !rig_run(node, ARGV("ovs-vsctl", "--timeout=1", "wait-until", "Interface",
+                               "bfd:1:witness", "bfd_status:state=up"))
+                .status;
+}
+
+TEST(a_false_alarm_widens_detection_and_a_restart_forgets_nothing)
+{
+    static const char config[] = PROTECTING_MODULES "module bfd {}\nmodule restoration {}";
+
+    rig_boot("0-1", config, WITH_AGENT);
+    /* Too long for the first detection time and too short for the witness, from the start. */
+    link_shape(rig_link(0, 1), "stall=300ms every=3s");
+    await(counter("bfd", "false-alarms") && detection_ms(0, 1) >= 480);
+    long learned = detection_ms(0, 1);
+    ck_assert_int_eq(controller_stop(SIGKILL), 128 + SIGKILL);
+    rig_start_controller(config);
+    await(network_is_whole() && bfd_is_up());
+    await_calm();
+    assert_that(detection_ms(0, 1) >= learned);
+
+    assert_that(!controller_reload(PROTECTING_MODULES).status);
+    await(!strstr(on(1, "ovs-vsctl", "list-ports", "periplus0"), ":"));
+}
+END_TEST
+
+TEST(a_real_failure_is_no_false_alarm_and_a_steady_link_is_tightened)
+{
+    rig_boot(TRIANGLE, PROTECTING_MODULES "module bfd {}\nmodule restoration {}", WITH_AGENT);
+    await(bfd_is_up() && witnesses_are_up(0) && witnesses_are_up(1));
+    await_rounds(2);
+    link_set_silent(rig_link(0, 1), true);
+    await(link_is(rig_link(0, 1), "down") && in_touch(1) && !witnesses_are_up(0));
+    link_set_silent(rig_link(0, 1), false);
+    await(network_is_whole() && bfd_is_up());
+    await_rounds(2);
+    assert_that(!counter("bfd", "false-alarms"));
+    eventually(2 * PATIENCE_S, detection_ms(0, 1) > 0 && detection_ms(0, 1) < 240, "%s",
+               diagnosis());
+}
+END_TEST
+
+TEST(a_path_leaves_a_lossy_link_that_nobody_calls_dead)
+{
+    rig_boot(TRIANGLE, MEASURING "module itd {}", WITH_AGENT);
+    await_calm();
+    long sessions = all_sessions();
+    link_shape(rig_link(0, 1), "loss=10%");
+    await(!strcmp(path_of(1, "up"), "1 2 0") && !strcmp(path_of(1, "down"), "0 2 1"));
+    assert_lacks(controller_log(), " is down");
+    assert_that(all_sessions() == sessions);
+}
+END_TEST
+
+TEST_EACH(a_link_that_drops_graphs_is_named_and_not_used, 2)
+{
+    rig_wire(TRIANGLE);
+    const struct rig_link *link = rig_link(0, 1);
+    if (_i)
+        rig_boot("", MEASURING STEADY_BFD, WITH_AGENT);
+    link_shape(link, "drop-type=0x894f");
+    if (!_i) {
+        rig_start_controller(MEASURING STEADY_BFD);
+        rig_prepare_all(WITH_AGENT);
+    }
+    await(strstr(text_at(link_row(link), "why"), "drops graphs (EtherType 0x894f)") &&
+          all_are_managed() && in_touch(1));
+    ck_assert_str_eq(path_of(1, "down"), "0 2 1");
+    link_shape(link, "cable");
+    await(network_is_whole() && !strcmp(path_of(1, "down"), "0 1") && in_touch(1));
+}
+END_TEST
+
+/* The stream and BFD each send several times as many frames as that. */
+TEST(a_limit_on_frames_to_unlearned_addresses_touches_neither_traffic_nor_bfd)
+{
+    rig_wire("0-1 1-2");
+    link_shape(rig_link(0, 1), "unlearned=20");
+    rig_boot("", PROTECTING_MODULES "module bfd {}\nmodule link-quality {}", WITH_AGENT);
+    await(bfd_is_up() && witnesses_are_up(0));
+    await_calm();
+    struct stream stream = stream_start(2);
+    transfer(0, 2, 1 << 20);
+    await_rounds(3);
+    assert_no_loss(stream);
+    assert_lacks(controller_log(), " is down");
+}
+END_TEST
