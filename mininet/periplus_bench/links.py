@@ -6,7 +6,8 @@ from .trials import Bench, progress
 
 # Detection has had this long to tune itself before anything is counted.
 SETTLED = "--settle=60"
-SOME_WIFI = ["--link=s1-s2:wifi", "--link=s1-s5:wifi", "--link=s3-s8:wifi", "--link=s4-s7:wifi"]
+# A gap includes the extra delay of the way round. So the way round s6-s7 is left as cables.
+SOME_WIFI = [f"--link={link}:wifi" for link in ("s1-s2", "s2-s3", "s3-s8", "s8-s4")]
 RIVALS = {"FRR at 10 ms": "--rival=frr", "FRR by default": "--rival=frr-default"}
 CHAIN_RUNS = 3
 

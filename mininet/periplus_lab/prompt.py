@@ -34,6 +34,13 @@ class Prompt(CLI):
     def initReadline(cls) -> None:
         """Mininet's would leave a history file in root's home."""
 
+    def waitForNode(self, node: Site) -> None:
+        """Mininet's gives the running command all input, and so would eat the rest of a script."""
+        if self.isatty():
+            super().waitForNode(node)
+        while node.waiting:
+            print(node.monitor(), end="", flush=True)
+
     def onecmd(self, line: str) -> object:
         try:
             self.lab.check_running()

@@ -26,13 +26,14 @@ static bool judge(const struct plan *plan, struct error *error)
 static bool prepare_once(struct plan *plan, struct error *error)
 {
     struct reconciler reconciler = {0};
+    bool has_agent = presence_read().pid;
 
-    plan->slow_path = !plan->root; /* with no agent, nothing will find out */
+    plan->slow_path = !plan->root && !has_agent; /* only an agent could find out */
     bool prepared =
         check_plan(plan, CHECK_FAILS, error) && reconcile(&reconciler, plan, true, error);
 
     reconciler_free(&reconciler);
-    if (prepared && presence_read().pid)
+    if (prepared && has_agent)
         log_warning("an agent is looking after this switch, and undoes whatever departs from its "
                     "own flags");
     return prepared;
