@@ -13,7 +13,8 @@ from .site import BRIDGE, CONTROLLER, SWITCH_NICENESS, Site, wait_until
 
 POLL_S = 0.005
 FRR_PROGRAMS = Path("/usr/lib/frr")
-BABEL_INTERFACES = "default link-quality true enable-timestamps true max-rtt-penalty 96"
+# A hop costs 96, so a smaller penalty would not make it take one more to avoid a satellite.
+BABEL_INTERFACES = "default link-quality true enable-timestamps true max-rtt-penalty 256"
 FRR_LOGGING = "log stdout debugging\ndebug bfd peer\n"
 # The shortest timers that FRR allows, and BFD as Periplus has it.
 FRR_BFD = FRR_LOGGING + "bfd\n profile fast\n  receive-interval 10\n  transmit-interval 10\n"
@@ -113,7 +114,7 @@ class Routed(Rival):
 
 
 class Babel(Routed):
-    """babeld, told to weigh both loss and round trips, with its own default figures."""
+    """babeld, told to weigh both loss and round trips, with its own default timers."""
 
     def start_router(self, site: Site) -> None:
         if not shutil.which("babeld"):

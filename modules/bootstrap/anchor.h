@@ -1,5 +1,5 @@
 /* The standing flows by which a managed switch lets any neighbour join. They name no neighbour, so
- * a join changes nothing in its anchor. */
+ * they are the same before and after a join. */
 #ifndef BOOTSTRAP_ANCHOR_H
 #define BOOTSTRAP_ANCHOR_H
 

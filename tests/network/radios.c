@@ -56,6 +56,22 @@ TEST(a_real_failure_is_no_false_alarm_and_a_steady_link_is_tightened)
 }
 END_TEST
 
+/* That happens whenever one end turns its trial off before the other. */
+TEST(a_packet_that_no_shadow_session_takes_is_not_sent_back)
+{
+    rig_boot("0-1", PROTECTING_MODULES "module bfd {}", WITH_AGENT);
+    await(bfd_is_up() && witnesses_are_up(1));
+    await_calm();
+    for (int udp_port = 55557; udp_port <= 55558; udp_port++) {
+        const char *trace =
+            on(1, "ovs-appctl", "ofproto/trace", "periplus0",
+               format("in_port=1,udp,dl_dst=02:50:50:80:00:00,udp_src=50000,udp_dst=%d", udp_port));
+        assert_contains(trace, "set_field:3784->udp_dst");
+        assert_contains(trace, "Datapath actions: drop");
+    }
+}
+END_TEST
+
 TEST(a_path_leaves_a_lossy_link_that_nobody_calls_dead)
 {
     rig_boot(TRIANGLE, MEASURING "module itd {}", WITH_AGENT);
