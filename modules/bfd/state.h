@@ -36,8 +36,8 @@ struct downs {
 struct tuning {
     enum tuning_state state;
     unsigned rung, goal;
-    unsigned strikes;       /* times that this trial has failed */
-    unsigned rests, alarms; /* each makes the next trials longer */
+    unsigned strikes;                       /* times that this trial has failed */
+    unsigned rests, floor_failures, alarms; /* each makes the next trials longer */
     uint64_t deadline_ms, alarm_ms;
     bool timing;   /* the trial session is up with its timers, and the deadline is its end */
     bool counting; /* `downs` is known */

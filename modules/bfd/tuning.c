@@ -2,7 +2,7 @@
  * tighter one only on evidence. Two shadow sessions supply that.
  *
  * The trial session runs tighter than the goal. If it stays up for long enough, the link has earned
- * that goal. The floor is tried first, so that a cable need not climb down rung by rung.
+ * that goal. The floor is tried before each rung, so that a cable need not climb down one by one.
  *
  * The witness runs much wider than the link's own session. If that one goes down and the witness
  * does not, the link was only slow, and its detection time widens at once. If both go down, the
@@ -54,7 +54,8 @@ static uint64_t doubled(uint64_t ms, unsigned times)
 /* Enough tries at one length would pass by luck, so each setback makes the next longer. */
 static uint64_t trial_length_ms(const struct tuning *tuning)
 {
-    unsigned setbacks = tuning->rests + (tuning->alarms ? tuning->alarms - 1 : 0);
+    unsigned setbacks = (tuning->goal ? tuning->rests : tuning->floor_failures) +
+                        (tuning->alarms ? tuning->alarms - 1 : 0);
 
     if (tuning->state == TUNING_GUARDING)
         return GUARD_MS;
@@ -140,7 +141,7 @@ static void on_false_alarm(struct pp_module *self, const struct pp_link *link)
 
     tuning->alarms = pp_now_ms(self) - tuning->alarm_ms < FORGIVEN_MS ? tuning->alarms + 1 : 1;
     tuning->alarm_ms = pp_now_ms(self);
-    tuning->rests = 0;
+    tuning->rests = tuning->floor_failures = 0;
     pp_count(self, "false-alarms");
     move(self, link, tuning->rung < FIRST_RUNG ? FIRST_RUNG : tuning->rung + 2,
          "its last failure was a false alarm");
@@ -153,7 +154,10 @@ static void on_trial_failed(struct pp_module *self, const struct pp_link *link)
 
     if (++tuning->strikes < STRIKES) {
         await_trial(self, tuning);
-    } else if (!tuning->goal && tuning->rung > 1) {
+        return;
+    }
+    tuning->floor_failures += !tuning->goal;
+    if (!tuning->goal && tuning->rung > 1) {
         begin_trial(self, tuning, TUNING_TRYING, tuning->rung - 1);
     } else {
         if (tuning->state == TUNING_GUARDING)
@@ -168,7 +172,7 @@ static void on_trial_passed(struct pp_module *self, const struct pp_link *link)
 
     if (tuning->state == TUNING_GUARDING) {
         tuning->rests = 0;
-        begin_trial(self, tuning, TUNING_TRYING, tuning->rung - 1);
+        begin_at_floor(self, tuning);
         return;
     }
     move(self, link, tuning->goal, "it has passed a stricter trial");

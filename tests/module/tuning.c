@@ -94,6 +94,17 @@ TEST(a_link_begins_wide_and_a_cable_soon_earns_the_floor)
 }
 END_TEST
 
+TEST(a_cable_that_had_a_bad_start_soon_gets_another_try_at_the_floor)
+{
+    begin_afresh(TUNED);
+    stall_for(20000, 35, 5000);
+    be_calm(MINUTE_MS);
+    ck_assert_int_eq(detection_ms(0), 160);
+    be_calm(6 * (uint64_t)MINUTE_MS);
+    ck_assert_int_eq(detection_ms(0), 30);
+}
+END_TEST
+
 static const long stalls_ms[] = {35, 50, 70, 100, 130, 155, 230, 290, 450};
 
 TEST_EACH(a_link_that_stalls_settles_a_little_above_its_stalls, PP_COUNT(stalls_ms))
