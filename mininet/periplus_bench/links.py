@@ -9,6 +9,8 @@ SETTLED = "--settle=60"
 # A gap includes the extra delay of the way round. So the way round s6-s7 is left as cables.
 SOME_WIFI = [f"--link={link}:wifi" for link in ("s1-s2", "s2-s3", "s3-s8", "s8-s4")]
 RIVALS = {"FRR at 10 ms": "--rival=frr", "FRR by default": "--rival=frr-default"}
+SECURITY: dict[str, list[str]] = {"plain": [], "with TLS": ["--tls"]}
+ROUTERS: dict[str, list[str]] = {"Periplus": [], "babeld": ["--rival=babel"]}
 CHAIN_RUNS = 3
 
 
@@ -43,13 +45,13 @@ def satellite(bench: Bench) -> dict[str, Any]:
     chain.write_text("0 1 geo\n1 2\n2 3\n")
     return {name: {"seconds": seconds([bench.lab(str(chain), f"--seed={seed}", *flags)
                                        for seed in range(min(bench.runs, CHAIN_RUNS))])}
-            for name, flags in {"plain": [], "with TLS": ["--tls"]}.items()}
+            for name, flags in SECURITY.items()}
 
 
 def detours(bench: Bench) -> dict[str, Any]:
     """How soon a path leaves a link that gets slow or lossy, and comes back, beside babeld."""
     figures = {}
-    for name, flags in {"Periplus": [], "babeld": ["--rival=babel"]}.items():
+    for name, flags in ROUTERS.items():
         for conditions in ("geo,loss=0", "loss=10%"):
             progress(f"{name}, {conditions}")
             figures[f"{name}, {conditions}"] = bench.lab(

@@ -43,9 +43,10 @@ def watch(lab: Lab, seconds: float) -> dict[str, Any]:
     failures, sent = lab.count_failures(), bytes_sent(lab)
     changes = count_changes(lab, seconds)
     rates = [(count - sent[name]) * 8 / 1000 / seconds for name, count in bytes_sent(lab).items()]
-    figures = {"seconds": seconds, "false_failures": lab.count_failures() - failures,
-               "most_path_changes": max(changes.values(), default=0),
-               "busiest_link_kbit": round(max(rates), 1)}
+    figures: dict[str, Any] = {
+        "seconds": seconds, "false_failures": lab.count_failures() - failures,
+        "most_path_changes": max(changes.values(), default=0),
+        "busiest_link_kbit": round(max(rates), 1)}
     if lab.controllers:
         figures["sessions_lost"] = sum(row["sessions"] - 1 for row in lab.ask("switches"))
         figures["detect_ms"] = dict(Counter(row.get("detect_ms", 0) for row in lab.ask("links")))

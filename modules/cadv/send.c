@@ -22,8 +22,9 @@ static void send_advert(struct pp_module *self, pp_switch_id sw, struct pp_adver
                         size_t length, const struct pp_action *actions)
 {
     uint8_t *frame = pp_allocate(length, 1);
+    bool is_local = advert.hop_limit == PP_ADVERT_LOCAL_HOPS;
 
-    pp_advert_write(&advert, frame, length);
+    pp_advert_write(&advert, is_local ? pp_switch_get(self, sw)->round_trip_ms : 0, frame, length);
     pp_packet_out(self, sw, actions, frame, length);
     free(frame);
 }
@@ -57,8 +58,6 @@ static uint16_t send_local(struct pp_module *self, struct pp_endpoint from, cons
     struct pp_advert advert = next_advert(self, PP_ADVERT_LOCAL_HOPS);
 
     advert.sender = pp_switch_get(self, from.sw)->address;
-    uint32_t round_trip_ms = pp_switch_get(self, from.sw)->round_trip_ms;
-    advert.round_trip_ms = round_trip_ms < UINT16_MAX ? (uint16_t)round_trip_ms : UINT16_MAX;
     advert.token = token ? *token : advert.token;
     if (port) {
         send_advert(self, from.sw, advert, length, PP_DO(LEARN_HEARD(self), ADVERT_OUT(port)));

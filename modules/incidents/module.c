@@ -85,7 +85,8 @@ static failure_list take_incident(struct pp_module *self, failure_list *failures
     failure_list taken = {0};
     size_t kept = 0;
 
-    for (size_t i = 0; i < failures->count; i++) {
+    pp_append(taken, first);
+    for (size_t i = 1; i < failures->count; i++) {
         if (belong_together(self, &first, &failures->items[i], regions))
             pp_append(taken, failures->items[i]);
         else

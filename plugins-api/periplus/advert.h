@@ -34,7 +34,6 @@ struct pp_advert {
     uint16_t network; /* a mark by which switches tell their own network's adverts from others */
     uint32_t domain;  /* the address of its root, where controllers share a network; otherwise 0 */
     uint64_t sender_mac;
-    uint16_t round_trip_ms; /* in a local advert: from its sender to the controller and back */
 };
 
 /* False for any other frame. */
@@ -50,7 +49,6 @@ static inline bool pp_advert_read(const void *frame, size_t length, struct pp_ad
     advert->token = pp_read(&packet.payload, 8);
     advert->patience_ms = (uint16_t)pp_read(&packet.payload, 2);
     advert->domain = (uint32_t)pp_read(&packet.payload, 4);
-    advert->round_trip_ms = (uint16_t)pp_read(&packet.payload, 2);
     advert->sender_mac = packet.eth_src;
     advert->sender = packet.ip_src;
     advert->sender_port = (uint16_t)packet.ip_dst;
@@ -63,7 +61,18 @@ enum {
     PPI_ETHERNET_HEADER = 14,
     PPI_IP_HEADER = 20,
     PPI_IP_CHECKSUM_AT = 10,
+    PPI_ADVERT_ROUND_TRIP_AT = 14, /* in the payload */
 };
+
+/* In a local advert, the round trip from its sender to the controller; otherwise 0. */
+static inline uint16_t pp_advert_round_trip_ms(const void *frame, size_t length)
+{
+    struct pp_packet packet;
+    if (!pp_parse_packet(frame, length, &packet))
+        return 0;
+    pp_take(&packet.payload, PPI_ADVERT_ROUND_TRIP_AT);
+    return (uint16_t)pp_read(&packet.payload, 2);
+}
 
 static inline uint16_t ppi_ip_checksum(const uint8_t *header)
 {
@@ -91,7 +100,8 @@ static inline uint8_t *ppi_write_ip(uint8_t *header, const struct pp_advert *adv
 }
 
 /* The frame is zeroed, and at least PP_ADVERT_LENGTH long. */
-static inline void pp_advert_write(const struct pp_advert *advert, uint8_t *frame, size_t length)
+static inline void pp_advert_write(const struct pp_advert *advert, uint32_t round_trip_ms,
+                                   uint8_t *frame, size_t length)
 {
     uint8_t *at = pp_write(frame, PP_MAC_ADVERT_PREFIX << 16 | advert->number, 6);
     at = pp_write(at, advert->sender_mac, 6);
@@ -104,7 +114,7 @@ static inline void pp_advert_write(const struct pp_advert *advert, uint8_t *fram
     at = pp_write(at, advert->token, 8);
     at = pp_write(at, advert->patience_ms, 2);
     at = pp_write(at, advert->domain, 4);
-    pp_write(at, advert->round_trip_ms, 2);
+    pp_write(at, round_trip_ms < UINT16_MAX ? round_trip_ms : UINT16_MAX, 2);
 }
 
 #endif

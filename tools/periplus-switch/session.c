@@ -34,7 +34,8 @@ enum {
 
 /* A flood takes any way that there is. So where none comes, no detector can mend the session, and
  * there is nothing to be patient for. */
-static void on_advert(struct session *session, uint16_t port, const struct pp_advert *advert)
+static void on_advert(struct session *session, uint16_t port, const struct pp_advert *advert,
+                      uint32_t round_trip_ms)
 {
     bool stranded = advert->hop_limit == PP_ADVERT_STRANDED_HOPS;
 
@@ -44,9 +45,8 @@ static void on_advert(struct session *session, uint16_t port, const struct pp_ad
     if ((advert->hop_limit == PP_ADVERT_LOCAL_HOPS || (stranded && !session->stranded)) &&
         session->backoff_ms > LOCAL_BACKOFF_MS)
         session->backoff_ms = LOCAL_BACKOFF_MS;
-    if (!session->connection.established &&
-        advert->round_trip_ms > session->slow_path.round_trip_ms)
-        session->slow_path.round_trip_ms = advert->round_trip_ms;
+    if (!session->connection.established && round_trip_ms > session->slow_path.round_trip_ms)
+        session->slow_path.round_trip_ms = round_trip_ms;
     slow_path_hear(&session->slow_path, port);
     round_robin_hear(&session->round_robin, port, advert->hop_limit == PP_ADVERT_LOCAL_HOPS);
     session->stranded |= stranded;
@@ -66,7 +66,7 @@ bool session_hear(struct of_message message, void *context, struct error *error)
         ((struct session *)context)->deletion_ms = monotonic_ms();
     if (message.type == OF_PACKET_IN && of_read_packet_in(message.body, &port, &frame) &&
         pp_advert_read(frame.at, frame.left, &advert))
-        on_advert(context, port, &advert);
+        on_advert(context, port, &advert, pp_advert_round_trip_ms(frame.at, frame.left));
     (void)error;
     return true;
 }

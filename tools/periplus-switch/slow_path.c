@@ -82,11 +82,8 @@ bool slow_path_send_notice(struct slow_path *path, const struct plan *plan,
     path->notice_ms = 0;
     pp_advert_write(&(struct pp_advert){.hop_limit = PP_ADVERT_LOCAL_HOPS,
                                         .sender = plan->address,
-                                        .network = PP_ADVERT_NOTICE_NETWORK,
-                                        .round_trip_ms = path->round_trip_ms < UINT16_MAX
-                                                             ? (uint16_t)path->round_trip_ms
-                                                             : UINT16_MAX},
-                    frame, sizeof frame);
+                                        .network = PP_ADVERT_NOTICE_NETWORK},
+                    path->round_trip_ms, frame, sizeof frame);
     of_put_request(&requests, OF_MULTIPART_PORTS, 0);
     bool sent = management_ask(management, &requests, on_ports, &survey, error);
     pp_append(survey.outputs, (struct pp_action){0});
