@@ -9,6 +9,7 @@ from host import expect, expect_in, wait_until
 from images import DEBIAN_12, DEBIAN_13
 from machine import two_machines
 
+CONFIG = "/etc/periplus/periplus.conf"
 SETTINGS = "/etc/default/periplus-switch"
 SITE = "10.77.0.2"
 # The default time for a trial, and then some for joining.
@@ -147,7 +148,7 @@ def runs_the_release(root, site):
         machine.run(f"apt install ./periplus-*.deb; rm periplus-*.deb; echo 'FLAGS=\"--controller "
                     f"10.77.255.254 --address {flags} eth1\"' >{SETTINGS}; "
                     "systemctl restart periplus-switch")
-    root.run("echo '# Ours' >>/etc/periplus/periplus.conf")
+    root.run(f"cp {CONFIG} released.conf; echo '# Ours' >>{CONFIG}; cp {CONFIG} edited.conf")
     await_site(root, 0)
 
 
@@ -173,6 +174,13 @@ def upgrades_with_no_question_and_no_loss(root, site):
     lost = set(range(1, sent)) - answered  # the last may have been on its way
     expect(sent > 100 and not lost, f"of {sent} pings, these were lost: {sorted(lost)}")
     print(f"  {sent} pings across the upgrade, and none lost", flush=True)
+
+
+def replaces_only_a_configuration_that_nobody_edited(root, site):
+    root.run(f"cmp {CONFIG} edited.conf")
+    root.run(f"cp released.conf {CONFIG}; dpkg -i periplus-controller_*.deb")
+    root.run(f"cmp {CONFIG} /usr/share/periplus/periplus.conf")
+    await_site(root, 0)
 
 
 def survives_a_wrong_address_of_its_own(root, site):
@@ -204,5 +212,6 @@ SCENARIOS = {
         repairs_and_fences_while_confined),
     "upgrade": scenario(
         DEBIAN_12, DEBIAN_12, runs_the_release, upgrades_with_no_question_and_no_loss,
-        survives_a_wrong_address_of_its_own, leaves_no_bridge_when_purged),
+        replaces_only_a_configuration_that_nobody_edited, survives_a_wrong_address_of_its_own,
+        leaves_no_bridge_when_purged),
 }

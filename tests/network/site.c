@@ -109,7 +109,8 @@ TEST(the_packages_pass_lintian_and_bring_up_a_network)
                     "User=periplus");
     succeed(ARGV("rm", "-r", "build"));
     use_programs_in(scratch_path("root/usr"));
-    rig_boot("0-1 1-2", without_socket(read_file("root/etc/periplus/periplus.conf")), WITH_AGENT);
+    rig_boot("0-1 1-2", without_socket(read_file("root/usr/share/periplus/periplus.conf")),
+             WITH_AGENT);
     await(in_touch(2));
 }
 END_TEST
