@@ -13,10 +13,13 @@ static long detection_ms(int a, int b)
     return number_at(link_row(rig_link(a, b)), "detect_ms");
 }
 
-static bool witnesses_are_up(int node)
+/* The one on link 0-1. Open vSwitch numbers a switch's ports in no fixed order. */
+static bool witness_is_up(int node)
 {
+    long port = number_at(json_object_get(link_row(rig_link(0, 1)), node ? "b" : "a"), "port");
+
     return !rig_run(node, ARGV("ovs-vsctl", "--timeout=1", "wait-until", "Interface",
-                               "bfd:1:witness", "bfd_status:state=up"))
+                               format("bfd:%ld:witness", port), "bfd_status:state=up"))
                 .status;
 }
 
@@ -42,11 +45,14 @@ END_TEST
 
 TEST(a_real_failure_is_no_false_alarm_and_a_steady_link_is_tightened)
 {
-    rig_boot(TRIANGLE, PROTECTING_MODULES "module bfd {}\nmodule restoration {}", WITH_AGENT);
-    await(bfd_is_up() && witnesses_are_up(0) && witnesses_are_up(1));
+    rig_boot(TRIANGLE,
+             PROTECTING_MODULES "module bfd {}\nmodule restoration {}\n"
+                                "link 10.77.1.2 { detect-ms = 900 }",
+             WITH_AGENT);
+    await(bfd_is_up() && witness_is_up(0) && witness_is_up(1));
     await_rounds(2);
     link_set_silent(rig_link(0, 1), true);
-    await(link_is(rig_link(0, 1), "down") && in_touch(1) && !witnesses_are_up(0));
+    await(link_is(rig_link(0, 1), "down") && in_touch(1) && !witness_is_up(0));
     link_set_silent(rig_link(0, 1), false);
     await(network_is_whole() && bfd_is_up());
     await_rounds(2);
@@ -60,7 +66,7 @@ END_TEST
 TEST(a_packet_that_no_shadow_session_takes_is_not_sent_back)
 {
     rig_boot("0-1", PROTECTING_MODULES "module bfd {}", WITH_AGENT);
-    await(bfd_is_up() && witnesses_are_up(1));
+    await(bfd_is_up() && witness_is_up(1));
     await_calm();
     for (int udp_port = 55557; udp_port <= 55558; udp_port++) {
         const char *trace =
@@ -109,7 +115,7 @@ TEST(a_limit_on_frames_to_unlearned_addresses_touches_neither_traffic_nor_bfd)
     rig_wire("0-1 1-2");
     link_shape(rig_link(0, 1), "unlearned=20");
     rig_boot("", PROTECTING_MODULES "module bfd {}\nmodule link-quality {}", WITH_AGENT);
-    await(bfd_is_up() && witnesses_are_up(0));
+    await(bfd_is_up() && witness_is_up(0));
     await_calm();
     struct stream stream = stream_start(2);
     transfer(0, 2, 1 << 20);
