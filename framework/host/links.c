@@ -4,6 +4,7 @@
 #include "host/events.h"
 #include "host/link_figures.h"
 #include "host/neighbours.h"
+#include "host/segments.h"
 #include "host/switches.h"
 
 #include <periplus/packet.h>
@@ -116,19 +117,25 @@ static bool is_at(const struct pp_link *link, struct pp_endpoint end)
 
 static void review_sharing(struct pp_endpoint end)
 {
-    struct link_record *record;
-    for (size_t i = 0; (record = links_at(end.sw, i)); i++) {
+    struct segment segment = segments_find(end);
+
+    for (size_t i = 0; i < segment.links.count; i++) {
+        struct link_record *record = segment.links.items[i];
         struct pp_link *link = &record->view;
-        if (!is_at(link, end) ||
-            link->shared ==
-                (record->shares.count || neighbours_at(link->a, 1) || neighbours_at(link->b, 1)))
+        bool shared = record->shares.count || segment.links.count > 1;
+        bool has_new_hub = link->shared && !pp_same_endpoint(link->hub, segment.hub);
+        link->hub = shared ? segment.hub : (struct pp_endpoint){0};
+        link->stations = shared ? segment.stations : 0;
+        if (link->shared != shared)
+            log_link(record, shared ? "on a shared segment" : "no longer on a shared segment",
+                     NULL);
+        else if (!has_new_hub)
             continue;
-        link->shared = !link->shared;
+        link->shared = shared;
         neighbours_follow(record, NULL);
-        log_link(record, link->shared ? "on a shared segment" : "no longer on a shared segment",
-                 NULL);
         publish(.topic = PP_EVENT_LINK_CHANGED, .link = link->id);
     }
+    free(segment.links.items);
 }
 
 static size_t place_of(pp_link_id link, const pp_link_id *list)
@@ -175,15 +182,21 @@ static void forget(link_list gone, const char *why)
     free(gone.items);
 }
 
-/* On a shared segment this may forget a neighbour that is merely away; it is found again. */
-static void forget_down_links_at(struct pp_endpoint end)
+/* A port that has a new neighbour and no working link has probably been recabled. If it has one,
+ * it is on a shared segment, and its other neighbours are merely away. */
+static void forget_old_cabling(struct pp_endpoint end)
 {
     link_list gone = {0};
     struct link_record *record;
+    bool works = false;
 
-    for (size_t i = 0; (record = links_at(end.sw, i)); i++)
-        if (!record->view.up && is_at(&record->view, end))
-            pp_append(gone, record);
+    for (size_t i = 0; (record = links_at(end.sw, i)); i++) {
+        if (!is_at(&record->view, end))
+            continue;
+        works |= record->view.up;
+        pp_append(gone, record);
+    }
+    gone.count = works ? 0 : gone.count;
     forget(gone, "its port has another neighbour");
 }
 
@@ -201,8 +214,8 @@ static struct link_record *find_or_add(struct pp_endpoint a, struct pp_endpoint 
     for (size_t i = 0; (record = links_at(a.sw, i)); i++)
         if (pp_same_endpoint(record->view.a, a) && pp_same_endpoint(record->view.b, b))
             return record;
-    forget_down_links_at(a);
-    forget_down_links_at(b);
+    forget_old_cabling(a);
+    forget_old_cabling(b);
     record = pp_allocate(1, sizeof *record);
     pp_append(by_id, record);
     pp_link_id link = (pp_link_id)by_id.count;

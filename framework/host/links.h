@@ -23,6 +23,7 @@ struct link_record {
     struct pp_module *measured_by;
     uint32_t suggested_cost; /* 0 if there is none */
     struct pp_module *costed_by;
+    uint64_t last_search; /* for segments.c */
     note_list faults, holds, shares, facts;
 };
 

@@ -121,6 +121,8 @@ static json_t *describe_link(const struct link_record *record)
                             "held", links_why_held(record));
 
     add_quality(row, link->quality);
+    if (link->shared)
+        json_object_set_new(row, "hub", describe_end(link->hub));
     if (detect_ms)
         json_object_set_new(row, "detect_ms", json_integer(detect_ms));
     return with_facts(row, &record->facts);

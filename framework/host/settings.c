@@ -17,7 +17,8 @@ enum {
 
 struct database {
     json_t *rows;     /* by UUID; NULL while not connected */
-    json_t *declared; /* by module name: [[interface, column, key, value], ...] */
+    json_t *by_name;  /* the same rows */
+    json_t *declared; /* by module name, and then by interface: [[column, key, value], ...] */
     bool sweep;
 };
 
@@ -55,21 +56,23 @@ void settings_declare(struct pp_module *self, pp_switch_id sw, const struct pp_s
     const char *module = module_of(self)->name;
     if (!switches_get(sw))
         return;
-    json_t *list = json_array();
+    json_t *lists = json_object();
     for (const struct pp_setting *item = settings; count--; item++) {
-        json_t *entry =
-            json_pack("[s, s, s, s]", item->interface, item->column, item->key, item->value);
-        if (json_array_append_new(list, entry) || !is_watched(item->column)) {
+        if (!json_object_get(lists, item->interface))
+            json_object_set_new(lists, item->interface, json_array());
+        json_t *entry = json_pack("[s, s, s]", item->column, item->key, item->value);
+        if (json_array_append_new(json_object_get(lists, item->interface), entry) ||
+            !is_watched(item->column)) {
             log_error("%s: its settings are ignored: each needs four texts, and a watched column",
                       module);
-            json_decref(list);
+            json_decref(lists);
             return;
         }
     }
     struct database *database = pp_item(databases, sw);
     if (!database->declared)
         database->declared = json_object();
-    json_object_set_new(database->declared, module, list);
+    json_object_set_new(database->declared, module, lists);
     platform_settings_changed(sw);
 }
 
@@ -81,14 +84,10 @@ bool settings_known(pp_switch_id sw)
 const char *settings_get(pp_switch_id sw, const char *interface, const char *column,
                          const char *key)
 {
-    const char *uuid;
-    json_t *row;
-    if (!settings_known(sw))
-        return NULL;
-    json_object_foreach (databases.items[sw].rows, uuid, row)
-        if (same_text(json_string_value(json_object_get(row, "name")), interface))
-            return datum_map_get(json_object_get(row, column), key);
-    return NULL;
+    const json_t *row =
+        settings_known(sw) ? json_object_get(databases.items[sw].by_name, interface) : NULL;
+
+    return row ? datum_map_get(json_object_get(row, column), key) : NULL;
 }
 
 void settings_release(struct pp_module *self)
@@ -103,6 +102,7 @@ void settings_clear(void)
 {
     for (size_t i = 0; i < databases.count; i++) {
         json_decref(databases.items[i].rows);
+        json_decref(databases.items[i].by_name);
         json_decref(databases.items[i].declared);
     }
     databases.count = observed.count = 0;
@@ -121,22 +121,41 @@ json_t *settings_columns(void)
     return columns;
 }
 
+static const char *name_of(const json_t *row)
+{
+    return json_string_value(json_object_get(row, "name"));
+}
+
+/* With no row, the interface has gone. One update may hold a new row and an old one of one name. */
+static void store_row(struct database *database, const char *uuid, json_t *row)
+{
+    const json_t *old = json_object_get(database->rows, uuid);
+
+    if (json_object_get(database->by_name, name_of(old)) == old)
+        json_object_del(database->by_name, name_of(old));
+    if (!row) {
+        json_object_del(database->rows, uuid);
+        return;
+    }
+    json_object_set(database->rows, uuid, row);
+    json_object_set(database->by_name, name_of(row), row);
+}
+
 bool settings_observe(pp_switch_id sw, json_t *row_updates, struct error *error)
 {
     struct database *database = pp_item(databases, sw);
     const char *uuid;
     json_t *update;
-    if (!database->rows)
+    if (!database->rows) {
         database->rows = json_object();
+        database->by_name = json_object();
+    }
     json_object_foreach (row_updates, uuid, update) {
         json_t *row = json_object_get(update, "new");
         if (strlen(uuid) + json_dumpb(row, NULL, 0, JSON_COMPACT | JSON_ENCODE_ANY) > MAX_ROW_BYTES)
             return failure(error, "a row of its Interface table has more than %d bytes",
                            MAX_ROW_BYTES);
-        if (row)
-            json_object_set(database->rows, uuid, row);
-        else
-            json_object_del(database->rows, uuid);
+        store_row(database, uuid, row);
     }
     if (json_object_size(database->rows) > MAX_ROWS)
         return failure(error, "it has more than %d interfaces", MAX_ROWS);
@@ -156,7 +175,8 @@ void settings_disconnect(pp_switch_id sw)
 {
     struct database *database = pp_item(databases, sw);
     json_decref(database->rows);
-    database->rows = NULL;
+    json_decref(database->by_name);
+    database->rows = database->by_name = NULL;
     patches_disconnect(sw);
 }
 
@@ -166,15 +186,13 @@ static void set_declared(const json_t *row, const char *module, const json_t *li
 {
     for (size_t i = 0; i < json_array_size(list); i++) {
         const json_t *entry = json_array_get(list, i);
-        const char *column = text_at(entry, 1);
-        const char *key = text_at(entry, 2);
-        if (!same_text(text_at(entry, 0), json_string_value(json_object_get(row, "name"))))
-            continue;
+        const char *column = text_at(entry, 0);
+        const char *key = text_at(entry, 1);
         struct buffer tag = {0};
         buffer_printf(&tag, TAG_PREFIX "%s:%s", column, key);
         json_object_set_new(wanted, buffer_text(&tag), json_true());
-        if (!same_text(datum_map_get(json_object_get(row, column), key), text_at(entry, 3)))
-            datum_mutate_key(mutations, column, key, text_at(entry, 3));
+        if (!same_text(datum_map_get(json_object_get(row, column), key), text_at(entry, 2)))
+            datum_mutate_key(mutations, column, key, text_at(entry, 2));
         if (!same_text(datum_map_get(json_object_get(row, TAG_COLUMN), buffer_text(&tag)), module))
             datum_mutate_key(mutations, TAG_COLUMN, buffer_text(&tag), module);
         buffer_free(&tag);
@@ -214,9 +232,9 @@ static json_t *row_mutations(const struct database *database, const json_t *row)
     json_t *mutations = json_array();
     json_t *wanted = json_object();
     const char *module;
-    json_t *list;
-    json_object_foreach (database->declared, module, list)
-        set_declared(row, module, list, wanted, mutations);
+    json_t *lists;
+    json_object_foreach (database->declared, module, lists)
+        set_declared(row, module, json_object_get(lists, name_of(row)), wanted, mutations);
     clear_undeclared(database, row, wanted, mutations);
     json_decref(wanted);
     return mutations;
@@ -229,7 +247,7 @@ json_t *settings_take_change(pp_switch_id sw)
     const char *uuid;
     json_t *row;
     json_object_foreach (database->rows, uuid, row) {
-        const char *name = json_string_value(json_object_get(row, "name"));
+        const char *name = name_of(row);
         json_t *mutations = row_mutations(database, row);
         if (name && json_array_size(mutations))
             json_array_append_new(

@@ -10,12 +10,13 @@ from typing import Any, Iterator
 from periplus_lab import LabError, programs
 from periplus_lab.main import INTERRUPTED, print_version
 
-from . import links, load, network
+from . import links, load, network, sectors
 from .trials import Bench, progress
 
 EXPERIMENTS = {experiment.__name__: experiment for experiment in (
     network.joins, network.stock, network.failure, network.rivals, network.cascade, network.state,
-    links.wifi, links.steady, links.satellite, links.detours, load.scale, load.packets)}
+    links.wifi, links.steady, links.satellite, links.detours, sectors.sectors, sectors.crowd,
+    load.scale, load.packets)}
 
 
 def parse_arguments() -> argparse.Namespace:

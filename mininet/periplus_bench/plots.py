@@ -111,10 +111,14 @@ def detours(page: Figure, figures: dict[str, Any]) -> None:
               "seconds until the path has moved")
 
 
+def sectors(page: Figure, figures: dict[str, Any]) -> None:
+    draw_runs(page.subplots(), figures, "longest gap (ms)", True)
+
+
 PLOTS: dict[str, Callable[[Figure, dict[str, Any]], None]] = {
     "joins": joins, "stock": stock, "failure": gaps, "rivals": gaps, "cascade": gaps,
     "state": state, "scale": scale, "packets": packets, "wifi": gaps, "steady": steady,
-    "satellite": satellite, "detours": detours}
+    "satellite": satellite, "detours": detours, "sectors": sectors, "crowd": steady}
 
 
 def save(name: str, figures: dict[str, Any], path: Path) -> None:

@@ -16,6 +16,8 @@ NFT_START_S = 0.03
 class Duct(Namespace):
     """Every cable passes through this namespace. So it can lose its carrier with both of its
     interfaces up, as a real one does; an agent would undo `ip link set down`."""
+    # Linux reports a change of carrier up to a second late if both ends have the same index.
+    indexes = itertools.count(100)
 
     def __init__(self) -> None:
         super().__init__("duct")
@@ -24,6 +26,13 @@ class Duct(Namespace):
     def batch(self, program: str, lines: list[str]) -> None:
         self.run(program, "-batch", "-", given="".join(f"{line}\n" for line in lines))
 
+    def plug(self, ends: list[tuple[str, str, Site]]) -> None:
+        """Makes a veth pair to each site. Each end is an interface's name and MAC address."""
+        self.batch("ip", [
+            f"link add name {name} index {next(self.indexes)} up mtu 65535 type veth peer "
+            f"name {name} index {next(self.indexes)} address {mac} mtu 1500 netns {site.pid}"
+            for name, mac, site in ends])
+
     def set_carrier(self, cables: list["Cable"], up: bool) -> None:
         self.batch("ip", [f"link set {end.name} {'up' if up else 'down'}"
                           for cable in cables for end in cable.ends])
@@ -31,8 +40,6 @@ class Duct(Namespace):
 
 class Cable(Link):
     """Two veth pairs, whose inner ends have the names of the outer ones and are spliced."""
-    # Linux reports a change of carrier up to a second late if both ends have the same index.
-    indexes = itertools.count(100)
 
     def __init__(self, site1: Site, site2: Site, duct: Duct, seed: int, **params: Any) -> None:
         self.duct = duct
@@ -43,10 +50,7 @@ class Cable(Link):
 
     def makeIntfPair(self, name1: str, name2: str, mac1: str, mac2: str, site1: Site, site2: Site,
                      **_: Any) -> None:
-        self.duct.batch("ip", [
-            f"link add name {name} index {next(self.indexes)} up mtu 65535 type veth peer "
-            f"name {name} index {next(self.indexes)} address {mac} mtu 1500 netns {site.pid}"
-            for name, mac, site in ((name1, mac1, site1), (name2, mac2, site2))])
+        self.duct.plug([(name1, mac1, site1), (name2, mac2, site2)])
         self.duct.batch("tc", [line for near, far in ((name1, name2), (name2, name1)) for line in (
             f"qdisc add dev {near} ingress",
             f"filter add dev {near} ingress protocol all u32 match u32 0 0 "
@@ -85,8 +89,7 @@ class Cable(Link):
         """A silent link keeps its carrier, as a faded radio does."""
         self.set_mute(self.ends, silent)
 
-    @staticmethod
-    def set_mute(ends: list[Intf], mute: bool) -> None:
+    def set_mute(self, ends: list[Intf], mute: bool) -> None:
         """All at one moment: a detector that got a head start would shorten what is measured."""
         waiting = [end.node.launch(["nft", "-f", "/dev/stdin"], stdin=subprocess.PIPE,
                                    stderr=subprocess.PIPE) for end in ends]

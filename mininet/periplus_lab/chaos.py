@@ -14,6 +14,7 @@ from typing import Any, Callable
 from . import LabError, invariants
 from .cable import Cable
 from .network import Lab
+from .sector import Sector
 from .site import Site
 
 STEPS_TO_A_SPELL = 5
@@ -50,16 +51,21 @@ class Chaos:
     def __init__(self, lab: Lab, seed: int) -> None:
         self.lab = lab
         self.dice = random.Random(seed)
-        self.faults: dict[Cable | Site, tuple[str, Callable[[], None]]] = {}
+        self.faults: dict[Cable | Sector | Site, tuple[str, Callable[[], None]]] = {}
+
+    def whole_cables(self) -> list[Cable]:
+        silenced = [link for sector in self.lab.sectors if sector in self.faults
+                    for link in sector.links]
+        return [cable for cable in self.lab.cables if cable not in [*self.faults, *silenced]]
 
     def whole_cable(self) -> Cable:
-        return self.dice.choice([cable for cable in self.lab.cables if cable not in self.faults])
+        return self.dice.choice(self.whole_cables())
 
     def whole_site(self, spare_root: bool) -> Site:
         return self.dice.choice([site for site in self.lab.sites.values() if site not in self.faults
                                  and not (spare_root and site in self.lab.roots)])
 
-    def begin(self, part: Cable | Site, name: str, set_faulty: Callable[[bool], None]) -> str:
+    def begin(self, part: Cable | Sector | Site, name: str, set_faulty: Callable[[bool], None]) -> str:
         set_faulty(True)
         self.faults[part] = name, partial(set_faulty, False)
         return name
@@ -77,6 +83,15 @@ class Chaos:
         end = self.dice.choice(cable.ends)
         return self.begin(cable, f"mute {cable.title} from {end.node.name}",
                           partial(cable.set_mute, [end]))
+
+    def whole_sectors(self) -> list[Sector]:
+        return [sector for sector in self.lab.sectors
+                if not {sector, *sector.links} & set(self.faults)]
+
+    def silence_sector(self) -> str:
+        sector = self.dice.choice(self.whole_sectors())
+        return self.begin(sector, f"silence the sector of {sector.links[0].title}",
+                          sector.set_silent)
 
     def freeze(self) -> str:
         site = self.whole_site(spare_root=True)
@@ -135,13 +150,14 @@ class Chaos:
     def step(self) -> str:
         # A small network must keep something to fail.
         room = min(MOST_FAULTS, len(self.lab.cables), len(self.lab.sites) - 1)
-        faults = [self.cut, self.silence, self.mute, self.freeze] * (len(self.faults) < room)
+        faults = [*[self.cut, self.silence, self.mute] * bool(self.whole_cables()), self.freeze,
+                  *[self.silence_sector] * bool(self.whole_sectors())] * (len(self.faults) < room)
         shared = [self.toggle_controller, self.rebalance] * (len(self.lab.roots) > 1)
         return self.dice.choice([*faults, *[self.repair] * (2 * len(self.faults)), *shared,
                                  self.restart_switch, self.restart_controller, self.reload])()
 
     def working_cables(self) -> list[Cable]:
-        return [cable for cable in self.lab.cables if not {cable, *cable.sites} & set(self.faults)]
+        return [cable for cable in self.whole_cables() if not cable.sites & set(self.faults)]
 
     def await_calm(self) -> float:
         began = time.monotonic()

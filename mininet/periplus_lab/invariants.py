@@ -38,10 +38,11 @@ def wrong_switches(lab: Lab, sites: set[Site]) -> Iterator[str]:
 def wrong_links(lab: Lab, working: list[Cable]) -> Iterator[str]:
     links = [(frozenset(end_of_row(row, end) for end in "ab"), row["state"])
              for root in lab.controllers for row in root.ask("links")]
-    up = {end for ends, state in links if state == "up" for end in ends}
-    up |= {end_of_row(row, "a") for row in lab.borders() if row["state"] == "up"}
+    up = {ends for ends, state in links if state == "up"}
+    bordering = {end_of_row(row, "a") for row in lab.borders() if row["state"] == "up"}
     for cable in lab.cables:
-        if len(ends_of_cable(cable) & up) != 2 * (cable in working):
+        ends = ends_of_cable(cable)
+        if (2 if ends in up else len(ends & bordering)) != 2 * (cable in working):
             yield f"link {cable.title} is {'not up' if cable in working else 'up'}"
     for ends in {ends for ends, _ in links} - set(map(ends_of_cable, lab.cables)):
         yield f"there is no such link as {sorted(ends)}"

@@ -183,6 +183,8 @@ def run(arguments: argparse.Namespace) -> None:
         network.conditions = random.Random(arguments.seed).choices(PROFILES, k=len(network.links))
     for wish in arguments.link:
         network.set_conditions(wish)
+    if (arguments.rival or arguments.static) and set(network.sectors) - {None}:
+        raise LabError("--rival and --static need a network with no sector")
     if os.geteuid():
         raise LabError("network namespaces need root; run this with sudo")
     programs.check_tools()

@@ -15,6 +15,7 @@ from . import LabError, programs
 from .cable import Cable, Duct
 from .credentials import Credentials
 from .namespace import PATIENCE_S
+from .sector import Sector
 from .site import Site, wait_until
 from .topology import Topology
 
@@ -47,6 +48,7 @@ class Lab:
         self.settings = settings
         self.sites: dict[int, Site] = {}
         self.cables: list[Cable] = []
+        self.sectors: list[Sector] = []
         self.modules: dict[str, Any] = {}
         self.links_up_at = 0.0
         self.has_kernel_datapath = False
@@ -67,7 +69,7 @@ class Lab:
         for site in self.sites.values():
             site.stop_processes()
             site.terminate()
-        for cable in self.cables:
+        for cable in self.net.links:
             if cable.relay:
                 cable.relay.stop()
         self.duct.terminate()
@@ -107,12 +109,25 @@ class Lab:
         for number in sorted(self.topology.labels):
             self.sites[number] = self.net.addHost(f"s{number}", number=number,
                                                   home=self.directory / f"s{number}")
-        for (a, b), conditions in zip(self.topology.links, self.topology.conditions):
-            self.cables.append(self.net.addLink(
-                self.sites[a], self.sites[b], duct=self.duct,
-                seed=self.settings.seed * 1000 + len(self.cables)))
-            if conditions:
-                self.cables[-1].set_conditions(conditions)
+        laid: dict[int, Cable] = {}
+        for place, sector in enumerate(self.topology.sectors):
+            if place not in laid:
+                laid |= self.lay([place] if sector is None else [
+                    other for other, its in enumerate(self.topology.sectors) if its == sector])
+            self.cables.append(laid[place])
+            if self.topology.conditions[place]:
+                laid[place].set_conditions(self.topology.conditions[place])
+
+    def lay(self, places: list[int]) -> dict[int, Cable]:
+        """One cable, or all the links of a sector, by their places in the topology."""
+        links = [self.topology.links[place] for place in places]
+        pairs = [(self.sites[a], self.sites[b]) for a, b in links]
+        seed = self.settings.seed * 1000 + places[0]
+        if self.topology.sectors[places[0]] is None:
+            return {places[0]: self.net.addLink(*pairs[0], duct=self.duct, seed=seed)}
+        self.sectors.append(Sector(self.duct, pairs, seed))
+        self.net.links += self.sectors[-1].links
+        return dict(zip(places, self.sectors[-1].links))
 
     def start_switches(self) -> None:
         for site in self.sites.values():
@@ -188,7 +203,7 @@ class Lab:
 
     @property
     def has_real_links(self) -> bool:
-        return any(cable.relay for cable in self.cables)
+        return any(cable.conditions != "cable" for cable in self.cables)
 
     @property
     def ping_patience_s(self) -> float:
@@ -263,7 +278,7 @@ class Lab:
                 own != "1000" or self.modules["bfd"]["interval-ms"] == 1000)
 
         def is_up(site: Site) -> bool:
-            sessions = re.findall(r"^---- s\d+-eth\d+ ----$(.*?)(?=^----|\Z)",
+            sessions = re.findall(r"^---- (?:s\d+-eth\d+|bfd:s\d+:live) ----$(.*?)(?=^----|\Z)",
                                   site.run("ovs-appctl", "bfd/show"), re.M | re.S)
             return sum(map(is_fast, sessions)) == len(self.cables_at(site))
         if "bfd" in self.modules:

@@ -22,15 +22,16 @@ class Relay:
             ["nice", f"-n{NICENESS}", programs.find("periplus-relay"), f"--seed={seed % 2**32}",
              *interfaces], stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0)
 
-    def set_conditions(self, conditions: str) -> None:
+    def set_conditions(self, conditions: str, link: int = 0) -> None:
         assert self.process.stdin and self.process.stdout
         if self.process.poll() is None:
-            self.process.stdin.write(" ".join(conditions.split()).encode() + b"\n")
+            self.process.stdin.write(f"{link}: {' '.join(conditions.split())}\n".encode())
         answers = select.select([self.process.stdout], [], [], PATIENCE_S)[0]
         answer = self.process.stdout.readline().decode(errors="replace").strip() if answers else ""
         if answer != "ready":
             raise LabError(answer or "periplus-relay does not answer")
 
     def stop(self) -> None:
-        self.process.kill()
-        self.process.communicate()
+        if self.process.returncode is None:
+            self.process.kill()
+            self.process.communicate()

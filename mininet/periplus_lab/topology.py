@@ -13,7 +13,8 @@ FIRST_ADDRESS = IPv4Address("10.77.1.0")
 LAST_NUMBER = 9999  # so that the name of an interface fits
 
 # The networks of the Periplus paper's evaluation, a ring and a grid. In the rural one, a radio
-# chain leads to a ring of villages, of which one has a satellite backup. Node 0 is the root.
+# chain leads to a ring of villages, of which one has a satellite backup. In the last, s1 is an
+# access point, and two of its four stations have another way. Node 0 is the root.
 NAMED = {
     "single": "0-1",
     "linear": " ".join(f"{node}-{node + 1}" for node in range(15)),
@@ -29,6 +30,8 @@ NAMED = {
             "16-11 2-5 7-10 12-15 3-6 4-11 8-13 9-16",
     "rural": "0-1 1-2-wifi 2-3-wifi 3-4-wifi 4-5-wifi 5-6-wifi 6-7-wifi 7-8-wifi 8-9-wifi "
              "9-6-wifi 0-8-geo",
+    "sector": "0-1 0-6 6-2 6-3 1-2-sector=north 1-3-sector=north 1-4-sector=north "
+              "1-5-sector=north",
 }
 
 
@@ -40,6 +43,7 @@ class Topology:
     links: list[tuple[int, int]]
     roots: list[int]
     conditions: list[str]  # of each link, for periplus-relay
+    sectors: list[int | None]  # of each link, if it is in one
 
     def set_conditions(self, wish: str) -> None:
         """Takes "wifi" for every link, or "s1-s2:wifi" for those between two switches."""
@@ -88,4 +92,5 @@ def load(name: str, roots: list[str]) -> Topology:
                     [(numbers[edge["a"]], numbers[edge["b"]]) for edge in plan["edges"]],
                     [numbers["0" if not roots and "0" in numbers else domain["root"]]
                      for domain in plan["domains"]],
-                    [edge.get("conditions", "") for edge in plan["edges"]])
+                    [edge.get("conditions", "") for edge in plan["edges"]],
+                    [edge.get("sector") for edge in plan["edges"]])

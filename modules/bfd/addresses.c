@@ -1,6 +1,8 @@
 #include "addresses.h"
 
-#include <periplus/pipeline.h>
+#include "ends.h"
+
+#include <periplus/detector.h>
 
 enum {
     /* Time for Open vSwitch to apply a step, and for packets sent before it to arrive. */
@@ -11,6 +13,8 @@ enum {
  * bit keeps the two ends apart for certain. */
 uint64_t addresses_alias(struct pp_module *self, const struct pp_link *link, pp_switch_id sw)
 {
+    if (session_of(self, link->id)->patched)
+        return pp_port_alias(self, pp_near_end(link, sw));
     uint64_t mac = pp_port_get(self, sw, pp_near_end(link, sw).port)->mac;
     uint64_t mixed =
         (mac ^ (uint64_t)pp_switch_get(self, sw)->address << 32) * UINT64_C(0x9e3779b97f4a7c15);
@@ -41,7 +45,7 @@ static bool names_alias(struct pp_module *self, const struct pp_link *link, cons
 static bool end_holds(struct pp_module *self, const struct pp_link *link, struct pp_endpoint end,
                       enum addressing step)
 {
-    struct interface interface = interface_of(self, end);
+    struct interface interface = end_interface(self, link, end.sw, ROLE_LIVE);
     const char *accepts = interface_get(self, interface, ACCEPTS);
 
     return names_alias(self, link, interface_get(self, interface, SENDS_FROM), end.sw) &&

@@ -3,7 +3,7 @@
 #include "lessons.h"
 
 #include "addresses.h"
-#include "shadows.h"
+#include "ends.h"
 
 #include <periplus/packet.h>
 
@@ -128,10 +128,12 @@ void lessons_note(struct pp_module *self, const struct pp_link *link, const stru
 /* Only tuned ports have a witness, and only these two ports have these aliases. */
 unsigned lessons_rung_in_switches(struct pp_module *self, const struct pp_link *link)
 {
-    uint32_t at_a = timers_detection_ms(interface_timers(self, interface_of(self, link->a)));
-    uint32_t at_b = timers_detection_ms(interface_timers(self, interface_of(self, link->b)));
+    uint32_t at_a = timers_detection_ms(
+        interface_timers(self, end_interface(self, link, link->a.sw, ROLE_LIVE)));
+    uint32_t at_b = timers_detection_ms(
+        interface_timers(self, end_interface(self, link, link->b.sw, ROLE_LIVE)));
 
-    return interface_get(self, shadow_of(link->a, SHADOW_WITNESS), "enable") &&
+    return interface_get(self, end_interface(self, link, link->a.sw, ROLE_WITNESS), "enable") &&
                    addresses_first_step(self, link) == ADDRESSING_DONE
                ? timers_rung_for(at_a > at_b ? at_a : at_b)
                : FIRST_RUNG;

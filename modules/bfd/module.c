@@ -7,9 +7,13 @@
  * host, so that routes can be renewed.
  *
  * Unless the configuration fixes it, each link gets the shortest detection time that it can hold
- * (tuning.c), by the evidence of two more sessions that steer nothing (shadows.c). */
+ * (tuning.c), by the evidence of two more sessions that steer nothing. Those run on patch ports
+ * (pairs.c). So does the link's own session where its port has several neighbours, as on a radio
+ * sector; a flow then asks that session about that neighbour alone (seats.c). */
+#include "ends.h"
 #include "lessons.h"
 #include "ports.h"
+#include "seats.h"
 #include "session.h"
 #include "tuning.h"
 
@@ -30,6 +34,20 @@ static void on_switch_change(struct pp_module *self, const struct pp_event *even
 {
     review_switch(self, event);
     ports_declare(self, event->sw);
+}
+
+static void on_connected(struct pp_module *self, const struct pp_event *event)
+{
+    seats_read_back(self, event->sw);
+    on_switch_change(self, event);
+}
+
+/* A shared port's flows depend on whether the port itself reads as live. */
+static void on_port_changed(struct pp_module *self, const struct pp_event *event)
+{
+    review_switch(self, event);
+    if (state_of(self, event->sw)->seats.count)
+        ports_declare(self, event->sw);
 }
 
 static void on_lost(struct pp_module *self, const struct pp_event *event)
@@ -114,10 +132,10 @@ static bool start(struct pp_module *self)
     lessons_load(self);
     pp_settings_watch(self, BFD_COLUMN);
     pp_settings_watch(self, STATUS_COLUMN);
-    pp_subscribe(self, PP_EVENT_SWITCH_CONNECTED, on_switch_change);
+    pp_subscribe(self, PP_EVENT_SWITCH_CONNECTED, on_connected);
     pp_subscribe(self, PP_EVENT_SETTINGS_CHANGED, on_switch_change);
     pp_subscribe(self, PP_EVENT_SWITCH_LOST, on_lost);
-    pp_subscribe(self, PP_EVENT_PORT_CHANGED, review_switch);
+    pp_subscribe(self, PP_EVENT_PORT_CHANGED, on_port_changed);
     pp_subscribe(self, PP_EVENT_FLOWS_CONFIRMED, review_switch);
     pp_subscribe(self, PP_EVENT_LINK_UP, on_link_change);
     pp_subscribe(self, PP_EVENT_LINK_DOWN, on_link_change);
@@ -134,7 +152,9 @@ static void stop(struct pp_module *self)
     lessons_save(self, NULL);
     free(bfd->lessons.items);
     free(bfd->sessions.items);
-    free(bfd->overrides.items);
+    for (size_t i = 0; i < bfd->switches.count; i++)
+        free(bfd->switches.items[i].seats.items);
+    free(bfd->switches.items);
 }
 
 /* The longest of any link. */
@@ -150,18 +170,22 @@ static uint32_t detection_ms(struct pp_module *self)
 
 static uint32_t neighbour_detection_ms(struct pp_module *self, const struct pp_neighbour *neighbour)
 {
-    bool watching = neighbour->link ? session_of(self, neighbour->link)->state == SESSION_WATCHING
-                                    : pp_port_get(self, neighbour->near.sw, neighbour->near.port) &&
-                                          port_session_is_up(self, neighbour->near);
+    const struct pp_link *link = pp_link_get(self, neighbour->link);
+    struct pp_endpoint near = neighbour->near;
 
-    return watching
-               ? timers_detection_ms(interface_timers(self, interface_of(self, neighbour->near)))
-               : 0;
+    if (link && old_one_steers(session_of(self, link->id)))
+        return timers_detection_ms(tuning_timers(self, link));
+    if (link ? session_of(self, link->id)->state != SESSION_WATCHING
+             : !pp_port_get(self, near.sw, near.port) || !port_session_is_up(self, near))
+        return 0;
+    return timers_detection_ms(interface_timers(
+        self, link ? end_interface(self, link, near.sw, ROLE_LIVE) : interface_of(self, near)));
 }
 
 static const struct pp_option options[] = {
     /* With none, it reads as 0, and each link is tuned. */
     {"interval-ms", PP_OPTION_INT, .min = 1, .max = 60000},
+    {"packets-per-port", PP_OPTION_INT, .min = 100, .max = 100000, .default_int = 500},
     {0},
 };
 static const struct pp_detector detector = {sizeof detector, detection_ms, .two_ended = true,

@@ -5,8 +5,7 @@
 #include "database.h"
 
 void ports_declare(struct pp_module *self, pp_switch_id sw);
-bool ports_override_confirmed(struct pp_module *self, pp_switch_id sw);
-/* Whether the switch's database says that the port's session is up, and the switch agrees. */
-bool port_session_is_up(struct pp_module *self, struct pp_endpoint end);
+/* Whether the switch has confirmed the flows that say which of this link's sessions it believes. */
+bool ports_confirmed(struct pp_module *self, const struct pp_link *link, pp_switch_id sw);
 
 #endif

@@ -1,7 +1,9 @@
 #include "session.h"
 
 #include "addresses.h"
+#include "ends.h"
 #include "ports.h"
+#include "seats.h"
 #include "tuning.h"
 
 #include <periplus/detector.h>
@@ -19,42 +21,34 @@ enum {
     TICK_MS = 500,
 };
 
-typedef bool end_test(struct pp_module *self, struct pp_endpoint end);
+typedef bool end_test(struct pp_module *self, const struct pp_link *link, pp_switch_id sw);
 
 static bool both_ends(struct pp_module *self, const struct pp_link *link, end_test *test)
 {
-    return test(self, link->a) && test(self, link->b);
+    return test(self, link, link->a.sw) && test(self, link, link->b.sw);
 }
 
-static bool is_connected(struct pp_module *self, struct pp_endpoint end)
+static bool are_connected(struct pp_module *self, const struct pp_link *link)
 {
-    return pp_switch_get(self, end.sw)->state != PP_SWITCH_LOST;
+    return pp_switch_get(self, link->a.sw)->state != PP_SWITCH_LOST &&
+           pp_switch_get(self, link->b.sw)->state != PP_SWITCH_LOST;
 }
 
-static bool has_database(struct pp_module *self, struct pp_endpoint end)
+static bool have_databases(struct pp_module *self, const struct pp_link *link)
 {
-    return pp_settings_known(self, end.sw);
-}
-
-static bool has_override(struct pp_module *self, struct pp_endpoint end)
-{
-    return ports_override_confirmed(self, end.sw);
-}
-
-static bool is_live(struct pp_module *self, struct pp_endpoint end)
-{
-    return pp_port_get(self, end.sw, end.port)->live;
+    return pp_settings_known(self, link->a.sw) && pp_settings_known(self, link->b.sw);
 }
 
 /* A switch may come back from a restart with an empty database. */
-static bool may_have_session(struct pp_module *self, struct pp_endpoint end)
+static bool may_have_session(struct pp_module *self, const struct pp_link *link, pp_switch_id sw)
 {
-    return !has_database(self, end) || interface_get(self, interface_of(self, end), "enable");
+    return !pp_settings_known(self, sw) ||
+           interface_get(self, end_interface(self, link, sw, ROLE_LIVE), "enable");
 }
 
-static bool has_stopped(struct pp_module *self, struct pp_endpoint end)
+static bool has_stopped(struct pp_module *self, const struct pp_link *link, pp_switch_id sw)
 {
-    return !may_have_session(self, end) && is_live(self, end);
+    return !may_have_session(self, link, sw) && end_is_live(self, link, sw);
 }
 
 static bool is_overdue(struct pp_module *self, const struct session *session)
@@ -68,13 +62,11 @@ static enum session_state next_state(struct pp_module *self, const struct pp_lin
     enum session_state state = session->state;
     bool overdue = is_overdue(self, session);
 
-    if (link->shared)
-        return SESSION_SHARED;
-    if (!both_ends(self, link, is_connected))
+    if (!are_connected(self, link))
         return SESSION_WAITING;
     if (state == SESSION_WATCHING)
         return both_ends(self, link, may_have_session) ? state : SESSION_WAITING;
-    if (!link->up || !both_ends(self, link, has_database))
+    if (!link->up || !have_databases(self, link))
         return SESSION_WAITING;
     switch (state) {
     case SESSION_STOPPING:
@@ -83,13 +75,13 @@ static enum session_state next_state(struct pp_module *self, const struct pp_lin
         return overdue ? SESSION_PREPARING : state;
     case SESSION_PREPARING:
     case SESSION_STARTING:
-        if (both_ends(self, link, port_session_is_up))
+        if (both_ends(self, link, end_is_up))
             return SESSION_WATCHING;
         if (overdue)
             return SESSION_STOPPING;
-        return both_ends(self, link, has_override) ? SESSION_STARTING : state;
+        return both_ends(self, link, ports_confirmed) ? SESSION_STARTING : state;
     default:
-        return both_ends(self, link, port_session_is_up) ? SESSION_WATCHING : SESSION_PREPARING;
+        return both_ends(self, link, end_is_up) ? SESSION_WATCHING : SESSION_PREPARING;
     }
 }
 
@@ -142,8 +134,9 @@ static void enter(struct pp_module *self, const struct pp_link *link, enum sessi
         state == SESSION_WATCHING ? 0 : session->failed_starts + (state == SESSION_STOPPING);
     session->state = state;
     session->warned = false;
-    session->addressing =
-        state == SESSION_WATCHING ? addresses_first_step(self, link) : ADDRESSING_DONE;
+    session->addressing = state == SESSION_WATCHING && !session->patched
+                              ? addresses_first_step(self, link)
+                              : ADDRESSING_DONE;
     tuning_interrupt(&session->tuning);
     uint64_t allowed_ms = time_allowed_ms(self, link);
     session->deadline_ms = allowed_ms ? pp_now_ms(self) + allowed_ms : 0;
@@ -161,8 +154,8 @@ static void review_waiting(struct pp_module *self, const struct pp_link *link)
         pp_complain(self, "databases-missing",
                     "BFD cannot start at %s, since its database has not connected; check that "
                     "firewalls let TCP port 6640 (OVSDB) through",
-                    pp_switch_title(pp_switch_get(self, has_database(self, link->a) ? link->b.sw
-                                                                                    : link->a.sw)));
+                    pp_switch_title(pp_switch_get(
+                        self, pp_settings_known(self, link->a.sw) ? link->b.sw : link->a.sw)));
         session->warned = true;
     }
     if (!link->up || session->warned)
@@ -171,17 +164,49 @@ static void review_waiting(struct pp_module *self, const struct pp_link *link)
         session->deadline_ms = pp_now_ms(self) + UINT64_C(2) * STEP_MS;
 }
 
+/* Moves the session to patch ports when its port becomes shared, and back. */
+static void follow_sharing(struct pp_module *self, const struct pp_link *link)
+{
+    struct session *session = session_of(self, link->id);
+    bool patched = link->shared || seats_expect_others(self, link);
+
+    if (patched != session->patched || session->state == SESSION_WAITING)
+        seats_take(self, link, patched);
+    if (patched == session->patched)
+        return;
+    session->patched = patched;
+    session->handing_over = session->state == SESSION_WATCHING && !session->handing_over;
+    enter(self, link, SESSION_WAITING);
+}
+
+/* The old session goes once neither switch asks it, or when there will be no new one soon. */
+static void finish_handover(struct pp_module *self, const struct pp_link *link)
+{
+    struct session *session = session_of(self, link->id);
+
+    if (!session->handing_over ||
+        !(session->state == SESSION_WATCHING
+              ? both_ends(self, link, ports_confirmed)
+              : session->state == SESSION_WAITING || session->state == SESSION_OFF))
+        return;
+    session->handing_over = false;
+    ports_declare(self, link->a.sw);
+    ports_declare(self, link->b.sw);
+}
+
 void session_review(struct pp_module *self, const struct pp_link *link)
 {
+    follow_sharing(self, link);
     for (enum session_state next;
          (next = next_state(self, link)) != session_of(self, link->id)->state;)
         enter(self, link, next);
+    finish_handover(self, link);
     if (session_of(self, link->id)->state == SESSION_WAITING)
         review_waiting(self, link);
     watch_deadline(self, session_of(self, link->id)->deadline_ms);
 
-    bool watching = session_of(self, link->id)->state == SESSION_WATCHING;
-    bool live = both_ends(self, link, is_live);
+    bool watching = session_is_believed(session_of(self, link->id));
+    bool live = both_ends(self, link, end_is_live);
     pp_link_fault(self, link->id, watching && !live ? "BFD is down" : NULL);
     /* A C-Adv is better proof, since it shows that the far switch has flows as well. */
     if (watching && live && !link->up && !pp_has_adverts(self))
@@ -196,6 +221,9 @@ void sessions_on_tick(struct pp_module *self, void *data)
     (void)data;
     bfd->longest_ms = 0;
     for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++) {
+        /* The other neighbours that it expects may never come. */
+        if (session_of(self, link->id)->patched && !link->shared)
+            session_review(self, link);
         if (session_of(self, link->id)->state != SESSION_WATCHING)
             continue;
         bool readdressed = addresses_advance(self, link);
@@ -232,15 +260,13 @@ void sessions_on_deadline(struct pp_module *self, void *data)
 const char *session_describe(struct pp_module *self, const struct pp_link *link)
 {
     switch (session_of(self, link->id)->state) {
-    case SESSION_SHARED:
-        return "off: the segment is shared";
     case SESSION_STOPPING:
     case SESSION_OFF:
         return "off: its session does not come up";
     case SESSION_WAITING:
         return link->up ? "waiting for a switch's database" : "waiting for the link";
     case SESSION_WATCHING:
-        return both_ends(self, link, is_live) ? "up" : "down";
+        return both_ends(self, link, end_is_live) ? "up" : "down";
     default:
         return "starting";
     }

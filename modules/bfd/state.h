@@ -17,7 +17,6 @@ enum session_state {
     SESSION_STOPPING,  /* it did not come up in time, and is being turned off */
     SESSION_WATCHING,  /* it has been up, so what it says is believed */
     SESSION_OFF,       /* until it is tried again */
-    SESSION_SHARED,    /* a port has one session, so BFD cannot watch several neighbours */
 };
 
 /* tuning.c explains these. */
@@ -36,6 +35,7 @@ struct downs {
 struct tuning {
     enum tuning_state state;
     unsigned rung, goal;
+    uint32_t least_interval_ms;             /* that its crowded port allows; or 0 */
     unsigned strikes;                       /* times that this trial has failed */
     unsigned rests, floor_failures, alarms; /* each makes the next trials longer */
     uint64_t deadline_ms, alarm_ms;
@@ -67,14 +67,33 @@ struct session {
     uint64_t deadline_ms; /* of that state; 0 if it has none */
     unsigned failed_starts;
     bool warned; /* that a database is missing */
+    /* An interface has one session. So a link whose port has several neighbours is patched: its
+     * session runs on a patch port, in a seat (seats.c). */
+    bool patched;
+    /* It has moved to or from patch ports, and the old one runs on until the new one steers. */
+    bool handing_over;
+    uint16_t seats[2]; /* at `a` and at `b`, while it has a session on patch ports */
     enum addressing addressing;
     unsigned addressing_ticks; /* for which both ends have held that step */
     struct tuning tuning;
 };
 
+/* The patch ports for one neighbour of a shared port. */
+struct seat {
+    uint16_t port;       /* 0 if the seat is free */
+    uint64_t mac, alias; /* the neighbour's */
+    pp_link_id link;     /* 0 if it was read back, and its link is not known yet */
+    uint64_t kept_until_ms;
+};
+
+struct switch_state {
+    pp_ticket overrides, verdicts;
+    PP_ARRAY(struct seat) seats;
+};
+
 struct bfd {
-    PP_ARRAY(struct session) sessions; /* by link id */
-    PP_ARRAY(pp_ticket) overrides;     /* by switch id */
+    PP_ARRAY(struct session) sessions;      /* by link id */
+    PP_ARRAY(struct switch_state) switches; /* by switch id */
     struct pp_timer *deadlines;
     uint64_t next_deadline_ms; /* 0 while that timer is stopped */
     struct pp_timer *tick;
@@ -91,9 +110,29 @@ static inline struct session *session_of(struct pp_module *self, pp_link_id link
     return pp_item(bfd->sessions, link);
 }
 
-static inline bool needs_override(enum session_state state)
+static inline struct switch_state *state_of(struct pp_module *self, pp_switch_id sw)
 {
-    return state == SESSION_PREPARING || state == SESSION_STARTING || state == SESSION_STOPPING;
+    struct bfd *bfd = self->state;
+
+    return pp_item(bfd->switches, sw);
+}
+
+static inline bool needs_override(const struct session *session)
+{
+    return !session->patched &&
+           (session->state == SESSION_PREPARING || session->state == SESSION_STARTING ||
+            session->state == SESSION_STOPPING);
+}
+
+static inline bool session_is_believed(const struct session *session)
+{
+    return session->state == SESSION_WATCHING || session->handing_over;
+}
+
+/* Whether the old session of a handover still steers traffic. */
+static inline bool old_one_steers(const struct session *session)
+{
+    return session->handing_over && session->state != SESSION_WATCHING;
 }
 
 #endif

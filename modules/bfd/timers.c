@@ -8,6 +8,7 @@ enum {
     /* Two lost packets in a row must not stop the witness. */
     WITNESS_MULTIPLIER = 5,
     SHORTEST_FAILURE_MS = 400,
+    CROWDED_MULTIPLIER = 4,
 };
 
 /* The interval stays short and the multiplier grows, since only that rides out lost packets. */
@@ -44,6 +45,28 @@ struct timers timers_of_witness(unsigned rung)
 
     failure_ms = failure_ms > SHORTEST_FAILURE_MS ? failure_ms : SHORTEST_FAILURE_MS;
     return (struct timers){failure_ms / WITNESS_MULTIPLIER, WITNESS_MULTIPLIER};
+}
+
+/* In steps, so that not every new station changes the timers of all the others. */
+uint32_t timers_least_interval_ms(uint32_t stations, uint32_t packets_per_s)
+{
+    uint32_t steps = (stations * 1000 / SHORTEST_INTERVAL_MS + packets_per_s - 1) / packets_per_s;
+
+    return steps > 1 ? steps * SHORTEST_INTERVAL_MS : 0;
+}
+
+unsigned timers_lowest_rung(uint32_t least_interval_ms)
+{
+    return timers_rung_for((uint64_t)CROWDED_MULTIPLIER * least_interval_ms);
+}
+
+struct timers timers_thinned(struct timers timers, uint32_t least_interval_ms)
+{
+    if (timers.interval_ms >= least_interval_ms)
+        return timers;
+    uint32_t multiplier = timers_detection_ms(timers) / least_interval_ms;
+    multiplier = multiplier > LEAST_MULTIPLIER ? multiplier : LEAST_MULTIPLIER;
+    return (struct timers){timers_detection_ms(timers) / multiplier, multiplier};
 }
 
 /* The largest multiplier that gives just that time; failing that, a millisecond or two more. */

@@ -27,6 +27,12 @@ unsigned timers_rung_for(uint64_t detection_ms);
 struct timers timers_to_earn(unsigned rung);
 /* A silence as long as this is a real failure, for a link on this rung. */
 struct timers timers_of_witness(unsigned rung);
+/* How seldom each of so many stations must be sent a packet; 0 if that restricts no rung. */
+uint32_t timers_least_interval_ms(uint32_t stations, uint32_t packets_per_s);
+/* The lowest rung that is still safe from lost packets at that interval. */
+unsigned timers_lowest_rung(uint32_t least_interval_ms);
+/* The same detection time, or a few milliseconds less, with fewer packets. */
+struct timers timers_thinned(struct timers timers, uint32_t least_interval_ms);
 /* For a detection time that the configuration has fixed. */
 struct timers timers_fixed(uint32_t detection_ms);
 

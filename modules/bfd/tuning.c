@@ -10,9 +10,8 @@
  * it does not matter how late the controller hears of it. */
 #include "tuning.h"
 
+#include "ends.h"
 #include "lessons.h"
-#include "ports.h"
-#include "shadows.h"
 
 enum {
     /* Longer than the 15 s between a low-orbit satellite's handovers. */
@@ -35,14 +34,15 @@ enum {
 bool tuning_applies(struct pp_module *self, const struct pp_link *link)
 {
     return !pp_option_int(self, "interval-ms") &&
-           !pp_link_option_int(self, link->id, PP_LINK_DETECT_MS) && shadows_fit(self, link->a) &&
-           shadows_fit(self, link->b);
+           !pp_link_option_int(self, link->id, PP_LINK_DETECT_MS) &&
+           (session_of(self, link->id)->patched ||
+            (pair_fits(self, link->a) && pair_fits(self, link->b)));
 }
 
 struct timers tuning_trial_timers(const struct tuning *tuning)
 {
     return tuning->state == TUNING_TRYING || tuning->state == TUNING_GUARDING
-               ? timers_to_earn(tuning->goal)
+               ? timers_thinned(timers_to_earn(tuning->goal), tuning->least_interval_ms)
                : (struct timers){0};
 }
 
@@ -90,10 +90,19 @@ static void rest(struct pp_module *self, struct tuning *tuning)
 
 static void begin_at_floor(struct pp_module *self, struct tuning *tuning)
 {
-    if (tuning->rung)
-        begin_trial(self, tuning, TUNING_TRYING, 0);
+    unsigned lowest = timers_lowest_rung(tuning->least_interval_ms);
+
+    if (tuning->rung > lowest)
+        begin_trial(self, tuning, TUNING_TRYING, lowest ? tuning->rung - 1 : 0);
     else
         rest(self, tuning);
+}
+
+/* A sector's stations share its airtime, so the more there are, the less often each may send. */
+static uint32_t least_interval_ms(struct pp_module *self, const struct pp_link *link)
+{
+    return timers_least_interval_ms(link->stations,
+                                    (uint32_t)pp_option_int(self, "packets-per-port"));
 }
 
 /* The switches remember too, which serves a controller that has no state-directory. */
@@ -105,6 +114,9 @@ static struct tuning *tuning_of(struct pp_module *self, const struct pp_link *li
         return tuning;
     const struct lesson *lesson = lessons_find(self, link);
     tuning->rung = lesson ? lesson->rung : lessons_rung_in_switches(self, link);
+    tuning->least_interval_ms = least_interval_ms(self, link);
+    if (tuning->rung < timers_lowest_rung(tuning->least_interval_ms))
+        tuning->rung = timers_lowest_rung(tuning->least_interval_ms);
     tuning->alarms = lesson ? lesson->alarms : 0;
     tuning->alarm_ms = pp_now_ms(self);
     begin_at_floor(self, tuning);
@@ -120,8 +132,10 @@ struct timers tuning_timers(struct pp_module *self, const struct pp_link *link)
         return timers_fixed(fixed_ms);
     if (interval_ms)
         return (struct timers){interval_ms};
-    return timers_of_rung(link && tuning_applies(self, link) ? tuning_of(self, link)->rung
-                                                             : FIRST_RUNG);
+    if (!link || !tuning_applies(self, link))
+        return timers_of_rung(FIRST_RUNG);
+    const struct tuning *tuning = tuning_of(self, link);
+    return timers_thinned(timers_of_rung(tuning->rung), tuning->least_interval_ms);
 }
 
 static void move(struct pp_module *self, const struct pp_link *link, unsigned rung, const char *why)
@@ -182,18 +196,16 @@ static void on_trial_passed(struct pp_module *self, const struct pp_link *link)
         rest(self, tuning);
 }
 
-static uint64_t shadow_downs(struct pp_module *self, const struct pp_link *link, enum shadow shadow)
+static uint64_t downs_of(struct pp_module *self, const struct pp_link *link, enum role role)
 {
-    return interface_downs(self, shadow_of(link->a, shadow)) +
-           interface_downs(self, shadow_of(link->b, shadow));
+    return interface_downs(self, end_interface(self, link, link->a.sw, role)) +
+           interface_downs(self, end_interface(self, link, link->b.sw, role));
 }
 
 static struct downs count_downs(struct pp_module *self, const struct pp_link *link)
 {
-    return (struct downs){interface_downs(self, interface_of(self, link->a)) +
-                              interface_downs(self, interface_of(self, link->b)),
-                          shadow_downs(self, link, SHADOW_WITNESS),
-                          shadow_downs(self, link, SHADOW_TRIAL)};
+    return (struct downs){downs_of(self, link, ROLE_LIVE), downs_of(self, link, ROLE_WITNESS),
+                          downs_of(self, link, ROLE_TRIAL)};
 }
 
 static bool runs_with(struct pp_module *self, struct interface interface, struct timers wanted)
@@ -204,11 +216,11 @@ static bool runs_with(struct pp_module *self, struct interface interface, struct
            interface_is_up(self, interface);
 }
 
-static bool shadow_is_up(struct pp_module *self, const struct pp_link *link, enum shadow shadow,
+static bool shadow_is_up(struct pp_module *self, const struct pp_link *link, enum role role,
                          struct timers timers)
 {
-    return runs_with(self, shadow_of(link->a, shadow), timers) &&
-           runs_with(self, shadow_of(link->b, shadow), timers);
+    return runs_with(self, end_interface(self, link, link->a.sw, role), timers) &&
+           runs_with(self, end_interface(self, link, link->b.sw, role), timers);
 }
 
 /* False while some session has gone down, and it is too soon to say why. */
@@ -221,7 +233,7 @@ static bool judge(struct pp_module *self, const struct pp_link *link, struct dow
     if (!tuning->counting || !(live_fell || trial_fell))
         return true;
     tuning->judge_ms = tuning->judge_ms ? tuning->judge_ms : pp_now_ms(self) + JUDGE_AFTER_MS;
-    if (!port_session_is_up(self, link->a) || !port_session_is_up(self, link->b) ||
+    if (!end_is_up(self, link, link->a.sw) || !end_is_up(self, link, link->b.sw) ||
         (!live_fell && pp_now_ms(self) < tuning->judge_ms))
         return false;
     if (live_fell && tuning->witnessed && now.witness == tuning->downs.witness)
@@ -237,7 +249,7 @@ static void follow_clock(struct pp_module *self, const struct pp_link *link)
     bool trying = tuning->state != TUNING_RESTING;
 
     if (trying && !tuning->timing &&
-        shadow_is_up(self, link, SHADOW_TRIAL, tuning_trial_timers(tuning))) {
+        shadow_is_up(self, link, ROLE_TRIAL, tuning_trial_timers(tuning))) {
         tuning->timing = true;
         tuning->deadline_ms = pp_now_ms(self) + trial_length_ms(tuning);
     } else if (pp_now_ms(self) < tuning->deadline_ms) {
@@ -249,10 +261,27 @@ static void follow_clock(struct pp_module *self, const struct pp_link *link)
     }
 }
 
+/* True if the link's segment has gained or lost enough stations to change its timers. */
+static bool follow_crowd(struct pp_module *self, const struct pp_link *link)
+{
+    struct tuning *tuning = &session_of(self, link->id)->tuning;
+    uint32_t least_ms = link->shared ? least_interval_ms(self, link) : 0;
+
+    if (least_ms == tuning->least_interval_ms || !tuning_applies(self, link))
+        return false;
+    tuning->least_interval_ms = least_ms;
+    if (tuning_of(self, link)->rung < timers_lowest_rung(least_ms))
+        move(self, link, timers_lowest_rung(least_ms), "its segment has many stations");
+    begin_at_floor(self, tuning);
+    return true;
+}
+
 bool tuning_review(struct pp_module *self, const struct pp_link *link)
 {
     struct tuning *tuning = &session_of(self, link->id)->tuning;
 
+    if (follow_crowd(self, link))
+        return true;
     if (!(tuning->news || tuning->judge_ms || pp_now_ms(self) >= tuning->deadline_ms) ||
         !tuning_applies(self, link))
         return false;
@@ -270,8 +299,9 @@ bool tuning_review(struct pp_module *self, const struct pp_link *link)
     tuning->downs = now;
     tuning->counting = true;
     tuning->judge_ms = 0;
-    tuning->witnessed = interface_is_up(self, shadow_of(link->a, SHADOW_WITNESS)) &&
-                        interface_is_up(self, shadow_of(link->b, SHADOW_WITNESS));
+    tuning->witnessed =
+        interface_is_up(self, end_interface(self, link, link->a.sw, ROLE_WITNESS)) &&
+        interface_is_up(self, end_interface(self, link, link->b.sw, ROLE_WITNESS));
     follow_clock(self, link);
     tuning->news = before.timing != tuning->timing || before.state != tuning->state;
     return before.rung != tuning->rung || before.goal != tuning->goal ||

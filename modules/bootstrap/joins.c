@@ -83,8 +83,8 @@ struct join *joins_add(struct pp_module *self, struct pp_join_route route)
         pp_complain(
             self, "answers-unheard",
             "%s calls again and again at %s, and does not get the answers; check that the "
-            "equipment "
-            "on that link passes graphs (EtherType 0x894f), and that both ends agree on TLS",
+            "equipment on that link passes graphs (EtherType 0x894f), that its radios are in "
+            "four-address mode (WDS), and that both ends agree on TLS",
             pp_dotted(route.address), pp_end_title(self, route.anchor));
     if (!bootstrap->joins.count)
         pp_timer_start(self, bootstrap->sweep, SWEEP_MS);

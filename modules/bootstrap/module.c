@@ -10,6 +10,7 @@
 #include "anchor.h"
 #include "joins.h"
 
+#include <periplus/detector.h>
 #include <periplus/packet.h>
 #include <periplus/pipeline.h>
 
@@ -47,6 +48,17 @@ static void infer_link(struct pp_module *self, const struct join *join)
 
     if (sw && ports_with_mac(self, sw->id, join->source_mac, &port) == 1)
         pp_link_seen(self, join->route.anchor, (struct pp_endpoint){sw->id, port});
+}
+
+/* Boot flows give a SYN the address of the port that it leaves by, or else the bridge's. */
+static void warn_of_rewriting(struct pp_module *self, const struct join *join,
+                              const struct pp_switch *sw)
+{
+    uint16_t port = 0;
+
+    if (join->source_mac != sw->mac && !ports_with_mac(self, sw->id, join->source_mac, &port))
+        pp_complain(self, "rewriting-links", PPI_REWRITING_LINK, pp_switch_title(sw),
+                    pp_end_title(self, join->route.anchor), join->source_mac);
 }
 
 /* A clone's connection seldom gets as far as the core, since the original resets it. */
@@ -189,6 +201,7 @@ static void on_connected(struct pp_module *self, const struct pp_event *event)
     anchor_declare(self, sw);
     if (!join)
         return;
+    warn_of_rewriting(self, join, sw);
     infer_link(self, join);
     joins_step(self, join);
 }

@@ -4,6 +4,8 @@
 #include "sizes.h"
 #include "trial.h"
 
+#include <periplus/detector.h>
+
 /* A round's secret is good for a few more, and for as long as a report may be on its way. */
 static bool is_recent_token(struct pp_module *self, pp_switch_id reporter, uint64_t token)
 {
@@ -16,16 +18,19 @@ static bool is_recent_token(struct pp_module *self, pp_switch_id reporter, uint6
     return false;
 }
 
-static const struct pp_link *link_between(struct pp_module *self, struct pp_endpoint a,
-                                          struct pp_endpoint b)
+/* The sender's flows give each advert the address of its port, or that port's alias. */
+static void check_source(struct pp_module *self, const struct pp_link *link, size_t side,
+                         const struct crossing *crossing)
 {
-    const struct pp_link *link;
+    uint64_t source = crossing->advert.sender_mac;
+    struct pp_endpoint from = crossing->from;
+    bool rewritten = source && source != pp_port_get(self, from.sw, from.port)->mac &&
+                     source != pp_port_alias(self, from);
 
-    for (size_t i = 0; (link = pp_link_at(self, a.sw, i)); i++)
-        if (pp_same_endpoint(pp_near_end(link, a.sw), a) &&
-            pp_same_endpoint(pp_far_end(link, a.sw), b))
-            return link;
-    return NULL;
+    if (rewritten && !state_of(self, link->id)->ways[side].rewritten)
+        pp_complain(self, "rewriting-links", PPI_REWRITING_LINK, pp_end_title(self, from),
+                    pp_end_title(self, crossing->to), source);
+    state_of(self, link->id)->ways[side].rewritten = rewritten;
 }
 
 static void on_loop(struct pp_module *self, pp_switch_id sw, uint16_t a, uint16_t b)
@@ -43,6 +48,7 @@ static void on_crossing(struct pp_module *self, const struct crossing *crossing)
         on_loop(self, crossing->to.sw, crossing->from.port, crossing->to.port);
     } else if (link && link->up) {
         size_t side = link->b.sw == crossing->from.sw;
+        check_source(self, link, side, crossing);
         silence_on_crossing(self, link, side, crossing);
         sizes_on_crossing(self, link, side, crossing);
     } else {

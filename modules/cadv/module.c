@@ -57,6 +57,7 @@ static void run_round(struct pp_module *self, void *data)
     sizes_review(self);
     pp_random(self, &cadv->tokens[++cadv->round % TOKENS_KEPT], sizeof *cadv->tokens);
     send_flood(self, cadv->root);
+    send_call_in_turn(self);
     pp_timer_start(self, cadv->round_timer, cadv->period_ms);
 }
 
@@ -128,6 +129,31 @@ static void on_port_changed(struct pp_module *self, const struct pp_event *event
         send_greetings(self, event->sw, port->live ? 0 : FAILOVER_MS);
 }
 
+/* A shared port's flows depend on its hub, and on whether the link to that is up. */
+static void follow_sharing(struct pp_module *self, const struct pp_event *event)
+{
+    const struct pp_link *link = pp_link_get(self, event->link);
+
+    if (!link || !(link->shared || state_of(self, link->id)->shared))
+        return;
+    state_of(self, link->id)->shared = link->shared;
+    flood_declare(self, pp_switch_get(self, link->a.sw));
+    flood_declare(self, pp_switch_get(self, link->b.sw));
+}
+
+static void on_link_up(struct pp_module *self, const struct pp_event *event)
+{
+    silence_on_link_up(self, event);
+    follow_sharing(self, event);
+}
+
+/* For a border too. */
+static void on_neighbours_changed(struct pp_module *self, const struct pp_event *event)
+{
+    if (event->sw)
+        flood_declare(self, pp_switch_get(self, event->sw));
+}
+
 /* A new detector should not have to wait out a long period. */
 static void on_modules_changed(struct pp_module *self, const struct pp_event *event)
 {
@@ -153,7 +179,11 @@ static bool start(struct pp_module *self)
     pp_subscribe(self, PP_EVENT_SWITCH_MANAGED, on_managed);
     pp_subscribe(self, PP_EVENT_PORT_CHANGED, on_port_changed);
     pp_subscribe(self, PP_EVENT_PACKET_IN, discovery_on_packet_in);
-    pp_subscribe(self, PP_EVENT_LINK_UP, silence_on_link_up);
+    pp_subscribe(self, PP_EVENT_LINK_UP, on_link_up);
+    pp_subscribe(self, PP_EVENT_LINK_DOWN, follow_sharing);
+    pp_subscribe(self, PP_EVENT_LINK_CHANGED, follow_sharing);
+    pp_subscribe(self, PP_EVENT_NEIGHBOUR_REMOVED, on_neighbours_changed);
+    pp_subscribe(self, PP_EVENT_BORDERS_CHANGED, on_neighbours_changed);
     pp_subscribe(self, PP_EVENT_MODULES_CHANGED, on_modules_changed);
     return true;
 }
@@ -183,7 +213,7 @@ static uint32_t period_ms(struct pp_module *self)
 static void greet(struct pp_module *self, struct pp_endpoint from)
 {
     if (pp_port_get(self, from.sw, from.port))
-        send_probe(self, from);
+        send_call(self, from);
 }
 
 static const struct pp_option options[] = {

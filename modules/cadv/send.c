@@ -51,38 +51,63 @@ void send_flood(struct pp_module *self, pp_switch_id root)
 }
 
 /* A switch that gets this from the controller is in touch, and may answer its neighbours' ARP. */
-static uint16_t send_local(struct pp_module *self, struct pp_endpoint from, const uint64_t *token,
-                           size_t length)
+static uint16_t send_local(struct pp_module *self, struct pp_endpoint from, struct pp_endpoint to,
+                           const uint64_t *token, size_t length)
 {
     const struct pp_port *port = pp_port_get(self, from.sw, from.port);
+    const struct pp_link *link = to.sw ? link_between(self, from, to) : NULL;
     struct pp_advert advert = next_advert(self, PP_ADVERT_LOCAL_HOPS);
 
     advert.sender = pp_switch_get(self, from.sw)->address;
     advert.token = token ? *token : advert.token;
     if (port) {
-        send_advert(self, from.sw, advert, length, PP_DO(LEARN_HEARD(self), ADVERT_OUT(port)));
+        send_advert(self, from.sw, advert, length,
+                    link && link->shared
+                        ? PP_DO(LEARN_HEARD(self), ADVERT_ADDRESSED, ADVERT_TO(self, from, to))
+                        : PP_DO(LEARN_HEARD(self), ADVERT_OUT(port)));
         pp_count(self, "local-adverts");
     }
     return advert.number;
 }
 
-uint16_t send_probe(struct pp_module *self, struct pp_endpoint from)
+void send_call(struct pp_module *self, struct pp_endpoint from)
 {
-    return send_local(self, from, NULL, ADVERT_LENGTH);
+    send_local(self, from, (struct pp_endpoint){0}, NULL, ADVERT_LENGTH);
 }
 
-void send_padded(struct pp_module *self, struct pp_endpoint from, uint32_t packet_bytes)
+uint16_t send_probe(struct pp_module *self, struct pp_endpoint from, struct pp_endpoint to)
 {
-    send_local(self, from, NULL, ETHERNET_HEADER + packet_bytes);
+    return send_local(self, from, to, NULL, ADVERT_LENGTH);
 }
 
-void send_challenge(struct pp_module *self, struct pp_endpoint from, uint64_t secret)
+void send_padded(struct pp_module *self, struct pp_endpoint from, struct pp_endpoint to,
+                 uint32_t packet_bytes)
 {
-    send_local(self, from, &secret, ADVERT_LENGTH);
+    send_local(self, from, to, NULL, ETHERNET_HEADER + packet_bytes);
 }
 
-/* On a shared segment there may be more neighbours, and no flood goes back out by its port of
- * arrival to show them. */
+void send_challenge(struct pp_module *self, struct pp_endpoint from, struct pp_endpoint to,
+                    uint64_t secret)
+{
+    send_local(self, from, to, &secret, ADVERT_LENGTH);
+}
+
+void send_call_in_turn(struct pp_module *self)
+{
+    struct cadv *cadv = self->state;
+    const struct pp_link *link;
+
+    while ((link = pp_link_at(self, 0, cadv->next_caller / 2))) {
+        struct pp_endpoint end = sender_of(link, cadv->next_caller++ % 2);
+        if (link->up && link->shared && !pp_same_endpoint(end, link->hub)) {
+            send_call(self, end);
+            return;
+        }
+    }
+    cadv->next_caller = 0;
+}
+
+/* On a shared segment there may be more neighbours, which only the hub's floods would show. */
 static bool neighbour_is_known(struct pp_module *self, struct pp_endpoint end)
 {
     const struct pp_neighbour *neighbour = pp_neighbour_at(self, end, 0);
@@ -95,7 +120,7 @@ static void greet(struct pp_module *self, pp_switch_id sw)
     const struct pp_port *port;
     for (size_t i = 0; (port = pp_port_at(self, sw, i)); i++)
         if (port->carrier && !neighbour_is_known(self, (struct pp_endpoint){sw, port->number}))
-            send_probe(self, (struct pp_endpoint){sw, port->number});
+            send_call(self, (struct pp_endpoint){sw, port->number});
 }
 
 void send_due_greetings(struct pp_module *self, void *data)

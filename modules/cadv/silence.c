@@ -17,13 +17,13 @@ enum {
  * is a switch that has lost its flows, and that is no reason to hurry. */
 static bool is_watched(struct pp_module *self, const struct pp_link *link)
 {
-    const struct pp_neighbour *neighbour = pp_neighbour_at(self, link->a, 0);
+    struct pp_neighbour neighbour = pp_link_neighbour(self, link, link->a.sw);
     struct pp_detector detector;
     struct pp_module *provider;
 
     for (size_t i = 0; pp_detector_at(self, i, &detector, &provider); i++)
         if (detector.two_ended && detector.neighbour_detection_ms &&
-            detector.neighbour_detection_ms(provider, neighbour))
+            detector.neighbour_detection_ms(provider, &neighbour))
             return true;
     return false;
 }
@@ -62,18 +62,22 @@ void silence_on_link_up(struct pp_module *self, const struct pp_event *event)
     const struct cadv *cadv = self->state;
     struct link_state *state = state_of(self, event->link);
 
-    *state = (struct link_state){
-        {{cadv->round}, {cadv->round}}, .mtu = state->mtu, state->lapses, state->lapse_round};
+    *state = (struct link_state){{{cadv->round}, {cadv->round}},
+                                 .mtu = state->mtu,
+                                 state->lapses,
+                                 state->lapse_round,
+                                 state->shared};
 }
 
 void silence_on_crossing(struct pp_module *self, const struct pp_link *link, size_t side,
                          const struct crossing *crossing)
 {
     const struct cadv *cadv = self->state;
+    struct way *way = &state_of(self, link->id)->ways[side];
 
     note_lapse(self, link, side);
-    state_of(self, link->id)->ways[side] =
-        (struct way){cadv->round, crossing->advert.hop_limit != PP_ADVERT_LOCAL_HOPS};
+    *way = (struct way){cadv->round, crossing->advert.hop_limit != PP_ADVERT_LOCAL_HOPS,
+                        .rewritten = way->rewritten};
 }
 
 uint16_t silence_ask(struct pp_module *self, const struct pp_link *link, size_t side)
@@ -81,7 +85,7 @@ uint16_t silence_ask(struct pp_module *self, const struct pp_link *link, size_t 
     struct way *way = &state_of(self, link->id)->ways[side];
 
     way->unanswered += !way->unanswered;
-    return send_probe(self, sender_of(link, side));
+    return send_probe(self, sender_of(link, side), sender_of(link, !side));
 }
 
 /* No flood need come back to the root, but without its flows it can report none. */
@@ -93,12 +97,26 @@ static bool is_in_touch(struct pp_module *self, pp_switch_id sw)
            *pp_item(cadv->reported, sw) == cadv->round;
 }
 
-/* A detector that lives on C-Advs would take two lost in a row for a failure. */
+static bool is_at_hub(const struct pp_link *link)
+{
+    return pp_same_endpoint(link->a, link->hub) || pp_same_endpoint(link->b, link->hub);
+}
+
+/* A detector that lives on C-Advs would take two lost in a row for a failure. And no flood crosses
+ * between two stations of a segment. */
 static bool needs_more_traffic(struct pp_module *self, const struct pp_link *link)
 {
     const struct cadv *cadv = self->state;
 
-    return cadv->feeds_detector && state_of(self, link->id)->lapses && !is_watched(self, link);
+    return cadv->feeds_detector &&
+           (state_of(self, link->id)->lapses || (link->shared && !is_at_hub(link))) &&
+           !is_watched(self, link);
+}
+
+static bool are_connected(struct pp_module *self, const struct pp_link *link)
+{
+    return pp_switch_get(self, link->a.sw)->state != PP_SWITCH_LOST &&
+           pp_switch_get(self, link->b.sw)->state != PP_SWITCH_LOST;
 }
 
 /* Floods change their ways by chance, so one that is gone is given a round to come back. An advert
@@ -140,8 +158,8 @@ void silence_review(struct pp_module *self)
         for (size_t side = 0; side < 2; side++) {
             if (link->up)
                 review_way(self, link, side, trouble || missed);
-            else if (link->shared)
-                send_probe(self, sender_of(link, side));
+            else if (link->shared && are_connected(self, link))
+                send_probe(self, sender_of(link, side), sender_of(link, !side));
         }
     }
 }

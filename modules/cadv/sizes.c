@@ -8,6 +8,8 @@ enum {
     LOSSES_TO_FAIL = 4,
     /* An audit that has lost a small advert begins again after this long. */
     STALLED_MS = 5000,
+    /* That begin at one hub in a round. A switch drops the reports of a larger burst. */
+    AUDITS_PER_HUB = 16,
 };
 
 static uint32_t wanted_mtu(struct pp_module *self)
@@ -24,7 +26,7 @@ static void try_size(struct pp_module *self, const struct pp_link *link, uint32_
     *audit = (struct audit){pp_now_ms(self) + STALLED_MS + 2 * round_trips_ms, audit->passes,
                             audit->fails, size, size == audit->size ? audit->losses : 0};
     for (size_t side = 0; side < 2; side++) {
-        send_padded(self, sender_of(link, side), size);
+        send_padded(self, sender_of(link, side), sender_of(link, !side), size);
         audit->followers[side] = silence_ask(self, link, side);
     }
 }
@@ -112,20 +114,33 @@ static uint32_t widest_at_root(struct pp_module *self)
     return widest < wanted_mtu(self) ? widest : wanted_mtu(self);
 }
 
+/* NULL if there is no reason. On a shared segment, detectors know neighbours by their addresses. */
+static const char *why_to_hold(const struct pp_link *link, const struct link_state *state,
+                               uint32_t needed_mtu)
+{
+    if (state->mtu && state->mtu < needed_mtu)
+        return "its MTU is too small";
+    return link->shared && (state->ways[0].rewritten || state->ways[1].rewritten)
+               ? "its radio rewrites source addresses"
+               : NULL;
+}
+
 void sizes_review(struct pp_module *self)
 {
+    PP_ARRAY(unsigned) begun = {0}; /* by the hub's switch id */
     uint32_t needed = widest_at_root(self);
     const struct pp_link *link;
 
     for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++) {
         struct link_state *state = state_of(self, link->id);
-        pp_link_hold(self, link->id,
-                     state->mtu && state->mtu < needed ? "its MTU is too small" : NULL);
+        pp_link_hold(self, link->id, why_to_hold(link, state, needed));
         if (!link->up || pp_now_ms(self) < state->audit.due_ms || !is_managed(self, link->a) ||
-            !is_managed(self, link->b))
+            !is_managed(self, link->b) ||
+            (link->shared && ++*pp_item(begun, link->hub.sw) > AUDITS_PER_HUB))
             continue;
         state->audit = (struct audit){.passes = ADVERT_LENGTH - ETHERNET_HEADER,
                                       .fails = wanted_mtu(self) + 1};
         try_size(self, link, wanted_mtu(self));
     }
+    free(begun.items);
 }

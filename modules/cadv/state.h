@@ -31,6 +31,7 @@ struct way {
     uint64_t round; /* the last in which it carried a C-Adv */
     bool flooded;   /* that one was a flood */
     unsigned unanswered;
+    bool rewritten; /* its frames arrive with another source address */
 };
 
 /* A search for the largest packet that a link carries both ways. */
@@ -51,6 +52,7 @@ struct link_state {
     /* Times lately that it has missed a whole round and then carried a C-Adv again. */
     unsigned lapses;
     uint64_t lapse_round;     /* of the last */
+    bool shared;              /* as its switches' flows were last declared */
     uint32_t unconfirmed_mtu; /* what one audit has found, and the next must find too; or 0 */
 };
 
@@ -77,6 +79,7 @@ struct cadv {
     PP_ARRAY(uint64_t) reported;   /* by switch id: the last round in which it reported a C-Adv */
     PP_ARRAY(struct trial) trials; /* oldest first */
     PP_ARRAY(struct greeting) greetings;
+    size_t next_caller; /* counts the ends of links */
 };
 
 static inline struct link_state *state_of(struct pp_module *self, pp_link_id link)
@@ -99,6 +102,19 @@ static inline uint64_t rounds_in_transit(struct pp_module *self, pp_switch_id sw
 static inline struct pp_endpoint sender_of(const struct pp_link *link, size_t side)
 {
     return side ? link->b : link->a;
+}
+
+/* NULL if there is none. */
+static inline const struct pp_link *link_between(struct pp_module *self, struct pp_endpoint a,
+                                                 struct pp_endpoint b)
+{
+    const struct pp_link *link;
+
+    for (size_t i = 0; (link = pp_link_at(self, a.sw, i)); i++)
+        if (pp_same_endpoint(pp_near_end(link, a.sw), a) &&
+            pp_same_endpoint(pp_far_end(link, a.sw), b))
+            return link;
+    return NULL;
 }
 
 #endif

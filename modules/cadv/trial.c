@@ -50,7 +50,7 @@ static void challenge(struct pp_module *self, struct trial *trial)
     trial->sent_ms = pp_now_ms(self);
     for (size_t side = 0; side < 2; side++)
         if (!trial->passed[side])
-            send_challenge(self, trial->ends[side], trial->secrets[side]);
+            send_challenge(self, trial->ends[side], trial->ends[!side], trial->secrets[side]);
 }
 
 static void begin(struct pp_module *self, const struct crossing *crossing)

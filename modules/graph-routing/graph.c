@@ -22,29 +22,6 @@ static int compare_edges(const void *first, const void *second)
 /* Links count up from 1, and exits down from here. Each is the other's inverse. */
 #define EXIT_LINK(number) ((pp_link_id)(UINT32_MAX - 1 - (number)))
 
-struct group_entry {
-    const char *group;
-    pp_link_id link;
-};
-
-static void find_shared_risks(struct graph *graph, struct pp_module *self)
-{
-    PP_ARRAY(struct group_entry) all = {0};
-    const struct pp_link *link;
-    const char *group;
-    for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++)
-        for (size_t k = 0; (group = pp_link_list(self, link->id, PP_LINK_RISK_GROUPS, k)); k++)
-            pp_append(all, (struct group_entry){group, link->id});
-    for (size_t i = 0; i < all.count; i++) {
-        struct risk_list *risks = pp_item(graph->risks, all.items[i].link);
-        for (size_t k = 0; k < all.count; k++)
-            if (all.items[k].link != all.items[i].link &&
-                !strcmp(all.items[k].group, all.items[i].group))
-                pp_append(risks->links, all.items[k].link);
-    }
-    free(all.items);
-}
-
 static uint32_t cost_of(const struct pp_link *link)
 {
     return link->cost + (link->held ? HELD_COST : 0) + (link->up ? 0 : DEAD_COST);
@@ -99,7 +76,7 @@ static void add_edges(struct graph *graph, struct pp_module *self, uint32_t from
     for (size_t i = 0; node->sw && (link = pp_link_at(self, node->sw, i)); i++) {
         if (!graph_includes(link))
             continue;
-        const struct risk_list *risks = pp_item(graph->risks, link->id);
+        const struct shared_risk *risk = pp_item(graph->risks.by_link, link->id);
         struct pp_endpoint far = pp_far_end(link, node->sw);
         pp_append(graph->edges, (struct pp_edge){.size = sizeof(struct pp_edge),
                                                  .from = from,
@@ -108,8 +85,8 @@ static void add_edges(struct graph *graph, struct pp_module *self, uint32_t from
                                                  .link = link->id,
                                                  .cost = cost_of(link),
                                                  .quality = link->quality,
-                                                 .shared_risk = risks->links.items,
-                                                 .shared_risk_count = risks->links.count});
+                                                 .shared_risk = risk->links,
+                                                 .shared_risk_count = risk->count});
     }
     add_exits(graph, from);
     node->edge_count = (uint32_t)graph->edges.count - node->first_edge;
@@ -127,7 +104,7 @@ void graph_build(struct graph *graph, struct pp_module *self, uint32_t peer)
                                                  .address = pp_switch_get(self, sw)->address,
                                                  .transit = state_of(self, sw)->transit});
     pp_sort(graph->nodes, compare_nodes);
-    find_shared_risks(graph, self);
+    risks_find(&graph->risks, self);
     if (peer) {
         pp_append(graph->nodes, (struct pp_node){.size = sizeof(struct pp_node), .address = peer});
         find_exits(graph, self, peer);
@@ -146,11 +123,9 @@ void graph_build(struct graph *graph, struct pp_module *self, uint32_t peer)
 void graph_free(struct graph *graph)
 {
     paths_free(graph->paths);
-    for (size_t i = 0; i < graph->risks.count; i++)
-        free(graph->risks.items[i].links.items);
+    risks_free(&graph->risks);
     for (size_t i = 0; i < graph->exit_risks.count; i++)
         free(graph->exit_risks.items[i].links.items);
-    free(graph->risks.items);
     free(graph->exit_risks.items);
     free(graph->exits.items);
     free(graph->nodes.items);

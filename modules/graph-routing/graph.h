@@ -2,6 +2,8 @@
 #ifndef GRAPH_ROUTING_GRAPH_H
 #define GRAPH_ROUTING_GRAPH_H
 
+#include "risks.h"
+
 #include <periplus/domains.h>
 #include <periplus/memory.h>
 #include <periplus/module.h>
@@ -16,11 +18,11 @@ struct risk_list {
 };
 
 struct graph {
-    PP_ARRAY(struct pp_node) nodes;   /* in order of address */
-    PP_ARRAY(struct pp_edge) edges;   /* grouped by the node that they leave */
-    PP_ARRAY(uint32_t) node_of;       /* by switch id */
-    PP_ARRAY(struct risk_list) risks; /* by link id */
-    uint32_t root;                    /* PP_NONE until one connects */
+    PP_ARRAY(struct pp_node) nodes; /* in order of address */
+    PP_ARRAY(struct pp_edge) edges; /* grouped by the node that they leave */
+    PP_ARRAY(uint32_t) node_of;     /* by switch id */
+    struct risks risks;
+    uint32_t root; /* PP_NONE until one connects */
     PP_ARRAY(const struct pp_exit *) exits;
     PP_ARRAY(struct risk_list) exit_risks; /* by exit */
     struct paths *paths;

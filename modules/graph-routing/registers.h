@@ -14,11 +14,11 @@
 
 /* The addresses of the frame to send. They must outlast the detectors' stages, which may use the
  * temporary registers; and the room that is left has no 48 bits in a row for the second. */
-#define KEEP_ADDRESSES(to, from)                                                       \
-    pp_set(PPI_REG_NEXT_ETH_DST, to), pp_set(PPI_REG_NEXT_ETH_SRC_HIGH, (from) >> 32), \
+#define KEEP_ADDRESSES(to, from)                                                   \
+    pp_set(PP_REG_NEIGHBOUR, to), pp_set(PPI_REG_NEXT_ETH_SRC_HIGH, (from) >> 32), \
         pp_set(PPI_REG_NEXT_ETH_SRC_LOW, (from)&UINT32_MAX)
 #define WRITE_ADDRESSES                                                  \
-    pp_copy(PP_ETH_DST, PPI_REG_NEXT_ETH_DST),                           \
+    pp_copy(PP_ETH_DST, PP_REG_NEIGHBOUR),                               \
         pp_copy(PP_BITS(PP_ETH_SRC, 32, 16), PPI_REG_NEXT_ETH_SRC_HIGH), \
         pp_copy(PP_BITS(PP_ETH_SRC, 0, 32), PPI_REG_NEXT_ETH_SRC_LOW)
 

@@ -9,6 +9,8 @@
 enum {
     QUARANTINE_MS = 60000,
     READ_BACK_MS = 600000,
+    /* On all of a switch's shared ports together. It leaves slots for the ports themselves. */
+    MAX_STATIONS = 300,
     NOTE_LENGTH = 16, /* slot, port, neighbour, and where it sends to; the last may be absent */
 };
 
@@ -82,6 +84,45 @@ static bool assign(struct pp_module *self, struct slots *slots, uint16_t port, u
         pp_count(self, "slots-exhausted");
     slots->unsettled |= !slot;
     return slot != NULL;
+}
+
+static size_t count_stations(const struct slots *slots)
+{
+    size_t count = 0;
+
+    for (size_t number = 1; number < slots->by_number.count; number++)
+        count += slots->by_number.items[number].port &&
+                 slots->by_number.items[number].neighbour != PP_MAC_GRAPH;
+    return count;
+}
+
+/* Without a slot, the station's graphs would go to every station, and each would run them. */
+static void refuse_station(struct pp_module *self, const struct pp_neighbour *station)
+{
+    if (!station->up)
+        return;
+    pp_complain(self, "stations-refused",
+                "%s is refused as a station of %s: a switch takes up to %d stations; move it to "
+                "another switch, or use `periplusctl forget` on a station that is gone",
+                pp_switch_title(pp_switch_get(self, station->far.sw)),
+                pp_end_title(self, station->near), MAX_STATIONS);
+    pp_link_fault(self, station->link, "the access point's switch has too many stations");
+}
+
+/* True if it has given a slot. */
+static bool assign_to_station(struct pp_module *self, struct slots *slots,
+                              const struct pp_neighbour *station, bool may_have_waited)
+{
+    if (find(slots, station->near.port, station->mac))
+        return false;
+    bool given = count_stations(slots) < MAX_STATIONS &&
+                 assign(self, slots, station->near.port, station->mac);
+    slots->unsettled |= !given;
+    if (station->link && !given)
+        refuse_station(self, station);
+    else if (station->link && may_have_waited)
+        pp_link_fault(self, station->link, NULL);
+    return given;
 }
 
 /* Those of this domain and of others. The caller frees the items. */
@@ -225,7 +266,7 @@ bool slots_update(struct pp_module *self, pp_switch_id sw, struct slots *slots)
         given |= assign(self, slots, port->number, PP_MAC_GRAPH);
     for (size_t i = 0; i < neighbours.count; i++)
         if (neighbours.items[i].shared)
-            given |= assign(self, slots, neighbours.items[i].near.port, neighbours.items[i].mac);
+            given |= assign_to_station(self, slots, &neighbours.items[i], was_unsettled);
     bool readdressed = address_slots(self, sw, slots, &neighbours);
     free(neighbours.items);
     if (given || retired || readdressed || !slots->ticket || ports_have_changed(self, sw, slots))

@@ -12,6 +12,12 @@ const char *causes_shared_risk(struct pp_module *self, pp_link_id a, pp_link_id 
     return NULL;
 }
 
+bool causes_shared_segment(struct pp_module *self, pp_link_id a, pp_link_id b)
+{
+    return pp_link_get(self, a)->shared &&
+           pp_same_endpoint(pp_link_get(self, a)->hub, pp_link_get(self, b)->hub);
+}
+
 pp_switch_id causes_shared_hiccup(struct pp_module *self, pp_link_id a, pp_link_id b)
 {
     const struct pp_link *one = pp_link_get(self, a);
@@ -82,6 +88,29 @@ static struct cause name_several(struct pp_module *self, const failure_list *fai
     return cause;
 }
 
+/* Whether they are all on one segment, and no station that is cut off explains them. */
+static bool is_segment(struct pp_module *self, const failure_list *failures)
+{
+    for (size_t i = 1; i < failures->count; i++)
+        if (!causes_shared_segment(self, failures->items[0].link, failures->items[i].link))
+            return false;
+    return !common_end(failures) ||
+           common_end(failures) == pp_link_get(self, failures->items[0].link)->hub.sw;
+}
+
+static struct cause name_segment(struct pp_module *self, const failure_list *failures)
+{
+    struct cause cause;
+
+    snprintf(cause.subject, sizeof cause.subject, "sector %s",
+             pp_end_title(self, pp_link_get(self, failures->items[0].link)->hub));
+    snprintf(cause.why, sizeof cause.why,
+             "%zu of its links have failed together; look at the radio or the switch on that "
+             "port, and at its power",
+             failures->count);
+    return cause;
+}
+
 struct cause causes_name(struct pp_module *self, const failure_list *failures)
 {
     const struct failure *first = &failures->items[0];
@@ -98,6 +127,8 @@ struct cause causes_name(struct pp_module *self, const failure_list *failures)
     }
     if (failures->count == 1)
         return name_link(self, first);
+    if (!link->up && is_segment(self, failures))
+        return name_segment(self, failures);
     pp_switch_id shaken = causes_shared_hiccup(self, first->link, failures->items[1].link);
     if (shaken)
         return name_switch(self, shaken,

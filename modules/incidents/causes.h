@@ -19,6 +19,8 @@ struct cause {
 
 /* A risk group that both links are in, or NULL. */
 const char *causes_shared_risk(struct pp_module *self, pp_link_id a, pp_link_id b);
+/* Whether both links are on one shared segment. */
+bool causes_shared_segment(struct pp_module *self, pp_link_id a, pp_link_id b);
 /* The switch that both links end at, if both work again; otherwise 0. */
 pp_switch_id causes_shared_hiccup(struct pp_module *self, pp_link_id a, pp_link_id b);
 /* The list is not empty, and its links exist. */

@@ -37,15 +37,23 @@ static void log_incident(struct pp_module *self, const struct cause *cause,
            names);
 }
 
+static bool is_behind(const failure_list *failures, const uint32_t *regions, pp_switch_id sw)
+{
+    for (size_t i = 0; i < failures->count; i++)
+        if (failures->items[i].beyond && regions[sw] == regions[failures->items[i].beyond])
+            return true;
+    return false;
+}
+
 static void report(struct pp_module *self, const failure_list *failures, const uint32_t *regions)
 {
     struct incidents *incidents = self->state;
     struct cause cause = causes_name(self, failures);
-    pp_switch_id beyond = failures->items[0].beyond;
     PP_ARRAY(pp_switch_id) behind = {0};
 
-    for (pp_switch_id sw = 1; beyond && sw <= pp_switch_count(self); sw++)
-        if (regions[sw] == regions[beyond] && !*pp_item(incidents->cut_off, sw))
+    for (pp_switch_id sw = 1; sw <= pp_switch_count(self); sw++)
+        if (regions[sw] != REGION_IN_TOUCH && is_behind(failures, regions, sw) &&
+            !*pp_item(incidents->cut_off, sw))
             pp_append(behind, sw);
     pp_count(self, "incidents");
     log_incident(self, &cause, behind.items, behind.count);
@@ -71,6 +79,8 @@ static bool is_news(struct pp_module *self, struct failure *failure, const uint3
 static bool belong_together(struct pp_module *self, const struct failure *a,
                             const struct failure *b, const uint32_t *regions)
 {
+    if (causes_shared_segment(self, a->link, b->link))
+        return true;
     if (a->beyond || b->beyond)
         return regions[a->beyond] == regions[b->beyond];
     return a->link == b->link || causes_shared_risk(self, a->link, b->link) ||

@@ -89,6 +89,16 @@ function drawLink(link) {
     element("title", {}, [endsOf(link), link.state, link.why, link.held, figuresOf(link)].filter(Boolean).join("\n")));
 }
 
+const sectorOf = ({ hub }) => `${titleOf(hub.address)}:${hub.name}`;
+
+// Each sector is one shaded band, over all the links that share its radio.
+function drawSectors() {
+  const sectors = new Map();
+  for (const link of view.links.filter(({ hub }) => hub)) sectors.set(sectorOf(link), [...sectors.get(sectorOf(link)) ?? [], link]);
+  return [...sectors].map(([title, links]) => element("path", { d: links.map(curveOf).join(""), class: links.some(({ state }) => state === "up") ? "" : "down" },
+    element("title", {}, `sector ${title}: ${links.filter(({ state }) => state === "up").length} of ${links.length} links up`)));
+}
+
 // The line has a gap wherever the link was down.
 function drawTrend(samples, { key, label, unit, divisor }) {
   const most = Math.max(...samples.map((sample) => sample[key]));
@@ -182,6 +192,7 @@ function draw() {
   const events = view.events.filter(({ event }) => event !== "incident").slice(-EVENTS_SHOWN).reverse();
   whenChanged("places", shape, placeSwitches);
   whenChanged("links", [shape, view.switches, view.links], () => byId("links").replaceChildren(...view.links.map(drawLink)));
+  whenChanged("sectors", [shape, view.switches, view.links], () => byId("sectors").replaceChildren(...drawSectors()));
   whenChanged("switches", [shape, view.switches, view.links.map(({ state }) => state), view.chosen],
     () => byId("switches").replaceChildren(...view.switches.map(drawSwitch)));
   whenChanged("chosen links", [linksAt(view.chosen), view.history],

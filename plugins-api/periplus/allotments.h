@@ -15,6 +15,9 @@
  * it. */
 #define PP_REG_PORT PP_BITS(PP_REG(7), 0, 16)
 #define PP_REG_VERDICT PP_BITS(PP_REG(7), 16, 16)
+/* In the same two stages, and only to be read: the MAC address of the neighbour in question. It
+ * tells the links of a shared port apart. */
+#define PP_REG_NEIGHBOUR PP_BITS(PP_XREG(6), 0, 48)
 /* After PP_STAGE_HEARD: 1 if C-Advs are in use and the switch has heard none lately. */
 #define PP_REG_SILENT PP_BITS(PP_REG(8), 0, 1)
 /* Any flow may use either, as long as it runs no stage before it has done with it. They overlap. */
@@ -30,7 +33,6 @@
 #define PPI_REG_SKIP_DEPTH PP_REG(5)
 #define PPI_REG_SLOT_CODE PP_REG(6)
 #define PPI_REG_FORK_PENDING PP_BITS(PP_REG(8), 3, 1)
-#define PPI_REG_NEXT_ETH_DST PP_BITS(PP_XREG(6), 0, 48)
 #define PPI_REG_NEXT_ETH_SRC_HIGH PP_BITS(PP_XREG(6), 48, 16)
 #define PPI_REG_NEXT_ETH_SRC_LOW PP_REG(4)
 
@@ -38,7 +40,7 @@
  * goes up that row. */
 #define PPI_REGISTERS(X)                            \
     X(THIRD_PARTIES, PP_XREG(7)) /* reg14, reg15 */ \
-    X(NEXT_ETH_DST, PPI_REG_NEXT_ETH_DST)           \
+    X(NEIGHBOUR, PP_REG_NEIGHBOUR)                  \
     X(NEXT_ETH_SRC_HIGH, PPI_REG_NEXT_ETH_SRC_HIGH) \
     X(TEMPORARIES, PP_XREG(5))                      \
     X(UPSTREAM, PP_REG_UPSTREAM)                    \

@@ -6,9 +6,31 @@
 #include <periplus/pipeline.h>
 #include <periplus/policy.h>
 
+/* The cheapest path from the edge's switch that keeps off these links. If it can, it also keeps off
+ * the switch beyond the edge, and then the links that share a risk with the edge. */
+static inline uint32_t ppi_path_beside(struct pp_query *query, const struct pp_edge *edge,
+                                       const pp_link_id *pruned, size_t count)
+{
+    size_t risks = edge->shared_risk_count;
+    pp_link_id *links = (pp_link_id *)pp_allocate(count + risks, sizeof *links);
+    uint32_t path = PP_NONE;
+
+    for (size_t i = 0; i < count + risks; i++)
+        links[i] = i < count ? pruned[i] : edge->shared_risk[i - count];
+    for (size_t nodes = edge->to != query->destination ? 2 : 1; path == PP_NONE && nodes--;) {
+        struct pp_avoid avoid = {sizeof avoid, links, count + risks, &edge->to, nodes};
+        path = query->add_path(query, edge->from, &avoid);
+        avoid.link_count = count;
+        if (path == PP_NONE && risks)
+            path = query->add_path(query, edge->from, &avoid);
+    }
+    free(links);
+    return path;
+}
+
 /* Gives a hop up to `count` alternatives that each leave its switch by another link: the cheapest
- * paths that avoid the next switch too, or failing that just the link. Their ranks count from 0.
- * It does nothing for PP_NONE. */
+ * paths that avoid the next switch and the link's risk groups too, as far as the network allows.
+ * Their ranks count from 0. It does nothing for PP_NONE. */
 static inline void pp_add_alternatives(struct pp_query *query, uint32_t hop, size_t count)
 {
     const struct pp_hop *first = query->hop(query, hop);
@@ -17,19 +39,13 @@ static inline void pp_add_alternatives(struct pp_query *query, uint32_t hop, siz
     if (!edge)
         return;
     pp_link_id pruned[PP_MAX_FIRST_HOP_ALTERNATIVES + 1] = {edge->link};
-    struct pp_avoid avoid = {sizeof avoid, pruned, 1, &edge->to, edge->to != query->destination};
-    while (avoid.link_count <= count && avoid.link_count <= PP_MAX_FIRST_HOP_ALTERNATIVES) {
-        uint32_t alternative = query->add_path(query, edge->from, &avoid);
-        if (alternative != PP_NONE) {
-            query->set_fallback(query, hop, alternative, (uint32_t)avoid.link_count - 1);
-            pruned[avoid.link_count++] =
-                query->edge(query, query->hop(query, alternative)->edge)->link;
-            hop = alternative;
-        } else if (avoid.node_count) {
-            avoid.node_count = 0;
-        } else {
+    for (uint32_t rank = 0; rank < count && rank < PP_MAX_FIRST_HOP_ALTERNATIVES; rank++) {
+        uint32_t alternative = ppi_path_beside(query, edge, pruned, rank + 1);
+        if (alternative == PP_NONE)
             return;
-        }
+        query->set_fallback(query, hop, alternative, rank);
+        pruned[rank + 1] = query->edge(query, query->hop(query, alternative)->edge)->link;
+        hop = alternative;
     }
 }
 

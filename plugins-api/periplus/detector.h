@@ -5,6 +5,9 @@
 #define PERIPLUS_DETECTOR_H
 
 #include <periplus/host.h>
+#include <periplus/pipeline.h>
+
+#include <inttypes.h>
 
 #define PP_SERVICE_DETECTOR "detector"
 #define PP_DETECTOR_VERSION 1
@@ -76,17 +79,25 @@ static inline uint32_t pp_detection_ms(struct pp_module *self, const struct pp_n
 /* How soon both ends would notice that the link is dead; 0 if no detector watches it. */
 static inline uint32_t pp_link_detection_ms(struct pp_module *self, const struct pp_link *link)
 {
-    const struct pp_neighbour *neighbour;
-    uint32_t longest = 0;
+    struct pp_neighbour from_a = pp_link_neighbour(self, link, link->a.sw);
+    struct pp_neighbour from_b = pp_link_neighbour(self, link, link->b.sw);
+    uint32_t at_a = pp_detection_ms(self, &from_a);
+    uint32_t at_b = pp_detection_ms(self, &from_b);
 
-    for (int side = 0; side < 2; side++) {
-        for (size_t i = 0; (neighbour = pp_neighbour_at(self, side ? link->b : link->a, i)); i++) {
-            uint32_t ms = neighbour->link == link->id ? pp_detection_ms(self, neighbour) : 0;
-            longest = ms > longest ? ms : longest;
-        }
-    }
-    return longest;
+    return at_a > at_b ? at_a : at_b;
 }
+
+/* pp_shared_alias() of a port that exists. */
+static inline uint64_t pp_port_alias(struct pp_module *self, struct pp_endpoint end)
+{
+    return pp_shared_alias(pp_switch_get(self, end.sw)->address,
+                           pp_port_get(self, end.sw, end.port)->mac);
+}
+
+/* A warning's format. It takes the titles of two ports, and the address that arrived. */
+#define PPI_REWRITING_LINK                                                                      \
+    "the radio between %s and %s does not bridge transparently: frames arrive from %012" PRIx64 \
+    ", and not from the port that sent them; turn on four-address mode (WDS) at both its ends"
 
 static inline bool pp_has_adverts(struct pp_module *self)
 {

@@ -57,8 +57,8 @@ struct pp_event {
 #define PP_EVENT_LINK_UP "link.up"
 /* link, data (why, as text that ends with a zero). */
 #define PP_EVENT_LINK_DOWN "link.down"
-/* link: its cost, its lists, its configured capacity or detection time, or whether it is held or
- * shared, have changed. */
+/* link: its cost, its lists, its configured capacity or detection time, whether it is held or
+ * shared, or its hub, have changed. */
 #define PP_EVENT_LINK_CHANGED "link.changed"
 /* link: forgotten, because a port of it was removed or recabled. It can no longer be looked up. */
 #define PP_EVENT_LINK_REMOVED "link.removed"

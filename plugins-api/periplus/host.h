@@ -321,6 +321,22 @@ struct pp_host {
 #define pp_switch_fact_int(self, sw, key, value) PP_CALL(self, switch_fact_int, sw, key, value)
 #define pp_switch_fact_text(self, sw, key, text) PP_CALL(self, switch_fact_text, sw, key, text)
 
+/* The far end of a link, as the switch at its other end sees it. */
+static inline struct pp_neighbour pp_link_neighbour(struct pp_module *self,
+                                                    const struct pp_link *link, pp_switch_id sw)
+{
+    struct pp_endpoint far = pp_far_end(link, sw);
+
+    return (struct pp_neighbour){.size = sizeof(struct pp_neighbour),
+                                 .near = pp_near_end(link, sw),
+                                 .far = far,
+                                 .address = pp_switch_get(self, far.sw)->address,
+                                 .mac = pp_port_get(self, far.sw, far.port)->mac,
+                                 .link = link->id,
+                                 .up = link->up,
+                                 .shared = link->shared};
+}
+
 struct pp_end_text {
     char text[PP_SWITCH_NAME_SIZE + PP_PORT_NAME_SIZE];
 };

@@ -90,6 +90,11 @@ struct pp_link {
     bool held;     /* unreliable: up or down, it is for use only where there is no other way */
     uint32_t cost; /* as configured; or else as a module has set it; or else 1 */
     struct pp_quality quality;
+    /* Of a shared link: the port of its segment that has the most neighbours, such as a sector's
+     * access point, and how many it has. Links with one hub may all fail together. Both are zero
+     * for any other link. The count changes with no event of this link's. */
+    struct pp_endpoint hub;
+    uint32_t stations;
 };
 
 /* A port, and one switch behind it. A cable has one neighbour, and a radio sector has many. Each

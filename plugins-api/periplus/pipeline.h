@@ -88,6 +88,14 @@ enum pp_stage {
 /* Where Open vSwitch sends the liveness checks of its own ports. */
 #define PP_MAC_LIVENESS UINT64_C(0x002320000001)
 
+/* A port's alias on a shared segment. No two switches of a /16 network can have the same. */
+static inline uint64_t pp_shared_alias(uint32_t address, uint64_t port_mac)
+{
+    uint64_t mixed = (port_mac ^ (uint64_t)address << 32) * UINT64_C(0x9e3779b97f4a7c15);
+
+    return PP_MAC_ALIAS_PREFIX | mixed >> 57 << 16 | (address & 0xffff);
+}
+
 enum {
     PP_ADVERT_UDP_SRC = 55555,
     PP_ADVERT_UDP_DST = 55556,
@@ -106,6 +114,7 @@ enum {
     pp_is(PP_ADVERT_PREFIX_FIELD, PP_MAC_ADVERT_PREFIX), pp_is(PP_ETH_TYPE, PP_ETH_IPV4), \
         pp_is(PP_IP_PROTO, PP_PROTO_UDP), pp_is(PP_UDP_SRC, PP_ADVERT_UDP_SRC),           \
         pp_is(PP_UDP_DST, PP_ADVERT_UDP_DST)
+#define PP_IS_UDP pp_is(PP_ETH_TYPE, PP_ETH_IPV4), pp_is(PP_IP_PROTO, PP_PROTO_UDP)
 #define PP_IS_TCP pp_is(PP_ETH_TYPE, PP_ETH_IPV4), pp_is(PP_IP_PROTO, PP_PROTO_TCP)
 #define PP_IS_ARP(operation) pp_is(PP_ETH_TYPE, PP_ETH_ARP), pp_is(PP_ARP_OP, operation)
 #define PP_IS_OWN pp_is(PP_IN_PORT, PP_PORT_LOCAL)

@@ -28,7 +28,7 @@ struct pp_edge {
     uint16_t port;     /* of `from` */
     pp_link_id link;   /* at a border, a number that the host knows no link by */
     uint32_t cost;     /* the link's, or for a held one more than that of any path */
-    /* The other links that are in a risk group with it. */
+    /* The other links that are in a risk group with it, or on its shared segment. */
     const pp_link_id *shared_risk;
     size_t shared_risk_count;
     struct pp_quality quality; /* the link's, when the graph was made */

@@ -70,3 +70,14 @@ size_t all_bundles(void)
         count += pp_harness_bundles(sw);
     return count;
 }
+
+struct pp_endpoint add_station(struct pp_endpoint sector, unsigned number)
+{
+    pp_switch_id sw =
+        pp_harness_connect(format("10.77.%u.%u", 1 + number / 256, number % 256), false, 1);
+    struct pp_endpoint port = pp_harness_add_port(sw, NULL);
+
+    ck_assert(pp_link_seen(test_module, sector, port));
+    pp_harness_advance(0);
+    return port;
+}

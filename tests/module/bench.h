@@ -25,6 +25,8 @@ const struct pp_link *link_of(unsigned a, unsigned b);
 struct pp_endpoint end_of(unsigned a, unsigned b);
 void cut(unsigned a, unsigned b);
 void mend(unsigned a, unsigned b);
+/* Connects switch N, with one port, whose link leads to this one. Returns the new port. */
+struct pp_endpoint add_station(struct pp_endpoint sector, unsigned number);
 size_t all_bundles(void);
 
 /* Dead switches by number, and dead links by id. */

@@ -116,18 +116,6 @@ TEST(a_switch_that_comes_back_with_an_empty_database_starts_again)
 }
 END_TEST
 
-TEST(bfd_is_turned_off_on_a_shared_segment)
-{
-    begin_believing();
-    struct pp_endpoint third = pp_harness_add_port(pp_harness_connect("10.77.1.2", false, 1), NULL);
-    pp_link_seen(test_module, end_of(0, 1), third);
-    assert_contains(pp_harness_command("bfd"), "the segment is shared");
-    ck_assert_str_eq(setting(0, 1, "enable"), "unset");
-    ck_assert_str_eq(setting(1, 0, "enable"), "unset");
-    ck_assert_str_eq(setting(2, 0, "enable"), "unset");
-}
-END_TEST
-
 TEST(itd_follows_its_timeout_and_warns_when_it_cannot_work)
 {
     begin("module itd { timeout-s = 7 }", "0-1");

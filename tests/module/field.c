@@ -1,6 +1,7 @@
 #include "field.h"
 
 #include <periplus/advert.h>
+#include <periplus/detector.h>
 #include <periplus/routing.h>
 
 enum {
@@ -128,34 +129,111 @@ static void carry_adverts(void)
     }
 }
 
-static const char *setting_of(unsigned site, unsigned port, const char *column, const char *key)
+static const char *setting_of(unsigned site, const char *interface, const char *key)
 {
-    const struct pp_port *known = pp_port_get(test_module, sw_of(site), (uint16_t)port);
+    const char *value = pp_setting_get(test_module, sw_of(site), interface, "bfd", key);
 
-    return known ? pp_setting_get(test_module, sw_of(site), known->name, column, key) : NULL;
+    return value ? value : "";
 }
 
-static bool has_bfd_peer(unsigned from, unsigned out)
+/* A port's own BFD session, or the one in a seat. */
+struct session {
+    unsigned site, port;
+    char interface[24];
+    const char *sends_from, *sends_to;
+};
+
+typedef PP_ARRAY(struct session) session_list;
+
+static uint64_t mac_from(const char *text)
 {
-    FOR_EACH_PORT ()
-        if (joined(from, out, site, port) && setting_of(site, port, "bfd", "enable"))
-            return !field.blocks_bfd[field.ports[from][out].segment];
+    uint64_t mac = 0;
+
+    for (size_t at = 0; at < strlen(text); at += 3)
+        mac = mac << 8 | strtoul(text + at, NULL, 16);
+    return mac;
+}
+
+/* A seat's port is the one whose alias it sends from. */
+static void add_session(session_list *sessions, struct session session)
+{
+    session.sends_from = setting_of(session.site, session.interface, "bfd_local_src_mac");
+    session.sends_to = setting_of(session.site, session.interface, "bfd_local_dst_mac");
+    for (unsigned port = 1; !session.port && *session.sends_from && port <= FIELD_PORTS; port++)
+        if (field.ports[session.site][port].exists &&
+            pp_port_alias(test_module, end_at(session.site, port)) == mac_from(session.sends_from))
+            session.port = port;
+    if (session.port && *setting_of(session.site, session.interface, "enable"))
+        pp_append(*sessions, session);
+}
+
+/* Those of lost switches are not known, and count as off. */
+static session_list find_sessions(void)
+{
+    session_list sessions = {0};
+
+    for (unsigned site = 0; site < FIELD_SITES; site++) {
+        for (unsigned i = 0; i < FIELD_PORTS + FIELD_SEATS; i++) {
+            struct session session = {site, i < FIELD_PORTS ? i + 1 : 0};
+            snprintf(session.interface, sizeof session.interface,
+                     session.port ? "eth%u" : "bfd:s%u:live",
+                     session.port ? i + 1 : i - FIELD_PORTS);
+            add_session(&sessions, session);
+        }
+    }
+    return sessions;
+}
+
+static bool has_peer(const session_list *sessions, const struct session *near)
+{
+    for (const struct session *far = sessions->items; far < sessions->items + sessions->count;
+         far++)
+        if (joined(near->site, near->port, far->site, far->port) &&
+            !strcmp(near->sends_from, far->sends_to) && !strcmp(near->sends_to, far->sends_from))
+            return !field.blocks_bfd[field.ports[near->site][near->port].segment];
     return false;
 }
 
-static void report_port(unsigned site, unsigned port)
+static void report_state(unsigned site, const char *interface, bool up)
 {
-    const struct pp_port *known = pp_port_get(test_module, sw_of(site), (uint16_t)port);
-    bool enabled = setting_of(site, port, "bfd", "enable");
-    bool up = enabled && has_bfd_peer(site, port);
+    if (up != (pp_setting_get(test_module, sw_of(site), interface, "bfd_status", "state") != NULL))
+        pp_harness_set_setting(
+            sw_of(site), (struct pp_setting){interface, "bfd_status", "state", up ? "up" : NULL});
+}
+
+static void report_port(unsigned site, unsigned port, bool up)
+{
+    struct pp_port known = *pp_port_get(test_module, sw_of(site), (uint16_t)port);
+    bool enabled = *setting_of(site, known.name, "enable");
     bool carrier = !field.ports[site][port].unplugged;
     bool live = carrier && (up || !enabled);
 
-    if (known->carrier != carrier || known->live != live)
+    if (known.carrier != carrier || known.live != live)
         pp_harness_set_port(end_at(site, port), carrier, live);
-    if (up != (setting_of(site, port, "bfd_status", "state") != NULL))
-        pp_harness_set_setting(
-            sw_of(site), (struct pp_setting){known->name, "bfd_status", "state", up ? "up" : NULL});
+    report_state(site, known.name, up && enabled);
+}
+
+/* All are judged before any is reported, since a report changes the settings. */
+static void run_bfd(void)
+{
+    session_list sessions = find_sessions();
+    bool *up = pp_allocate(sessions.count, sizeof *up);
+    bool port_is_up[FIELD_SITES][FIELD_PORTS + 1] = {0};
+
+    for (size_t i = 0; i < sessions.count; i++)
+        up[i] = has_peer(&sessions, &sessions.items[i]);
+    for (size_t i = 0; i < sessions.count; i++) {
+        const struct session *session = &sessions.items[i];
+        if (!strchr(session->interface, ':'))
+            port_is_up[session->site][session->port] = up[i];
+        else if (*setting_of(session->site, session->interface, "enable"))
+            report_state(session->site, session->interface, up[i]);
+    }
+    FOR_EACH_PORT ()
+        if (field.ports[site][port].exists && state_of(site) != PP_SWITCH_LOST)
+            report_port(site, port, port_is_up[site][port]);
+    free(up);
+    free(sessions.items);
 }
 
 /* The handshake succeeds only if the root has a route for it. */
@@ -215,9 +293,7 @@ void field_run(uint64_t ms)
 {
     do {
         uint64_t tick_ms = ms < TICK_MS ? ms : TICK_MS;
-        FOR_EACH_PORT ()
-            if (field.ports[site][port].exists && state_of(site) != PP_SWITCH_LOST)
-                report_port(site, port);
+        run_bfd();
         keep_sessions();
         carry_adverts();
         pp_harness_advance(tick_ms);

@@ -10,6 +10,7 @@ enum {
     FIELD_SITES = 10, /* site 0 is the root */
     FIELD_PORTS = 4,  /* at most, in a site; they count from 1 */
     FIELD_SEGMENTS = 12,
+    FIELD_SEATS = 24, /* neighbours of one site's shared ports */
 };
 
 struct field_port {

@@ -130,3 +130,21 @@ TEST(probes_and_shadow_sessions_cross_a_link)
     transfer(0, 1, 1 << 18);
 }
 END_TEST
+
+TEST(a_station_of_a_sector_fails_over_with_no_controller)
+{
+    rig_add_sector((int[]){0, 1, 2}, 3);
+    rig_boot("1-2",
+             SLOW_MODULES "\nmodule bfd { interval-ms = 1000 }\nmodule itd { timeout-s = 10 }",
+             WITH_AGENT);
+    await(bfd_is_up());
+    await_calm();
+    transfer(0, 2, 1 << 18);
+    ck_assert_int_eq(kill(controller_pid(), SIGSTOP), 0);
+    interface_set_mute(rig.nodes[2].netns, rig_link(0, 2)->name, true);
+    interface_set_mute(rig_link(0, 2)->air, "end2", true);
+    await(in_touch(2) && in_touch(1));
+    ck_assert_int_eq(kill(controller_pid(), SIGCONT), 0);
+    await(link_is(rig_link(0, 2), "down") && link_is(rig_link(0, 1), "up"));
+}
+END_TEST

@@ -108,7 +108,7 @@ static void add_link(int a, int b, const char *name, int air)
     rig.links[rig.link_count++] = (struct rig_link){a, b, name, air};
 }
 
-void rig_share_segment(const int *nodes, size_t count)
+static void join_by_bridge(const int *nodes, size_t count, bool is_sector)
 {
     const char *name = format("radio%d", rig.link_count);
     int air = namespace_create();
@@ -117,9 +117,21 @@ void rig_share_segment(const int *nodes, size_t count)
         const char *end = format("end%zu", i);
         veth_create(rig_namespace(nodes[i]), name, air, end);
         interface_enslave(air, end, "air");
-        for (size_t earlier = 0; earlier < i; earlier++)
+        if (is_sector && i)
+            interface_isolate(air, end);
+        for (size_t earlier = 0; earlier < i && !(is_sector && earlier); earlier++)
             add_link(nodes[earlier], nodes[i], name, air);
     }
+}
+
+void rig_share_segment(const int *nodes, size_t count)
+{
+    join_by_bridge(nodes, count, false);
+}
+
+void rig_add_sector(const int *nodes, size_t count)
+{
+    join_by_bridge(nodes, count, true);
 }
 
 void rig_add_link(int a, int b, const char *name)

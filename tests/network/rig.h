@@ -52,6 +52,8 @@ void rig_add_link(int a, int b, const char *name);
 int rig_namespace(int node);
 /* Joins these nodes by one Linux bridge. */
 void rig_share_segment(const int *nodes, size_t count);
+/* The same, but the others hear only the first, which is their access point. */
+void rig_add_sector(const int *nodes, size_t count);
 void rig_prepare(int node, enum agent agent);
 /* Starts an agent with just these arguments, and does not wait for it. */
 void rig_start_agent(int node, const char *const *arguments);

@@ -188,6 +188,13 @@ void linux_bridge_create(int netns, const char *name)
     interface_set_up(netns, name, true);
 }
 
+void interface_isolate(int netns, const char *name)
+{
+    struct outcome outcome = process_run((struct launch){
+        ARGV("bridge", "link", "set", "dev", name, "isolated", "on"), .netns = netns});
+    ck_assert_msg(!outcome.status, "bridge: %s", outcome.err);
+}
+
 void interface_set_mute(int netns, const char *name, bool mute)
 {
     const char *change = mute ? format("add chain netdev %s mute { type filter hook egress device "

@@ -19,6 +19,8 @@ void interface_unsplice(int netns, const char *from);
 int namespace_create_quiet(void);
 void linux_bridge_create(int netns, const char *name);
 void interface_enslave(int netns, const char *name, const char *bridge);
+/* Its bridge then passes nothing between it and other isolated ports. */
+void interface_isolate(int netns, const char *name);
 void interface_set_up(int netns, const char *name, bool up);
 /* Drops all that the interface sends, and leaves its carrier alone. */
 void interface_set_mute(int netns, const char *name, bool mute);

@@ -166,3 +166,23 @@ TEST(several_roots_divide_the_network)
     assert_contains(plan("network", "--root", "0", "--root", "0").err, "as a root twice");
 }
 END_TEST
+
+/* Both masts have a sector called north. Station 2 also has a cable, and 7 is behind 3. */
+static const char *const sector_files[] = {
+    "0 1\n0 4\n0 2\n1 2 sector=north\n1 3 wifi sector=north\n3 7\n4 5 sector=north\n"
+    "4 6 sector=north\n5 6\n",
+    "source,target,sector\n0,1,\n0,4,\n0,2,\n1,2,north\n1,3,north\n3,7,\n4,5,north\n"
+    "4,6, north\n5,6,\n",
+};
+
+TEST_EACH(a_sector_is_a_single_point_of_failure_for_stations_with_no_other_way, PP_COUNT(sector_files))
+{
+    write_file("network", sector_files[_i]);
+    const json_t *verdict = verdict_of(plan("network", "--root", "0", "--json"));
+    ck_assert_str_eq(member(verdict, "sectors"),
+                     "[{\"name\":\"north\",\"access_point\":\"1\",\"stations\":2,\"cuts_off\":2},"
+                     "{\"name\":\"north\",\"access_point\":\"4\",\"stations\":2,\"cuts_off\":2}]");
+    ck_assert_int_eq(number_at(verdict, "protected"), number_at(verdict, "protectable"));
+    assert_contains(plan("network", "--root", "0").out, "sector north at 4 cuts off 2 switches");
+}
+END_TEST

@@ -70,7 +70,7 @@ bool network_add_link(struct network *network, const char *a, const char *b, str
     return true;
 }
 
-const char *const condition_keys[] = {"profile", "delay", "jitter", "loss", "rate", NULL};
+const char *const condition_keys[] = {"profile", "delay", "jitter", "loss", "rate", "sector", NULL};
 
 void network_note_condition(struct network *network, const char *key, const char *value)
 {
@@ -81,7 +81,13 @@ void network_note_condition(struct network *network, const char *key, const char
         known++;
     if (!*known || !value || !value[strspn(value, SPACE)] || network->last_was_loop)
         return;
-    char **conditions = &network->links.items[network->links.count - 1].conditions;
+    struct link *link = &network->links.items[network->links.count - 1];
+    if (!strcmp(*known, "sector")) {
+        free(link->sector);
+        link->sector = trimmed_or(value, "");
+        return;
+    }
+    char **conditions = &link->conditions;
     /* The profile goes first, since figures override it. */
     if (*conditions && known != condition_keys)
         buffer_printf(&words, "%s ", *conditions);
@@ -104,7 +110,9 @@ static int compare_links(const void *first, const void *second)
 {
     const struct link *a = first;
     const struct link *b = second;
-    return a->a != b->a ? PP_ORDER(a->a, b->a) : PP_ORDER(a->b, b->b);
+    if (a->a != b->a || a->b != b->b)
+        return a->a != b->a ? PP_ORDER(a->a, b->a) : PP_ORDER(a->b, b->b);
+    return strcmp(a->sector ? a->sector : "", b->sector ? b->sector : "");
 }
 
 static void put_in_order(struct network *network)
@@ -209,7 +217,9 @@ void network_free(struct network *network)
 {
     tdestroy(network->by_id, free_node);
     free(network->nodes.items);
-    for (size_t i = 0; i < network->links.count; i++)
+    for (size_t i = 0; i < network->links.count; i++) {
         free(network->links.items[i].conditions);
+        free(network->links.items[i].sector);
+    }
     free(network->links.items);
 }

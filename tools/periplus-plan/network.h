@@ -19,6 +19,8 @@ enum {
 #define NO_NODE UINT32_MAX
 #define SPACE " \t\r\n\f"
 
+typedef PP_ARRAY(uint32_t) node_list;
+
 struct node {
     char *id, *label; /* `id` first: the key of the tree. The label is the id if there is none. */
     uint32_t index, address;
@@ -28,6 +30,7 @@ struct node {
 struct link {
     uint32_t a, b;
     char *conditions; /* for the lab, as words such as "profile=wifi loss=2%"; or NULL */
+    char *sector;     /* links that have one sector share a port at each node; or NULL */
 };
 
 /* It starts zeroed. */
@@ -46,9 +49,9 @@ uint32_t network_find(const struct network *network, const char *id);
 bool network_add_node(struct network *network, const char *id, const char *label,
                       struct error *error);
 bool network_add_link(struct network *network, const char *a, const char *b, struct error *error);
-/* The attributes of a link that tell the lab what it is like. The list ends with NULL. */
+/* The attributes of a link that tell what it is like. The list ends with NULL. */
 enum {
-    CONDITION_KEYS = 5
+    CONDITION_KEYS = 6
 };
 extern const char *const condition_keys[CONDITION_KEYS + 1];
 /* Gives one of those to the link that was just added, unless that was a self-loop. Other keys, and

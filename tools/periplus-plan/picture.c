@@ -53,7 +53,8 @@ void verdict_print_dot(const json_t *verdict)
          "  graph [layout=neato overlap=false splines=true fontname=sans label=\"\\nDouble circle: "
          "root. Green: fully protected. "
          "Diamond: partly protected. Box: cannot be managed.\\nThick red: single point of failure. "
-         "Dashed: a border between domains. Dotted blue: the best new link.\"];\n"
+         "Dashed: a border between domains. Purple: a sector. "
+         "Dotted blue: the best new link.\"];\n"
          "  node [style=filled fontname=sans];");
     json_array_foreach (json_object_get(verdict, "switches"), index, row) {
         json_object_set_new(numbers, text_in(row, "id"), json_integer((json_int_t)index));
@@ -63,7 +64,8 @@ void verdict_print_dot(const json_t *verdict)
         print_link(numbers, row,
                    number_in(row, "cuts_off") ? " [color=\"#cb181d\" penwidth=3]"
                    : json_is_true(json_object_get(row, "border")) ? " [style=dashed]"
-                                                                  : "");
+                   : json_object_get(row, "sector") ? " [color=\"#807dba\" penwidth=2]"
+                                                    : "");
     if (json_is_object(new_link))
         print_link(numbers, new_link,
                    " [color=\"#2171b5\" style=dotted penwidth=2 weight=0 len=4]");

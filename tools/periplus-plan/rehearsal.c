@@ -60,21 +60,39 @@ static bool start_modules(const char *config_path, struct error *error)
     return loaded && loader_start(error);
 }
 
-/* A node's ports are numbered in the order of its links, and its switch id is its index plus 1. */
+/* Ports are numbered in the order of the node's links. Those of one sector share the first's. */
+static uint16_t number_ports(const struct network *network, const struct node *node,
+                             uint16_t (*ports)[2])
+{
+    PP_ARRAY(const char *) sectors = {0}; /* by port, from 0 */
+
+    for (size_t i = 0; i < node->links.count; i++) {
+        struct link link = network->links.items[node->links.items[i]];
+        size_t port = link.sector ? 0 : sectors.count;
+        while (port < sectors.count &&
+               (!sectors.items[port] || strcmp(sectors.items[port], link.sector) != 0))
+            port++;
+        *pp_item(sectors, port) = link.sector;
+        ports[node->links.items[i]][link.b == node->index] = (uint16_t)(port + 1);
+    }
+    free(sectors.items);
+    return (uint16_t)sectors.count;
+}
+
+/* A node's switch id is its index plus 1. */
 static void build(const struct network *network, const struct division *division, uint32_t root)
 {
-    uint16_t *ports_used = pp_allocate(network->nodes.count, sizeof *ports_used);
+    uint16_t(*ports)[2] = pp_allocate(network->links.count, sizeof *ports);
     for (uint32_t i = 0; i < network->nodes.count; i++)
         fabric_connect(network->nodes.items[i]->address, i == root,
-                       (uint16_t)network->nodes.items[i]->links.count);
+                       number_ports(network, network->nodes.items[i], ports));
     for (size_t i = 0; i < network->links.count; i++) {
         struct link link = network->links.items[i];
-        struct pp_endpoint a = {link.a + 1, ++ports_used[link.a]};
-        struct pp_endpoint b = {link.b + 1, ++ports_used[link.b]};
         if (division->root_of[link.a] == root && division->root_of[link.b] == root)
-            links_seen(a, b);
+            links_seen((struct pp_endpoint){link.a + 1, ports[i][0]},
+                       (struct pp_endpoint){link.b + 1, ports[i][1]});
     }
-    free(ports_used);
+    free(ports);
     fabric_settle();
 }
 

@@ -59,11 +59,12 @@ static int compare_harm(const void *a, const void *b)
 
 static void print_single_points(struct names names, const json_t *verdict)
 {
+    static const char *const kinds[] = {"edges", "sectors", "switches"};
     PP_ARRAY(json_t *) points = {0};
     size_t index;
     json_t *row;
-    for (int kind = 0; kind < 2; kind++)
-        json_array_foreach (json_object_get(verdict, kind ? "switches" : "edges"), index, row)
+    for (size_t kind = 0; kind < PP_COUNT(kinds); kind++)
+        json_array_foreach (json_object_get(verdict, kinds[kind]), index, row)
             if (number_in(row, "cuts_off"))
                 pp_append(points, row);
     pp_sort(points, compare_harm);
@@ -72,6 +73,8 @@ static void print_single_points(struct names names, const json_t *verdict)
         long long harm = number_in(row = points.items[i], "cuts_off");
         if (json_object_get(row, "id"))
             printf("  switch %s", name_in(names, row, "id"));
+        else if (json_object_get(row, "stations"))
+            printf("  sector %s at %s", text_in(row, "name"), name_in(names, row, "access_point"));
         else
             printf("  link %s - %s", name_in(names, row, "a"), name_in(names, row, "b"));
         printf(" cuts off %lld %s\n", harm, switches_word(harm));

@@ -2,6 +2,7 @@
 
 #include "base/product.h"
 #include "host/notes.h"
+#include "sectors.h"
 #include "weakness.h"
 
 #include <periplus/packet.h>
@@ -12,6 +13,7 @@ struct findings {
     const struct division *division;
     const struct rehearsal *rehearsal;
     struct weakness weakness;
+    struct sectors sectors;
 };
 
 static json_t *id_of(const struct findings *findings, uint32_t node)
@@ -88,6 +90,22 @@ static json_t *describe_links(const struct findings *findings)
                                         "a", id_of(findings, link.a), "b", id_of(findings, link.b),
                                         "cuts_off", findings->weakness.behind_link[i], "border",
                                         division_is_border(findings->division, link)));
+        if (link.sector)
+            json_object_set_new(json_array_get(rows, i), "sector",
+                                json_integer(findings->sectors.of_link[i] - 1));
+    }
+    return rows;
+}
+
+static json_t *describe_sectors(const struct findings *findings)
+{
+    json_t *rows = json_array();
+    for (size_t i = 0; i < findings->sectors.all.count; i++) {
+        const struct sector *sector = &findings->sectors.all.items[i];
+        json_array_append_new(rows, json_pack("{s:o, s:o, s:i, s:i}", "name",
+                                              json_safe_text(sector->name), "access_point",
+                                              id_of(findings, sector->access_point), "stations",
+                                              sector->stations, "cuts_off", sector->cuts_off));
     }
     return rows;
 }
@@ -184,6 +202,7 @@ static json_t *describe(const struct findings *findings)
         {"best_new_link", describe_best_link(findings)},
         {"switches", describe_switches(findings)},
         {"edges", describe_links(findings)},
+        {"sectors", describe_sectors(findings)},
     };
     json_t *verdict = json_object();
     for (size_t i = 0; i < PP_COUNT(members); i++)
@@ -198,7 +217,10 @@ json_t *verdict_make(const struct network *network, const struct division *divis
     weakness_find(&findings.weakness, network, division->roots.items[0]);
     for (size_t i = 0; i < division->roots.count; i++)
         findings.weakness.behind_node[division->roots.items[i]] = 0;
+    sectors_find(&findings.sectors, network);
+    sectors_judge(&findings.sectors, network, division->roots.items[0]);
     json_t *verdict = describe(&findings);
+    sectors_free(&findings.sectors);
     weakness_free(&findings.weakness);
     return verdict;
 }

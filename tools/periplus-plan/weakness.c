@@ -14,14 +14,16 @@ struct survey {
     const struct network *network;
     struct weakness *weakness;
     struct visit *visits;
+    uint32_t switches; /* the nodes from here on count as none */
     PP_ARRAY(uint32_t) order;
 };
 
 static void enter(struct survey *survey, uint32_t node, uint32_t parent, uint32_t via)
 {
     pp_append(survey->order, node);
-    survey->visits[node] = (struct visit){(uint32_t)survey->order.count,
-                                          (uint32_t)survey->order.count, parent, via, 1};
+    survey->visits[node] =
+        (struct visit){(uint32_t)survey->order.count, (uint32_t)survey->order.count, parent, via,
+                       node < survey->switches};
 }
 
 static void leave(struct survey *survey, const struct visit *visit)
@@ -160,14 +162,33 @@ static void choose_link(struct survey *survey, uint32_t root)
     }
 }
 
-void weakness_find(struct weakness *weakness, const struct network *network, uint32_t root)
+static struct survey begin_survey(struct weakness *weakness, const struct network *network,
+                                  uint32_t root, uint32_t switches)
 {
     *weakness = (struct weakness){pp_allocate(network->links.count, sizeof(uint32_t)),
                                   pp_allocate(network->nodes.count, sizeof(uint32_t)),
                                   pp_allocate(network->nodes.count, sizeof(uint32_t))};
     struct survey survey = {network, weakness,
-                            pp_allocate(network->nodes.count, sizeof(struct visit))};
+                            pp_allocate(network->nodes.count, sizeof(struct visit)), switches};
     explore(&survey, root);
+    return survey;
+}
+
+uint32_t *weakness_behind_nodes(const struct network *network, uint32_t root, uint32_t switches)
+{
+    struct weakness weakness;
+    struct survey survey = begin_survey(&weakness, network, root, switches);
+    uint32_t *behind = pp_duplicate(weakness.behind_node, network->nodes.count * sizeof *behind);
+
+    weakness_free(&weakness);
+    free(survey.visits);
+    free(survey.order.items);
+    return behind;
+}
+
+void weakness_find(struct weakness *weakness, const struct network *network, uint32_t root)
+{
+    struct survey survey = begin_survey(weakness, network, root, (uint32_t)network->nodes.count);
     count_looped_hops(&survey, root);
     place_root(&survey);
     choose_link(&survey, root);

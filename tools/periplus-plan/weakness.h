@@ -29,6 +29,8 @@ struct weakness {
 };
 
 void weakness_find(struct weakness *weakness, const struct network *network, uint32_t root);
+/* Just `behind_node`, for the caller to free. Only the first so many nodes are switches. */
+uint32_t *weakness_behind_nodes(const struct network *network, uint32_t root, uint32_t switches);
 void weakness_free(struct weakness *weakness);
 
 #endif

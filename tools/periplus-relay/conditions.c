@@ -37,6 +37,7 @@ static const struct key {
     {"every", AT(stall_every_s), 86400, "15s", {{"s", 1}}},
     {"drop-type", AT(dropped_type), 0xffff, "0x894f"},
     {"unlearned", AT(unlearned_per_s), 1e6, "100, in frames a second"},
+    {"mute", AT(muted), 3, "1 or 2 for one direction, or 3 for both"},
 };
 
 /* Negative if the text is no such figure. */

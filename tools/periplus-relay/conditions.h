@@ -14,6 +14,7 @@ struct conditions {
     bool stalls_are_regular;
     double dropped_type;    /* an EtherType, or 0 */
     double unlearned_per_s; /* of frames to an address that the far side has not sent from */
+    double muted;           /* 1 drops all from the first interface, 2 from the second, 3 both */
 };
 
 /* Reads words such as "wifi loss=10%". Later words override earlier ones. */

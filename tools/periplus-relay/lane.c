@@ -48,14 +48,6 @@ static double after_stall(struct lane *lane, const struct conditions *conditions
     return time >= lane->stall_begins ? lane->stall_ends : time;
 }
 
-static bool has_learned(const struct lane *lane, uint64_t address)
-{
-    for (size_t i = 0; i < lane->sources_seen && i < LEARNED_ADDRESSES; i++)
-        if (lane->sources[i] == address)
-            return true;
-    return false;
-}
-
 static bool may_flood(struct lane *lane, double per_s, double now)
 {
     lane->unlearned_allowance =
@@ -67,23 +59,19 @@ static bool may_flood(struct lane *lane, double per_s, double now)
     return true;
 }
 
-static bool passes_filters(struct lane *lane, const struct lane *opposite,
-                           const struct conditions *conditions, struct pp_cursor frame, double now)
+static bool passes_filters(struct lane *lane, const struct conditions *conditions,
+                           struct pp_cursor frame, bool flooded, double now)
 {
-    uint64_t destination = pp_read(&frame, 6);
-    uint64_t source = pp_read(&frame, 6);
-
-    if (!has_learned(lane, source))
-        lane->sources[lane->sources_seen++ % LEARNED_ADDRESSES] = source;
+    pp_take(&frame, 12);
     return pp_read(&frame, 2) != (uint64_t)conditions->dropped_type &&
-           (conditions->unlearned_per_s <= 0 || has_learned(opposite, destination) ||
+           (conditions->unlearned_per_s <= 0 || !flooded ||
             may_flood(lane, conditions->unlearned_per_s, now));
 }
 
-double lane_admit(struct lane *lane, const struct lane *opposite,
-                  const struct conditions *conditions, struct pp_cursor frame, double now)
+double lane_admit(struct lane *lane, const struct conditions *conditions, struct pp_cursor frame,
+                  bool flooded, double now)
 {
-    if (!passes_filters(lane, opposite, conditions, frame, now) ||
+    if (!passes_filters(lane, conditions, frame, flooded, now) ||
         lane->sending_until > now + BUFFER_MS)
         return -1;
     lane->sending_until = fmax(lane->sending_until, now);

@@ -1,7 +1,6 @@
-/* periplus-relay: a radio or a satellite between two interfaces, for the lab and the tests. It does
+/* periplus-relay: a radio or a satellite between interfaces, for the lab and the tests. It does
  * what netem would, on kernels that lack it, and adds stalls and a provider's filters. */
-#include "lane.h"
-#include "tap.h"
+#include "medium.h"
 
 #include "base/text.h"
 #include "base/usage.h"
@@ -9,101 +8,62 @@
 #include <getopt.h>
 #include <math.h>
 #include <poll.h>
-#include <time.h>
 #include <unistd.h>
 
 static const char usage[] =
-    "Usage: periplus-relay [--seed N] INTERFACE INTERFACE\n"
+    "Usage: periplus-relay [--seed N] INTERFACE INTERFACE [INTERFACE INTERFACE]...\n"
     "       periplus-relay --check CONDITIONS\n"
-    "Passes frames between two interfaces. Each line of input gives new conditions, such as\n"
-    "\"wifi\" or \"delay=40ms loss=2% rate=10mbit\", and is answered with \"ready\".\n";
+    "Passes frames over a link between each pair of interfaces. One that is in several pairs is\n"
+    "shared. Each line of input gives new conditions, such as \"wifi\" or \"delay=40ms loss=2%\",\n"
+    "and is answered with \"ready\". They are the first link's, or after \"N:\" link N's, from "
+    "0.\n";
 
-enum {
-    MOST_QUEUED = 20000,
-    BATCH = 64,
-};
+static struct medium medium;
 
-struct side {
-    int tap;
-    struct lane lane; /* of the frames that come in here */
-    STAILQ_HEAD(, frame) frames;
-    size_t queued;
-};
-
-static struct side sides[2];
-static struct conditions conditions;
-
-static double now_ms(void)
+static bool obey(const char *line, struct error *error)
 {
-    struct timespec now;
+    struct conditions conditions;
+    char *rest;
+    size_t link = strtoul(line, &rest, 10);
+    bool numbered = *rest == ':';
 
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec * 1e3 + (double)now.tv_nsec / 1e6;
-}
-
-static void take_in(struct side *side, const struct side *opposite)
-{
-    struct frame *frame;
-
-    for (size_t i = 0; i < BATCH && (frame = tap_receive(side->tap)); i++) {
-        frame->due_ms = lane_admit(&side->lane, &opposite->lane, &conditions,
-                                   pp_cursor_over(frame->bytes, frame->length), now_ms());
-        if (frame->due_ms < 0 || side->queued == MOST_QUEUED) {
-            free(frame);
-            continue;
-        }
-        STAILQ_INSERT_TAIL(&side->frames, frame, queue);
-        side->queued++;
-    }
-}
-
-/* Returns when the next frame is due. */
-static double deliver(struct side *side, const struct side *opposite)
-{
-    struct frame *frame;
-
-    while ((frame = STAILQ_FIRST(&side->frames)) && frame->due_ms <= now_ms()) {
-        STAILQ_REMOVE_HEAD(&side->frames, queue);
-        side->queued--;
-        tap_send(opposite->tap, frame);
-        free(frame);
-    }
-    return frame ? frame->due_ms : INFINITY;
+    if (numbered && link >= medium.ways.count / 2)
+        return failure(error, "there is no link %zu", link);
+    if (!conditions_parse(numbered ? rest + 1 : line, &conditions, error))
+        return false;
+    medium_set_conditions(&medium, numbered ? link : 0, &conditions);
+    return true;
 }
 
 /* False at the end of the input. */
 static bool read_conditions(void)
 {
-    struct conditions next;
     struct error error;
     char line[1024];
 
     if (!fgets(line, sizeof line, stdin))
         return false;
-    bool valid = conditions_parse(line, &next, &error);
-    if (valid) {
-        conditions = next;
-        lane_restart(&sides[0].lane, &conditions, now_ms());
-        lane_restart(&sides[1].lane, &conditions, now_ms());
-    }
-    puts(valid ? "ready" : error.text);
+    puts(obey(line, &error) ? "ready" : error.text);
     fflush(stdout);
     return true;
 }
 
 static void relay(void)
 {
-    struct pollfd sources[] = {
-        {sides[0].tap, POLLIN}, {sides[1].tap, POLLIN}, {STDIN_FILENO, POLLIN}};
+    size_t count = medium.interfaces.count;
+    struct pollfd *sources = pp_allocate(count + 1, sizeof *sources);
 
+    for (size_t i = 0; i <= count; i++)
+        sources[i] =
+            (struct pollfd){i < count ? medium.interfaces.items[i].tap : STDIN_FILENO, POLLIN};
     do {
-        double due_ms = fmin(deliver(&sides[0], &sides[1]), deliver(&sides[1], &sides[0]));
-        double wait_ms = fmin(fmax(due_ms - now_ms(), 0), 999);
-        ppoll(sources, 3, &(struct timespec){.tv_nsec = (long)(wait_ms * 1e6)}, NULL);
-        for (size_t i = 0; i < 2; i++)
+        double wait_ms = fmin(fmax(medium_deliver(&medium), 0), 999);
+        ppoll(sources, count + 1, &(struct timespec){.tv_nsec = (long)(wait_ms * 1e6)}, NULL);
+        for (size_t i = 0; i < count; i++)
             if (sources[i].revents)
-                take_in(&sides[i], &sides[!i]);
-    } while (!sources[2].revents || read_conditions());
+                medium_take_in(&medium, i);
+    } while (!sources[count].revents || read_conditions());
+    free(sources);
 }
 
 static int fail(const struct error *error)
@@ -119,6 +79,7 @@ int main(int argc, char **argv)
                                             {"help", no_argument, NULL, 'h'},
                                             {"version", no_argument, NULL, 'V'},
                                             {0}};
+    struct conditions conditions;
     struct error error;
     int64_t seed = 1;
 
@@ -129,14 +90,11 @@ int main(int argc, char **argv)
         if (!text_to_int(optarg, 0, UINT32_MAX, &seed))
             exit_for_usage("--seed needs a whole number");
     }
-    if (argc - optind != 2)
-        exit_for_usage("name two interfaces");
-    for (unsigned i = 0; i < 2; i++) {
-        STAILQ_INIT(&sides[i].frames);
-        lane_seed(&sides[i].lane, (uint32_t)seed, i);
-        if ((sides[i].tap = tap_open(argv[optind + (int)i], &error)) < 0)
+    if (argc == optind || (argc - optind) % 2)
+        exit_for_usage("name two interfaces for each link");
+    for (int i = optind; i < argc; i += 2)
+        if (!medium_add_link(&medium, &argv[i], (uint32_t)seed++, &error))
             return fail(&error);
-    }
     /* poll() must see every line that has not been read. */
     setvbuf(stdin, NULL, _IONBF, 0);
     relay();
