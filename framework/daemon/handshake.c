@@ -1,6 +1,7 @@
 #include "daemon/handshake.h"
 
 #include "base/product.h"
+#include "base/text.h"
 #include "daemon/admission.h"
 #include "daemon/installer.h"
 #include "openflow/cookie.h"
@@ -10,6 +11,8 @@ enum {
     AWAIT_PORTS = 2,
     AWAIT_FLOWS = 4,
     AWAIT_DESCRIPTION = 8,
+    /* The maker, the hardware and the software, which begin a description. */
+    SOFTWARE_BYTES = 3 * 256,
     MAX_FLOWS = 1 << 16,
     MAX_ROOT_FLOWS = 1 << 20,
 };
@@ -26,10 +29,10 @@ static void ask(struct session *session)
 {
     session_step(session, SESSION_HELLO_RECEIVED);
     session->awaited = AWAIT_FEATURES | AWAIT_PORTS | (session->claim.root ? AWAIT_DESCRIPTION : 0);
+    of_put_request(session_output(session), OF_MULTIPART_DESCRIPTION,
+                   session->claim.root ? 0 : OPTIONAL_XID);
     of_put_plain(session_output(session), OF_FEATURES_REQUEST, 0, NULL, 0);
     of_put_request(session_output(session), OF_MULTIPART_PORTS, 0);
-    if (session->claim.root)
-        of_put_request(session_output(session), OF_MULTIPART_DESCRIPTION, 0);
     handshake_ask_flows(session);
 }
 
@@ -124,6 +127,8 @@ static bool on_multipart(struct session *session, struct pp_cursor body)
         return false;
     if (what == OF_MULTIPART_FLOW_COUNT)
         return installer_on_count(session, body);
+    if (what == OF_MULTIPART_DESCRIPTION && body.left >= SOFTWARE_BYTES)
+        session->claim.software = text_hash(TEXT_HASH_START, body.at, SOFTWARE_BYTES);
     for (const struct reader *reader = readers; reader < readers + PP_COUNT(readers); reader++) {
         if (reader->what != what || !(session->awaited & reader->question))
             continue;

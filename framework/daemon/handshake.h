@@ -5,6 +5,9 @@
 
 #include "daemon/session.h"
 
+/* Of a request that a switch may refuse, or leave unanswered. */
+#define OPTIONAL_XID (UINT32_MAX - 1)
+
 void handshake_on_hello(struct session *session, struct of_message message);
 /* False if the reply is malformed. */
 bool handshake_on_reply(struct session *session, struct of_message message);

@@ -96,6 +96,8 @@ static bool on_error(struct session *session, struct of_message message)
     struct error cause;
     if (!of_read_error(message.body, &cause))
         return false;
+    if (message.xid == OPTIONAL_XID)
+        return true;
     if (session->state != SESSION_ADMITTED)
         session_end(session, "sessions-refused", "it answered the handshake with %s", cause.text);
     else if (!installer_on_error(session, message.xid, cause.text))

@@ -3,6 +3,7 @@
 #include "host/complaint.h"
 #include "host/events.h"
 #include "host/platform.h"
+#include "host/precedents.h"
 #include "host/refusals.h"
 #include "host/switches.h"
 #include "openflow/cookie.h"
@@ -209,6 +210,7 @@ static void disown(struct table *table, const struct module *module)
 
 void flows_release(struct pp_module *self)
 {
+    precedents_forget(module_of(self)->cookie);
     for (pp_switch_id sw = 1; sw <= switches_count(); sw++) {
         refusals_lift(&table_of(sw)->refusals, module_of(self));
         forget_tried(table_of(sw), module_of(self));
@@ -230,6 +232,7 @@ void flows_clear(void)
         free(table);
     }
     tables.count = changed.count = 0;
+    precedents_clear();
 }
 
 void flows_observe(pp_switch_id sw, const struct found_flow *found, size_t count)
@@ -312,7 +315,9 @@ bool flows_take_change(pp_switch_id sw, struct flow_change *change)
         if (!item->set->flows.count) {
             drop_declaration(table, item);
         } else if (!has_tried(table, item->set->module)) {
-            change->untried |= change->additions.count > before;
+            change->untried |=
+                change->additions.count > before &&
+                !precedents_have(switches_get(sw)->software, item->set->module->cookie);
             pp_append(table->tried, item->set->module->cookie);
         }
     }
@@ -331,6 +336,8 @@ void flows_confirm(pp_switch_id sw, pp_ticket ticket)
     struct table *table = table_of(sw);
     if (ticket > table->confirmed) {
         table->confirmed = ticket;
+        for (size_t i = 0; ticket == table->issued && i < table->tried.count; i++)
+            precedents_add(switches_get(sw)->software, table->tried.items[i]);
         publish(.topic = PP_EVENT_FLOWS_CONFIRMED, .sw = sw);
     }
     switches_reconsider(sw);
@@ -344,8 +351,11 @@ void flows_refuse(pp_switch_id sw, uint64_t cookie, const char *cause)
     const struct of_flow *flow = item ? flow_set_find(item->set, cookie) : NULL;
     struct error why;
 
+    /* It is unlike the others that have its software. */
+    switches_get(sw)->software = 0;
     if (!flow)
         return;
+    precedents_forget(item->set->module->cookie);
     error_set(&why, "it rejected a flow of module %s (set %s, stage %s, table %u, priority %u): %s",
               item->set->module->name, item->set->name, stage_name(flow->stage), flow->stage,
               flow->priority, cause);

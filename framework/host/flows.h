@@ -21,7 +21,7 @@ struct flow_change {
     PP_ARRAY(uint64_t) deletions;
     PP_ARRAY(struct flow_addition) additions;
     pp_ticket ticket;
-    bool untried; /* it holds the first flows that some module sends in this session */
+    bool untried; /* it holds some module's first flows, with no precedent (precedents.h) */
 };
 
 /* For modules. */

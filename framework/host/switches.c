@@ -203,6 +203,7 @@ pp_switch_id switches_connect(struct switch_claim claim, const struct pp_port *p
     record->sessions++;
     list(record);
     record->view.dpid = claim.dpid;
+    record->software = claim.software;
     record->view.session_port = claim.session_port;
     record->view.domain = root;
     if (claim.root != record->view.root)

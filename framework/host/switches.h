@@ -16,6 +16,7 @@ struct switch_record {
     note_list waits, facts;
     double managed_at; /* Unix time */
     uint32_t sessions;
+    uint64_t software; /* as claimed */
     bool unlisted; /* lost, and another controller has it, it is forgotten, or it has no address */
 };
 
@@ -26,6 +27,7 @@ struct switch_claim {
     bool root;
     uint16_t session_port;
     char identity[PP_IDENTITY_SIZE]; /* empty if nothing proves one */
+    uint64_t software; /* a digest of its maker, hardware and release; 0 if it did not say */
 };
 
 uint32_t switches_count(void);

@@ -82,6 +82,7 @@ def network_once(bench: Bench, switches: int, failures: int) -> Any:
         run = play(pid, "network", f"--switches={switches}", f"--failures={failures}",
                    f"--socket={bench.directory}/control")
         peak_kb = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0]
+        run["processor_ms"] = int(Path(f"/proc/{pid}/schedstat").read_text().split()[0]) // 10**6
         # The controller's own account, which shows that what was timed did happen.
         run["seen"] = {"joins": counter(bench, "syns"), "failures": counter(bench, "failures"),
                        "switches": len(ask(bench, "switches"))}

@@ -6,8 +6,8 @@
  * (flood.c). A report names the port that sent the copy and the port that received it
  * (discovery.c). If no link joins those two yet, a secret must cross each way before one is entered
  * (trial.c). A link that stops carrying C-Advs is called silent (silence.c), and padded C-Advs
- * measure its MTU (sizes.c). A switch that has just been managed also greets its neighbours, so
- * that they need not wait for a round. */
+ * measure its MTU (sizes.c). A switch that has just been sent its flows also greets its neighbours,
+ * so that they need not wait for a round. */
 #include "discovery.h"
 #include "flood.h"
 #include "pace.h"
@@ -18,6 +18,7 @@
 
 #include <periplus/detector.h>
 #include <periplus/domains.h>
+#include <periplus/routing.h>
 
 /* A switch whose port has just died is busy moving traffic off it, and is left in peace. */
 enum {
@@ -111,6 +112,12 @@ static void on_connected(struct pp_module *self, const struct pp_event *event)
     flood_declare(self, sw);
 }
 
+/* A round trip sooner than its flows are confirmed. The delay puts it behind them. */
+static void on_anchor_ready(struct pp_module *self, const struct pp_event *event)
+{
+    send_greetings(self, event->sw, 1);
+}
+
 static void on_managed(struct pp_module *self, const struct pp_event *event)
 {
     const struct cadv *cadv = self->state;
@@ -171,11 +178,11 @@ static bool start(struct pp_module *self)
 {
     struct cadv *cadv = self->state;
     cadv->round_timer = pp_timer_new(self, run_round, NULL);
-    cadv->greeting_timer = pp_timer_new(self, send_due_greetings, NULL);
     pp_random(self, cadv->tokens, sizeof cadv->tokens);
     /* Switches may remember the last numbers of the controller before this one. */
     pp_random(self, &cadv->last_number, sizeof cadv->last_number);
     pp_subscribe(self, PP_EVENT_SWITCH_CONNECTED, on_connected);
+    pp_subscribe(self, PP_EVENT_ANCHOR_READY, on_anchor_ready);
     pp_subscribe(self, PP_EVENT_SWITCH_MANAGED, on_managed);
     pp_subscribe(self, PP_EVENT_PORT_CHANGED, on_port_changed);
     pp_subscribe(self, PP_EVENT_PACKET_IN, discovery_on_packet_in);
@@ -202,6 +209,8 @@ static void stop(struct pp_module *self)
     free(cadv->links.items);
     free(cadv->reported.items);
     free(cadv->trials.items);
+    for (size_t i = 0; i < cadv->greetings.count; i++)
+        free(cadv->greetings.items[i]);
     free(cadv->greetings.items);
 }
 

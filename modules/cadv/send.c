@@ -123,34 +123,27 @@ static void greet(struct pp_module *self, pp_switch_id sw)
             send_call(self, (struct pp_endpoint){sw, port->number});
 }
 
-void send_due_greetings(struct pp_module *self, void *data)
+static void on_greeting_due(struct pp_module *self, void *data)
 {
-    struct cadv *cadv = self->state;
-    uint64_t now = pp_now_ms(self);
-    uint64_t next = UINT64_MAX;
-    (void)data;
-    for (size_t i = cadv->greetings.count; i-- > 0;) {
-        struct greeting *greeting = &cadv->greetings.items[i];
-        if (greeting->due_ms <= now) {
-            greet(self, greeting->sw);
-            if (greeting->sent == PP_COUNT(greeting_gaps_ms)) {
-                pp_remove_at(cadv->greetings, i);
-                continue;
-            }
-            greeting->due_ms = now + greeting_gaps_ms[greeting->sent++];
-        }
-        next = greeting->due_ms < next ? greeting->due_ms : next;
-    }
-    if (cadv->greetings.count)
-        pp_timer_start(self, cadv->greeting_timer, next - now);
+    struct greeting *greeting = data;
+
+    greet(self, greeting->sw);
+    if (greeting->sent < PP_COUNT(greeting_gaps_ms))
+        pp_timer_start(self, greeting->timer, greeting_gaps_ms[greeting->sent++]);
 }
 
 void send_greetings(struct pp_module *self, pp_switch_id sw, uint64_t delay_ms)
 {
     struct cadv *cadv = self->state;
-    for (size_t i = cadv->greetings.count; i-- > 0;)
-        if (cadv->greetings.items[i].sw == sw)
-            pp_remove_at(cadv->greetings, i);
-    pp_append(cadv->greetings, (struct greeting){.sw = sw, .due_ms = pp_now_ms(self) + delay_ms});
-    send_due_greetings(self, NULL);
+    struct greeting **greeting = pp_item(cadv->greetings, sw);
+
+    if (!*greeting) {
+        *greeting = pp_duplicate(&(struct greeting){sw}, sizeof **greeting);
+        (*greeting)->timer = pp_timer_new(self, on_greeting_due, *greeting);
+    }
+    (*greeting)->sent = 0;
+    if (delay_ms)
+        pp_timer_start(self, (*greeting)->timer, delay_ms);
+    else
+        on_greeting_due(self, *greeting);
 }

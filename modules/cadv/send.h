@@ -20,6 +20,5 @@ void send_call_in_turn(struct pp_module *self);
 /* Calls out of each port that has carrier and no working link of its own, after the delay and a few
  * times more. */
 void send_greetings(struct pp_module *self, pp_switch_id sw, uint64_t delay_ms);
-pp_timer_handler send_due_greetings;
 
 #endif

@@ -60,11 +60,11 @@ struct link_state {
 struct greeting {
     pp_switch_id sw;
     unsigned sent;
-    uint64_t due_ms;
+    struct pp_timer *timer;
 };
 
 struct cadv {
-    struct pp_timer *round_timer, *greeting_timer;
+    struct pp_timer *round_timer;
     pp_switch_id root;
     pp_ticket root_ticket; /* of its flows that flood */
     uint64_t round;
@@ -78,8 +78,8 @@ struct cadv {
     PP_ARRAY(struct link_state) links; /* by link id */
     PP_ARRAY(uint64_t) reported;   /* by switch id: the last round in which it reported a C-Adv */
     PP_ARRAY(struct trial) trials; /* oldest first */
-    PP_ARRAY(struct greeting) greetings;
-    size_t next_caller; /* counts the ends of links */
+    PP_ARRAY(struct greeting *) greetings; /* by switch id */
+    size_t next_caller;                    /* counts the ends of links */
 };
 
 static inline struct link_state *state_of(struct pp_module *self, pp_link_id link)

@@ -1,6 +1,7 @@
 #include "drafting.h"
 
 #include "encoding.h"
+#include "folding.h"
 #include "state.h"
 
 #include <periplus/packet.h>
@@ -58,6 +59,24 @@ static void report_policy(struct drafting *drafting, pp_switch_id from, pp_switc
     routing->last_policy_fault = fault;
 }
 
+static void fold(struct pp_module *self, const struct tree *draft, struct tree *tree)
+{
+    struct step backs[MAX_SYMBOLS];
+
+    for (uint32_t hop = 0, hops = tree_hops(draft); hop + 1 < hops; hop++) {
+        const struct step *step = &draft->steps.items[hop];
+        const struct pp_link *link = pp_link_get(self, step->link);
+        if (!link)
+            return;
+        backs[hop] = (struct step){
+            step->to, step->from, step->link, pp_near_end(link, step->to).port,
+            slots_for_link(self, step->to, &state_of(self, step->to)->slots, step->link)};
+        if (!backs[hop].slot)
+            return;
+    }
+    folding_try(draft, backs, tree);
+}
+
 const char *drafting_tree(struct drafting *drafting, pp_switch_id from, pp_switch_id to,
                           struct tree *tree)
 {
@@ -78,5 +97,7 @@ const char *drafting_tree(struct drafting *drafting, pp_switch_id from, pp_switc
     if (!tree_fit(draft, 0))
         return TOO_LONG;
     *tree = tree_copy_fitted(draft);
+    if (folding_may_help(draft))
+        fold(drafting->self, draft, tree);
     return NULL;
 }

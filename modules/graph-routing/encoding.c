@@ -1,10 +1,5 @@
 #include "encoding.h"
 
-static size_t port_length(uint16_t slot)
-{
-    return slot ? (size_t)(slot - 1) / SLOTS_PER_SYMBOL + 1 : 0;
-}
-
 static size_t path_length(const struct tree *tree, uint32_t step, uint16_t last_slot)
 {
     size_t length = port_length(last_slot) + 1;
@@ -103,10 +98,36 @@ static void add_forks(struct fitting *fitting)
     free(order.items);
 }
 
+static bool branches_fit(const struct tree *tree, uint16_t last_slot)
+{
+    struct encoded encoded;
+
+    tree_encode(tree, last_slot, &encoded);
+    for (size_t i = 0; i < encoded.count; i++)
+        if (encoded.branches[i].length > MAX_SYMBOLS)
+            return false;
+    return true;
+}
+
+/* Hops give up their alternatives from the last one back, since none turns back to a later one. */
+static bool fit_folded(struct tree *tree, uint16_t last_slot)
+{
+    for (uint32_t hops = tree_hops(tree); !branches_fit(tree, last_slot);) {
+        if (!hops)
+            return false;
+        struct step *step = &tree->steps.items[--hops];
+        step->trimmed |= step->fork;
+        step->fork = false;
+    }
+    return true;
+}
+
 bool tree_fit(struct tree *tree, uint16_t last_slot)
 {
     if (!tree->steps.count)
         return true;
+    if (tree->folded)
+        return fit_folded(tree, last_slot);
     struct fitting fitting = {tree, last_slot,
                               pp_allocate(tree->steps.count, sizeof(struct place))};
     bool fits = add_branch(&fitting, 0, MAX_SYMBOLS);
@@ -140,6 +161,11 @@ static uint32_t copy_path(const struct tree *tree, uint32_t at, struct tree *cop
 struct tree tree_copy_fitted(const struct tree *tree)
 {
     struct tree copy = *tree;
+    if (tree->folded) {
+        copy.steps.items = pp_duplicate(tree->steps.items, tree->steps.count * sizeof(struct step));
+        copy.steps.capacity = tree->steps.count;
+        return copy;
+    }
     copy.steps.capacity = fitted_steps(tree, tree->steps.count ? 0 : PP_NONE);
     copy.steps.items = pp_allocate(copy.steps.capacity, sizeof(struct step));
     copy.steps.count = 0;
@@ -153,27 +179,70 @@ struct tree tree_copy_fitted(const struct tree *tree)
     return copy;
 }
 
+/* The length goes on past the room, which is how a folded tree is measured. */
+static void put_symbol(struct branch *branch, uint8_t symbol)
+{
+    if (branch->length < MAX_SYMBOLS)
+        branch->symbols[branch->length] = symbol;
+    branch->length++;
+}
+
 static void put_port(struct branch *branch, uint16_t slot)
 {
     for (; slot > SLOTS_PER_SYMBOL; slot -= SLOTS_PER_SYMBOL)
-        branch->symbols[branch->length++] = SYMBOL_ESCAPE;
+        put_symbol(branch, SYMBOL_ESCAPE);
     if (slot)
-        branch->symbols[branch->length++] = (uint8_t)slot;
+        put_symbol(branch, (uint8_t)slot);
+}
+
+/* A switch puts FORK FORK back for the next hop, and looks ahead for the END. So all that one hop
+ * reads must be in one header. */
+static void put_run_port(struct branch *branch, uint16_t slot, bool is_first, bool is_last)
+{
+    size_t needed = (is_first ? 2 : 0) + port_length(slot) + is_last;
+
+    if (branch->length % SYMBOLS_PER_HEADER + needed > SYMBOLS_PER_HEADER)
+        while (branch->length % SYMBOLS_PER_HEADER)
+            put_symbol(branch, 0);
+    if (is_first || branch->length % SYMBOLS_PER_HEADER == 0) {
+        put_symbol(branch, SYMBOL_FORK);
+        put_symbol(branch, SYMBOL_FORK);
+    }
+    put_port(branch, slot);
+    if (is_last)
+        put_symbol(branch, SYMBOL_END);
+}
+
+/* The last step of the run that begins at this one; itself if none does. */
+static uint32_t end_of_run(const struct tree *tree, uint32_t step)
+{
+    const struct step *steps = tree->steps.items;
+
+    while (steps[step].next != PP_NONE && steps[steps[step].next].turns_back &&
+           steps[steps[step].next].fork)
+        step = steps[step].next;
+    return step;
 }
 
 static void put_tree(struct branch *branch, const struct tree *tree, uint32_t step,
                      uint16_t last_slot)
 {
     for (; step != PP_NONE; step = tree->steps.items[step].next) {
+        uint32_t first = step;
+        step = end_of_run(tree, first);
         uint32_t alternative = tree_alternative(tree, step);
-        if (alternative != PP_NONE)
-            branch->symbols[branch->length++] = SYMBOL_FORK;
-        put_port(branch, tree->steps.items[step].slot);
+        if (step == first && alternative != PP_NONE)
+            put_symbol(branch, SYMBOL_FORK);
+        if (step == first)
+            put_port(branch, tree->steps.items[step].slot);
+        for (uint32_t hop = first; step != first && hop <= step; hop++)
+            put_run_port(branch, tree->steps.items[hop].slot, hop == first, hop == step);
+        /* The last hop's alternative is the ports back, and then what the run shares. */
         if (alternative != PP_NONE)
             put_tree(branch, tree, alternative, last_slot);
     }
     put_port(branch, last_slot);
-    branch->symbols[branch->length++] = SYMBOL_END;
+    put_symbol(branch, SYMBOL_END);
 }
 
 void tree_encode(const struct tree *tree, uint16_t last_slot, struct encoded *encoded)

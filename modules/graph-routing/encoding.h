@@ -1,7 +1,12 @@
 /* The packed graph: a tree in pre-order, as 4-bit symbols, 32 to an NSH header.
  *
  *     tree = END | port tree | FORK port tree-if-dead tree-if-live
+ *          | FORK FORK port+ END port-back* tree-if-dead tree-if-live
  *     port = ESCAPE* slot
+ *
+ * The last form is a run: hops that share one alternative, which leaves from the first of them. A
+ * packet that meets a dead port goes back there, by the last so many of the ports back. Runs are
+ * only on the primary path. Each header that holds a run's ports begins its part with FORK FORK.
  *
  * The source settles its own forks and pushes only what follows the port that it chose, since the
  * kernel datapath cannot push and pop a header in one pass. So a tree has several branches. */
@@ -22,6 +27,8 @@ enum {
     /* The interpreter counts both of these in unary, in one register each. */
     MAX_ESCAPES = 28,
     MAX_NESTED_FORKS = 30,
+    /* And in two registers, the hops that remain of a run. */
+    MAX_RUN = 64,
     MAX_SLOT = SLOTS_PER_SYMBOL * (MAX_ESCAPES + 1),
     MAX_BRANCHES = PP_MAX_FIRST_HOP_ALTERNATIVES + 1,
 };
@@ -36,6 +43,11 @@ struct encoded {
     size_t count;
     struct branch branches[MAX_BRANCHES];
 };
+
+static inline size_t port_length(uint16_t slot)
+{
+    return slot ? (size_t)(slot - 1) / SLOTS_PER_SYMBOL + 1 : 0;
+}
 
 /* Marks the forks that fit, by rank and then shortest first. `last_slot`, unless 0, is one more hop
  * from the tree's destination. False if the primary path alone is too long. */

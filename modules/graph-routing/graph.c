@@ -1,5 +1,6 @@
 #include "graph.h"
 
+#include "cuts.h"
 #include "paths.h"
 #include "state.h"
 
@@ -117,12 +118,21 @@ void graph_build(struct graph *graph, struct pp_module *self, uint32_t peer)
     }
     for (uint32_t node = 0; node < graph->nodes.count; node++)
         add_edges(graph, self, node);
+    graph->recorder = pp_allocate(1, sizeof *graph->recorder);
+    (void)pp_item(graph->recorder->noted, pp_switch_count(self));
+    graph->cuts = cuts_find(graph);
     graph->paths = paths_new(graph);
+    graph->root_costs = paths_root_costs(graph->paths);
 }
 
 void graph_free(struct graph *graph)
 {
     paths_free(graph->paths);
+    free(graph->root_costs);
+    free(graph->cuts);
+    free(graph->recorder->footprint.switches.items);
+    free(graph->recorder->noted.items);
+    free(graph->recorder);
     risks_free(&graph->risks);
     for (size_t i = 0; i < graph->exit_risks.count; i++)
         free(graph->exit_risks.items[i].links.items);

@@ -2,6 +2,7 @@
 #ifndef GRAPH_ROUTING_GRAPH_H
 #define GRAPH_ROUTING_GRAPH_H
 
+#include "footprint.h"
 #include "risks.h"
 
 #include <periplus/domains.h>
@@ -12,6 +13,8 @@
 /* More than the longest path that six headers can hold, over the dearest links. An edge's cost is
  * its link's, and a multiple of this if it is to be avoided. */
 #define HELD_COST (UINT32_C(256) * PP_MAX_LINK_COST)
+
+#define NO_COST UINT64_MAX
 
 struct risk_list {
     PP_ARRAY(pp_link_id) links;
@@ -25,12 +28,22 @@ struct graph {
     uint32_t root; /* PP_NONE until one connects */
     PP_ARRAY(const struct pp_exit *) exits;
     PP_ARRAY(struct risk_list) exit_risks; /* by exit */
+    uint64_t *root_costs; /* by node: of its cheapest path to the root, or NO_COST */
+    struct cut_node *cuts;
     struct paths *paths;
+    struct recorder *recorder;
 };
 
 static inline bool graph_includes(const struct pp_link *link)
 {
     return link->up || link->held;
+}
+
+/* Whoever looks at a node, or at its edges, says so. */
+static inline const struct pp_node *graph_read(const struct graph *graph, uint32_t node)
+{
+    footprint_note(graph->recorder, graph->nodes.items[node].sw);
+    return &graph->nodes.items[node];
 }
 
 /* Unless `peer` is 0, that other domain's root is the graph's: a last node, which switch id 0

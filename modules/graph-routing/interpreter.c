@@ -17,6 +17,9 @@ enum {
     HIGH,
     HIGHER,
     HIGHEST,
+    RUN_BEGINS = HIGHEST + 2,
+    COUNT_PORT,
+    COUNT_OTHER,
 };
 
 static void add_fetch(struct pp_flows flows)
@@ -70,6 +73,47 @@ static void add_skipping(struct pp_flows flows)
     pp_flow(flows, PP_STAGE_STEP, LOW, PP_ANY, PP_DO(NEXT_SYMBOL));
 }
 
+#define TWO_SYMBOLS PP_BITS(WINDOW, 0, 8)
+#define RUN_MARK (SYMBOL_FORK << 4 | SYMBOL_FORK)
+#define GO_ON_IF_MORE pp_copy(COUNTING, PP_BITS(PORTS_COUNTED, 0, 1))
+
+/* A run's port is read as a fork's is, and only the decision differs. */
+static void add_runs(struct pp_flows flows)
+{
+    pp_flow(flows, PP_STAGE_STEP, RUN_BEGINS, PP_MATCH(READING, pp_is(TWO_SYMBOLS, RUN_MARK)),
+            PP_DO(pp_set(IN_RUN, 1), pp_set(FORK_PENDING, 1), SHIFT, NEXT_SYMBOL));
+    pp_flow(flows, PP_STAGE_DECIDE, HIGHEST,
+            PP_MATCH(pp_is(IN_RUN, 1), pp_is(PP_REG_VERDICT, PP_PORT_NONE)),
+            PP_DO(pp_set(IN_RUN, 0), pp_set(FORK_PENDING, 0), pp_set(COUNTING, 1),
+                  pp_set(PORTS_COUNTED, 0), pp_run(PP_STAGE_FETCH)));
+    /* After the last hop, the ports back and the alternative are skipped, as one tree. */
+    pp_flow(flows, PP_STAGE_DECIDE, HIGHER, PP_MATCH(pp_is(IN_RUN, 1), pp_is(SYMBOL, SYMBOL_END)),
+            PP_DO(pp_set(SKIP_DEPTH, 1), NEXT_SYMBOL));
+    pp_flow(flows, PP_STAGE_DECIDE, HIGH, PP_MATCH(pp_is(IN_RUN, 1)),
+            PP_DO(pp_copy(PP_BITS(WINDOW, 8, 120), PP_BITS(WINDOW, 0, 120)),
+                  pp_set(TWO_SYMBOLS, RUN_MARK), pp_run(PP_STAGE_REWRAP)));
+}
+
+static void add_counting(struct pp_flows flows)
+{
+    struct pp_match up = pp_is(COUNTING_DOWN, 0);
+    struct pp_match down = pp_is(COUNTING_DOWN, 1);
+
+    /* The symbols FORK and ESCAPE differ in their lowest bit alone. */
+    pp_flow(flows, PP_STAGE_STEP, COUNT_OTHER,
+            PP_MATCH(pp_is(COUNTING, 1), pp_is(PP_BITS(WINDOW, 1, 3), SYMBOL_FORK >> 1)),
+            PP_DO(NEXT_SYMBOL));
+    pp_flow(flows, PP_STAGE_STEP, COUNT_OTHER,
+            PP_MATCH(pp_is(COUNTING, 1), pp_is(SYMBOL, SYMBOL_END)),
+            PP_DO(pp_set(COUNTING_DOWN, 1), GO_ON_IF_MORE, NEXT_SYMBOL));
+    pp_flow(flows, PP_STAGE_STEP, COUNT_PORT, PP_MATCH(pp_is(COUNTING, 1), up),
+            PP_DO(pp_copy(PP_BITS(PORTS_COUNTED, 1, 63), PP_BITS(PORTS_COUNTED, 0, 63)),
+                  pp_set(PP_BITS(PORTS_COUNTED, 0, 1), 1), NEXT_SYMBOL));
+    pp_flow(flows, PP_STAGE_STEP, COUNT_PORT, PP_MATCH(pp_is(COUNTING, 1), down),
+            PP_DO(pp_copy(PP_BITS(PORTS_COUNTED, 0, 63), PP_BITS(PORTS_COUNTED, 1, 63)),
+                  GO_ON_IF_MORE, NEXT_SYMBOL));
+}
+
 static void add_sending(struct pp_flows flows)
 {
     pp_flow(flows, PP_STAGE_REWRAP, MIDDLE, PP_MATCH(pp_is(WINDOW, 0)),
@@ -90,6 +134,8 @@ pp_ticket interpreter_declare(struct pp_module *self, pp_switch_id sw)
     add_fetch(flows);
     add_reading(flows);
     add_skipping(flows);
+    add_runs(flows);
+    add_counting(flows);
     add_sending(flows);
     return pp_flows_end(flows);
 }

@@ -6,10 +6,10 @@
  * that read such a graph (interpreter.c), and one for each of its ways out (slots.c). So no switch
  * on the way holds anything about the route, and each can take an alternative by itself.
  *
- * Any change in the network starts a round, which computes the trees again in short slices
- * (rounds.c) and installs those that differ (routes.c). The same trees carry a joining switch's
- * connection (joins.c), traffic to other domains (onward.c), and the routes that other modules open
- * (service.c). This file turns the host's events into those steps. */
+ * Any change in the network starts a round, which computes the trees that it may touch (changes.c)
+ * again in short slices (rounds.c), and installs those that differ (routes.c). The same trees carry
+ * a joining switch's connection (joins.c), traffic to other domains (onward.c), and the routes that
+ * other modules open (service.c). This file turns the host's events into those steps. */
 #include "command.h"
 #include "drain.h"
 #include "drain_store.h"
@@ -68,6 +68,7 @@ static void on_connected(struct pp_module *self, const struct pp_event *event)
         tree_free(&state->up);
         tree_free(&state->down);
         source_declare_root(self, event->sw);
+        rounds_renew_all(self);
         pp_switch_fact_int(self, event->sw, "hops", 0);
     } else {
         pp_switch_wait(self, event->sw, "its route is not yet in the root");
@@ -153,6 +154,7 @@ static void on_link_changed(struct pp_module *self, const struct pp_event *event
     const struct pp_link *link = pp_link_get(self, event->link);
     if (!link)
         return;
+    ++*pp_item(((struct routing *)self->state)->changes.link_edits, link->id);
     drain_review(self, link);
     follow_neighbours(self, link->a.sw);
     follow_neighbours(self, link->b.sw);
@@ -171,8 +173,14 @@ static void on_link_up(struct pp_module *self, const struct pp_event *event)
 static void on_modules_changed(struct pp_module *self, const struct pp_event *event)
 {
     struct routing *routing = self->state;
+    (void)event;
     routing->last_policy_fault = NULL;
-    schedule(self, event);
+    rounds_renew_all(self);
+}
+
+static void on_stale(struct pp_module *self, const struct pp_event *event)
+{
+    (event->link ? rounds_on_change : rounds_renew_all)(self);
 }
 
 static bool start(struct pp_module *self)
@@ -194,7 +202,7 @@ static bool start(struct pp_module *self)
     pp_subscribe(self, PP_EVENT_LINK_REMOVED, schedule);
     pp_subscribe(self, PP_EVENT_NEIGHBOUR_REMOVED, on_neighbour_removed);
     pp_subscribe(self, PP_EVENT_MODULE_STOPPED, service_on_module_stopped);
-    pp_subscribe(self, PP_EVENT_ROUTES_STALE, schedule);
+    pp_subscribe(self, PP_EVENT_ROUTES_STALE, on_stale);
     pp_subscribe(self, PP_EVENT_MODULES_CHANGED, on_modules_changed);
     pp_subscribe(self, PP_EVENT_JOIN_ROUTE_WANTED, joins_on_wanted);
     pp_subscribe(self, PP_EVENT_JOIN_ROUTE_DONE, on_join_done);
@@ -216,11 +224,13 @@ static void stop(struct pp_module *self)
         tree_free(&state->up);
         tree_free(&state->down);
         free(state->slots.by_number.items);
+        free(state->footprint.switches.items);
         free(state);
     }
     for (size_t i = 0; i < routing->onward.count; i++)
         tree_free(&routing->onward.items[i].tree);
     rounds_stop(self);
+    changes_free(&routing->changes);
     service_stop(self);
     free(routing->drain_replies.items);
     free(routing->onward.items);

@@ -3,191 +3,164 @@
 #include "cuts.h"
 #include "encoding.h"
 
-/* Several times what one tree of the greatest depth asks. */
 enum {
-    KEPT_SEARCHES = 512
-};
-
-/* A question asked from one node. One search round the same obstacles serves every destination, so
- * the search is kept. On the way to the root there is just one, so the path is. */
-struct answer {
-    struct answer *next; /* from the same node */
-    bool to_root;
-    struct pp_avoid avoid;
-    struct search search;
-    struct path path;
-    uint32_t words[]; /* what `avoid` points to */
+    /* A search that has gone on for this long may be on the large side of a cut. So from then on
+     * another, slower one goes out from its goal, and ends both if it finds itself shut in. */
+    STEPS_BEFORE_DOUBT = 24,
+    STEPS_TO_A_COUNTERSTEP = 4,
 };
 
 struct paths {
     const struct graph *graph;
-    struct answer **by_node;
-    size_t searches_kept;
-    uint64_t *root_costs;
-    struct cut_node *cuts;
-    struct search scratch;
+    struct search search, countersearch;
     uint32_t edges[MAX_SYMBOLS];
 };
 
 static const struct pp_avoid nothing = {sizeof nothing};
 
-/* A link costs the same both ways, so these are also the costs to the root. */
-static void find_root_costs(struct paths *paths)
-{
-    const struct graph *graph = paths->graph;
-    uint64_t cost = 0;
-    search_begin(&paths->scratch, graph, graph->root, &nothing, NULL);
-    for (size_t node = 0; node < graph->nodes.count; node++)
-        paths->root_costs[node] = NO_COST;
-    for (uint32_t node = graph->root; node != PP_NONE; node = search_step(&paths->scratch, &cost))
-        paths->root_costs[node] = cost;
-}
-
 struct paths *paths_new(const struct graph *graph)
 {
-    struct paths *paths = pp_allocate(1, sizeof *paths);
-    paths->graph = graph;
-    paths->by_node = pp_allocate(graph->nodes.count, sizeof(struct answer *));
-    paths->root_costs = pp_allocate(graph->nodes.count, sizeof *paths->root_costs);
-    paths->cuts = cuts_find(graph);
-    if (graph->root != PP_NONE)
-        find_root_costs(paths);
-    return paths;
-}
-
-static void forget_all(struct paths *paths)
-{
-    for (size_t node = 0; node < paths->graph->nodes.count; node++) {
-        for (struct answer *answer; (answer = paths->by_node[node]); free(answer)) {
-            paths->by_node[node] = answer->next;
-            search_free(&answer->search);
-            free((void *)answer->path.edges);
-        }
-    }
-    paths->searches_kept = 0;
+    return pp_duplicate(&(struct paths){graph}, sizeof(struct paths));
 }
 
 void paths_free(struct paths *paths)
 {
-    forget_all(paths);
-    search_free(&paths->scratch);
-    free(paths->by_node);
-    free(paths->root_costs);
-    free(paths->cuts);
+    search_free(&paths->search);
+    search_free(&paths->countersearch);
     free(paths);
 }
 
-static bool same_words(const uint32_t *a, size_t a_count, const uint32_t *b, size_t b_count)
+/* A link costs the same both ways, so the search may go out from the root. */
+uint64_t *paths_root_costs(struct paths *paths)
 {
-    size_t same = 0;
-    while (a_count == b_count && same < a_count && a[same] == b[same])
-        same++;
-    return a_count == b_count && same == a_count;
+    const struct graph *graph = paths->graph;
+    uint64_t *costs = pp_allocate(graph->nodes.count, sizeof *costs);
+    uint64_t cost = 0;
+
+    for (size_t node = 0; node < graph->nodes.count; node++)
+        costs[node] = NO_COST;
+    if (graph->root != PP_NONE)
+        search_begin(&paths->search, graph, graph->root, PP_NONE, &nothing);
+    for (uint32_t node = graph->root; node != PP_NONE; node = search_step(&paths->search, &cost))
+        costs[node] = cost;
+    return costs;
 }
 
-static struct answer *recall(const struct paths *paths, uint32_t from, bool to_root,
-                             const struct pp_avoid *avoid)
+/* That there is no way depends on this side of the cut alone. */
+static void read_shut_side(struct paths *paths, uint32_t inside, uint32_t outside,
+                           const struct pp_avoid *avoid)
 {
-    struct answer *answer = paths->by_node[from];
-    while (answer && !(answer->to_root == to_root &&
-                       same_words(answer->avoid.links, answer->avoid.link_count, avoid->links,
-                                  avoid->link_count) &&
-                       same_words(answer->avoid.nodes, answer->avoid.node_count, avoid->nodes,
-                                  avoid->node_count)))
-        answer = answer->next;
-    return answer;
+    uint64_t cost;
+
+    search_begin(&paths->search, paths->graph, inside, outside, avoid);
+    while (search_step(&paths->search, &cost) != PP_NONE)
+        continue;
 }
 
-static struct path trace(struct paths *paths, struct search *search, uint32_t to)
+static bool reach(struct paths *paths, uint32_t start, uint32_t goal, const struct pp_avoid *avoid)
 {
-    struct path path = {search_reach(search, to), .edges = paths->edges};
-    for (uint32_t at = to; path.exists && at != search->from;
-         at = paths->graph->edges.items[search->reached_by[at]].from) {
+    size_t read_before = paths->graph->recorder->footprint.switches.count;
+    bool doubting = true;
+    uint64_t cost;
+
+    search_begin(&paths->search, paths->graph, start, goal, avoid);
+    for (size_t steps = 1;; steps++) {
+        uint32_t node = search_step(&paths->search, &cost);
+        if (node == goal || node == PP_NONE)
+            return node == goal;
+        if (steps == STEPS_BEFORE_DOUBT)
+            search_begin(&paths->countersearch, paths->graph, goal, start, avoid);
+        if (!doubting || steps < STEPS_BEFORE_DOUBT || steps % STEPS_TO_A_COUNTERSTEP)
+            continue;
+        node = search_step(&paths->countersearch, &cost);
+        if (node == PP_NONE) {
+            footprint_rewind(paths->graph->recorder, read_before);
+            read_shut_side(paths, goal, start, avoid);
+            return false;
+        }
+        doubting = node != start;
+    }
+}
+
+static uint32_t reverse_of(const struct graph *graph, uint32_t edge)
+{
+    const struct pp_edge *edges = graph->edges.items;
+    uint32_t reverse = graph->nodes.items[edges[edge].to].first_edge;
+
+    while (edges[reverse].link != edges[edge].link)
+        reverse++;
+    return reverse;
+}
+
+/* The way that the search came to this node. */
+static struct path trace(struct paths *paths, const struct search *search, uint32_t at)
+{
+    struct path path = {true, .edges = paths->edges};
+
+    for (uint32_t edge; (edge = search->visits[at].reached_by) != PP_NONE;
+         at = paths->graph->edges.items[edge].from) {
         if (path.length == MAX_SYMBOLS)
             return (struct path){true, true};
-        paths->edges[path.length++] = search->reached_by[at];
+        paths->edges[path.length++] = edge;
     }
     return path;
 }
 
-static struct answer *note_question(struct paths *paths, uint32_t from, bool to_root,
-                                    const struct pp_avoid *avoid)
+static struct path turned_round(struct paths *paths, struct path path)
 {
-    size_t bytes =
-        sizeof(struct answer) + (avoid->link_count + avoid->node_count) * sizeof(uint32_t);
-    if (paths->searches_kept == KEPT_SEARCHES)
-        forget_all(paths);
-    struct answer *answer = pp_allocate(1, bytes);
-    *answer = (struct answer){paths->by_node[from],
-                              to_root,
-                              {sizeof *avoid, answer->words, avoid->link_count,
-                               answer->words + avoid->link_count, avoid->node_count}};
-    for (size_t i = 0; i < avoid->link_count + avoid->node_count; i++)
-        answer->words[i] =
-            i < avoid->link_count ? avoid->links[i] : avoid->nodes[i - avoid->link_count];
-    paths->by_node[from] = answer;
-    paths->searches_kept += !to_root;
-    return answer;
-}
-
-static struct answer *ask(struct paths *paths, uint32_t from, bool to_root,
-                          const struct pp_avoid *avoid)
-{
-    struct answer *answer = note_question(paths, from, to_root, avoid);
-    if (!to_root) {
-        search_begin(&answer->search, paths->graph, from, &answer->avoid, NULL);
-        return answer;
+    for (size_t low = 0, high = path.length; low < high--; low++) {
+        uint32_t edge = reverse_of(paths->graph, paths->edges[low]);
+        paths->edges[low] = reverse_of(paths->graph, paths->edges[high]);
+        paths->edges[high] = edge;
     }
-    search_begin(&paths->scratch, paths->graph, from, avoid, paths->root_costs);
-    answer->path = trace(paths, &paths->scratch, paths->graph->root);
-    answer->path.edges = pp_duplicate(paths->edges, answer->path.length * sizeof(uint32_t));
-    return answer;
+    return path;
 }
 
+static bool is_hopeless(const struct graph *graph, uint32_t from, uint32_t to,
+                        const struct pp_avoid *avoid)
+{
+    bool hopeless = from == to;
+
+    graph_read(graph, from);
+    graph_read(graph, to);
+    for (size_t i = 0; i < avoid->node_count; i++) {
+        hopeless |= avoid->nodes[i] == to;
+        if (avoid->nodes[i] < graph->nodes.count)
+            graph_read(graph, avoid->nodes[i]);
+    }
+    return hopeless || cuts_separate(graph->cuts, graph, from, to, avoid);
+}
+
+/* The guide is good only towards the root, so the search begins at the end that is farther out. */
 struct path paths_find(struct paths *paths, uint32_t from, uint32_t to,
                        const struct pp_avoid *avoid)
 {
-    bool to_root = to == paths->graph->root;
+    const struct graph *graph = paths->graph;
+    bool backwards = graph->root_costs[to] > graph->root_costs[from];
+
     avoid = avoid ? avoid : &nothing;
-    if (!to_root && cuts_separate(paths->cuts, paths->graph, from, to, avoid))
+    if (is_hopeless(graph, from, to, avoid) ||
+        !reach(paths, backwards ? to : from, backwards ? from : to, avoid))
         return (struct path){0};
-    struct answer *answer = recall(paths, from, to_root, avoid);
-    answer = answer ? answer : ask(paths, from, to_root, avoid);
-    return to_root ? answer->path : trace(paths, &answer->search, to);
+    return backwards ? turned_round(paths, trace(paths, &paths->search, from))
+                     : trace(paths, &paths->search, to);
 }
 
-/* A search of its own, since the weights are a policy's code and may ask for paths themselves. */
+/* A search of its own, since the weights are a policy's code and may ask for paths themselves. They
+ * may also depend on anything at all. */
 struct path paths_find_weighted(struct paths *paths, uint32_t from, uint32_t to,
                                 const struct pp_avoid *avoid, struct weights weights)
 {
     struct search search = {.weights = weights};
+    uint32_t node;
+    uint64_t cost;
 
-    search_begin(&search, paths->graph, from, avoid ? avoid : &nothing, NULL);
-    struct path path = trace(paths, &search, to);
+    paths->graph->recorder->footprint.everything = true;
+    search_begin(&search, paths->graph, from, PP_NONE, avoid ? avoid : &nothing);
+    do
+        node = search_step(&search, &cost);
+    while (node != to && node != PP_NONE);
+    struct path path = node == to ? trace(paths, &search, to) : (struct path){0};
     search_free(&search);
     return path;
-}
-
-uint32_t *paths_order(struct paths *paths)
-{
-    const struct graph *graph = paths->graph;
-    uint32_t *order = pp_allocate(graph->nodes.count, sizeof *order);
-    size_t count = 0;
-    PP_ARRAY(uint32_t) stack = {0};
-    if (graph->root != PP_NONE) {
-        find_root_costs(paths);
-        pp_append(stack, graph->root);
-    }
-    while (stack.count) {
-        const struct pp_node *node =
-            &graph->nodes.items[order[count++] = stack.items[--stack.count]];
-        for (uint32_t i = node->first_edge; i < node->first_edge + node->edge_count; i++)
-            if (paths->scratch.reached_by[graph->edges.items[i].to] == i)
-                pp_append(stack, graph->edges.items[i].to);
-    }
-    for (uint32_t node = 0; node < graph->nodes.count; node++)
-        if (graph->root == PP_NONE || paths->root_costs[node] == NO_COST)
-            order[count++] = node;
-    free(stack.items);
-    return order;
 }

@@ -1,5 +1,4 @@
-/* The cheapest paths across a graph, round obstacles. Many trees ask the same questions, so the
- * answers are kept. */
+/* The cheapest paths across a graph, round obstacles. */
 #ifndef GRAPH_ROUTING_PATHS_H
 #define GRAPH_ROUTING_PATHS_H
 
@@ -9,9 +8,8 @@
 struct paths *paths_new(const struct graph *graph);
 void paths_free(struct paths *paths);
 
-/* Every node, in an order in which those that ask the same questions come together. The caller
- * frees it. */
-uint32_t *paths_order(struct paths *paths);
+/* By node, for the caller to free. */
+uint64_t *paths_root_costs(struct paths *paths);
 
 struct path {
     bool exists;
@@ -24,7 +22,7 @@ struct path {
 struct path paths_find(struct paths *paths, uint32_t from, uint32_t to,
                        const struct pp_avoid *avoid);
 
-/* The same by other weights. Nothing is kept of such a search. */
+/* The same by other weights. */
 struct path paths_find_weighted(struct paths *paths, uint32_t from, uint32_t to,
                                 const struct pp_avoid *avoid, struct weights weights);
 

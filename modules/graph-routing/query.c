@@ -26,12 +26,17 @@ struct query {
 
 static const struct pp_node *get_node(const struct pp_query *view, uint32_t node)
 {
-    return node < view->node_count ? &((const struct query *)view)->graph->nodes.items[node] : NULL;
+    return node < view->node_count ? graph_read(((const struct query *)view)->graph, node) : NULL;
 }
 
 static const struct pp_edge *get_edge(const struct pp_query *view, uint32_t edge)
 {
-    return edge < view->edge_count ? &((const struct query *)view)->graph->edges.items[edge] : NULL;
+    const struct graph *graph = ((const struct query *)view)->graph;
+
+    if (edge >= view->edge_count)
+        return NULL;
+    graph_read(graph, graph->edges.items[edge].from);
+    return &graph->edges.items[edge];
 }
 
 static const struct pp_hop *get_hop(const struct pp_query *view, uint32_t hop)
@@ -146,7 +151,8 @@ static const char *copy_path(struct query *query, uint32_t hop_number, uint32_t 
                           .slot = query->slots[hop->edge],
                           .next = hop_number == PP_NONE ? PP_NONE : (uint32_t)tree->steps.count + 1,
                           .fallback = hop->fallback,
-                          .rank = hop->rank});
+                          .rank = hop->rank,
+                          .shares_risk = edge->shared_risk_count > 0});
     }
     return at == view->destination ? NULL : "a path stops short of the destination";
 }

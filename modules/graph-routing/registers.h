@@ -9,6 +9,12 @@
 #define FORK_PENDING PPI_REG_FORK_PENDING
 /* While a subtree is skipped: how many ENDs are still to come, in unary. */
 #define SKIP_DEPTH PPI_REG_SKIP_DEPTH
+/* The slot at hand is in a run. After a dead port, the ports that remain of it are counted, in
+ * unary, and then as many ports back are skipped. No detector runs meanwhile. */
+#define IN_RUN PPI_REG_IN_RUN
+#define COUNTING PPI_REG_COUNTING
+#define COUNTING_DOWN PPI_REG_COUNTING_DOWN
+#define PORTS_COUNTED PP_XREG(5)
 /* A slot's own symbol, and above it the escapes that came first, in unary. */
 #define SLOT_CODE PPI_REG_SLOT_CODE
 

@@ -34,7 +34,8 @@ static void add_risk(struct risks *risks, pp_link_id link, struct shared_risk mo
         pp_link_id *both = new_list(risks, risk->count + more.count);
         memcpy(both, risk->links, risk->count * sizeof *both);
         memcpy(both + risk->count, more.links, more.count * sizeof *both);
-        more = (struct shared_risk){both, risk->count + more.count};
+        more =
+            (struct shared_risk){both, risk->count + more.count, risk->signature + more.signature};
     }
     *risk = more;
 }
@@ -44,11 +45,14 @@ static void add_risk(struct risks *risks, pp_link_id link, struct shared_risk mo
 static void add_group(struct risks *risks, const struct membership *members, size_t count)
 {
     pp_link_id *twice = new_list(risks, 2 * count);
+    uint64_t signature = 0;
 
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
         twice[i] = twice[count + i] = members[i].link;
+        signature = (signature + members[i].link) * UINT64_C(0x9e3779b97f4a7c15);
+    }
     for (size_t i = 0; i < count; i++)
-        add_risk(risks, members[i].link, (struct shared_risk){twice + i + 1, count - 1});
+        add_risk(risks, members[i].link, (struct shared_risk){twice + i + 1, count - 1, signature});
 }
 
 void risks_find(struct risks *risks, struct pp_module *self)

@@ -9,6 +9,7 @@
 struct shared_risk {
     const pp_link_id *links;
     size_t count;
+    uint64_t signature; /* differs if they do */
 };
 
 struct risks {

@@ -3,7 +3,6 @@
 #include "drain.h"
 #include "joins.h"
 #include "onward.h"
-#include "paths.h"
 #include "routes.h"
 #include "service.h"
 
@@ -11,6 +10,9 @@ enum {
     SLICE_MS = 8,
     /* While switches pour in, trees that are made better would soon be made better again. */
     PAUSE_MS = 200,
+    /* A graph takes time in proportion to the network. The next waits this many times as long, so
+     * that a stream of changes leaves time for trees. */
+    GRAPH_RESTS = 6,
 };
 
 struct rounds {
@@ -18,9 +20,9 @@ struct rounds {
     uint64_t latest, drafted; /* generations: the latest, and that of the graph */
     uint64_t goal;            /* the round under way brings every switch up to this; or 0 */
     uint64_t reached;         /* the goal of the last round to finish */
-    uint64_t joined_ms, resume_ms;
+    uint64_t joined_ms, resume_ms, next_graph_ms;
     struct drafting drafting;
-    uint32_t *order; /* NULL while there is no graph */
+    bool has_graph;
     size_t next_urgent, next_opened, next;
 };
 
@@ -31,10 +33,9 @@ static struct rounds *rounds_of(struct pp_module *self)
 
 static void drop_graph(struct rounds *rounds)
 {
-    if (rounds->order)
+    if (rounds->has_graph)
         drafting_end(&rounds->drafting);
-    free(rounds->order);
-    rounds->order = NULL;
+    rounds->has_graph = false;
 }
 
 static void take_graph(struct pp_module *self)
@@ -42,15 +43,20 @@ static void take_graph(struct pp_module *self)
     struct routing *routing = self->state;
     struct rounds *rounds = routing->rounds;
     const struct pp_link *link;
+    uint64_t began_ms = pp_now_ms(self);
 
     drop_graph(rounds);
     drafting_begin(&rounds->drafting, self, 0);
-    rounds->order = paths_order(rounds->drafting.graph.paths);
+    rounds->has_graph = true;
     rounds->drafted = rounds->latest;
+    changes_compare(&routing->changes, &rounds->drafting, rounds->drafted);
     rounds->next_urgent = rounds->next_opened = rounds->next = 0;
     for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++)
         *pp_item(routing->left_out, link->id) = !graph_includes(link);
     pp_count(self, "recomputations");
+    /* The clock ticks now and then even during the smallest. */
+    uint64_t spent_ms = pp_now_ms(self) - began_ms;
+    rounds->next_graph_ms = spent_ms > 1 ? pp_now_ms(self) + GRAPH_RESTS * spent_ms : 0;
 }
 
 static bool is_broken(struct pp_module *self, const struct tree *tree)
@@ -63,26 +69,33 @@ static bool is_broken(struct pp_module *self, const struct tree *tree)
     return false;
 }
 
-/* NULL if the switch at this place in the order needs no trees, or has them from this generation.
- */
-static const struct pp_switch *behind(struct pp_module *self, size_t place, uint64_t generation)
+/* NULL if this node's switch needs no trees, or has them from this generation. Trees that no change
+ * has touched are as good as new. */
+static const struct pp_switch *behind(struct pp_module *self, size_t node, uint64_t generation)
 {
-    const struct rounds *rounds = rounds_of(self);
-    const struct pp_switch *sw =
-        pp_switch_get(self, rounds->drafting.graph.nodes.items[rounds->order[place]].sw);
+    const struct routing *routing = self->state;
+    const struct rounds *rounds = routing->rounds;
+    const struct pp_switch *sw = pp_switch_get(self, rounds->drafting.graph.nodes.items[node].sw);
+    struct switch_state *state = state_of(self, sw->id);
 
-    return sw->state != PP_SWITCH_LOST && sw->domain && !sw->root &&
-                   state_of(self, sw->id)->drafted < generation
-               ? sw
-               : NULL;
+    if (sw->state == PP_SWITCH_LOST || !sw->domain || sw->root || state->drafted >= generation)
+        return NULL;
+    if (!state->down_ticket || changes_touch(&routing->changes, &state->footprint, state->drafted))
+        return sw;
+    state->drafted = rounds->drafted;
+    return NULL;
 }
 
 static void reroute(struct pp_module *self, const struct pp_switch *sw)
 {
     struct rounds *rounds = rounds_of(self);
+    struct recorder *recorder = rounds->drafting.graph.recorder;
 
     state_of(self, sw->id)->drafted = rounds->drafted;
+    footprint_begin(recorder);
     routes_reroute(self, &rounds->drafting, sw);
+    footprint_keep(recorder, &state_of(self, sw->id)->footprint);
+    pp_count(self, "switches-rerouted");
 }
 
 /* Each of these returns whether it has finished. */
@@ -142,8 +155,12 @@ static void work(struct pp_module *self)
 {
     struct routing *routing = self->state;
     struct rounds *rounds = routing->rounds;
-    bool fresh = !rounds->order || rounds->drafted != rounds->latest;
+    bool fresh = !rounds->has_graph || rounds->drafted != rounds->latest;
 
+    if (fresh && pp_now_ms(self) < rounds->next_graph_ms) {
+        pp_timer_start(self, rounds->timer, rounds->next_graph_ms - pp_now_ms(self));
+        return;
+    }
     if (fresh)
         take_graph(self);
     uint64_t until_ms = pp_now_ms(self) + SLICE_MS;
@@ -177,6 +194,12 @@ void rounds_on_change(struct pp_module *self)
     pp_timer_start(self, rounds_of(self)->timer, 0);
 }
 
+void rounds_renew_all(struct pp_module *self)
+{
+    rounds_on_change(self);
+    ((struct routing *)self->state)->changes.everything = rounds_of(self)->latest;
+}
+
 /* Generation 0 is that of a route with no tree yet, so no graph may have it. */
 void rounds_on_route_opened(struct pp_module *self)
 {
@@ -189,7 +212,7 @@ void rounds_on_route_opened(struct pp_module *self)
 uint64_t rounds_hurry(struct pp_module *self)
 {
     rounds_of(self)->latest++;
-    rounds_of(self)->resume_ms = 0;
+    rounds_of(self)->resume_ms = rounds_of(self)->next_graph_ms = 0;
     work(self);
     return rounds_of(self)->latest;
 }

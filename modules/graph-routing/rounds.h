@@ -13,6 +13,8 @@ void rounds_stop(struct pp_module *self);
 /* The network has changed. The work begins by a timer, so that a burst of changes costs one graph.
  */
 void rounds_on_change(struct pp_module *self);
+/* The policy may give other trees, though the network is the same. */
+void rounds_renew_all(struct pp_module *self);
 /* A route has been opened, and needs its first tree. */
 void rounds_on_route_opened(struct pp_module *self);
 /* rounds_on_change(), with the first slice done before it returns. It gives the generation of that

@@ -18,6 +18,8 @@ static void install(struct pp_module *self, const struct pp_switch *sw)
 {
     struct routing *routing = self->state;
     struct switch_state *state = state_of(self, sw->id);
+    if (!state->down_ticket && sw->state == PP_SWITCH_JOINING)
+        pp_publish(self, .topic = PP_EVENT_ANCHOR_READY, .sw = sw->id);
     state->down_ticket = source_declare_down(self, sw, &state->down);
     state->up_declared = sw->state == PP_SWITCH_JOINING;
     if (state->up_declared)

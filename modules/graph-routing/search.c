@@ -1,9 +1,5 @@
 #include "search.h"
 
-/* Values of reached_by that are not edges. */
-#define UNREACHED PP_NONE
-#define CLOSED (PP_NONE - 1)
-
 /* Edges are numbered by their nodes' addresses, which makes ties fall the same way each time. */
 static bool cheaper(struct candidate a, struct candidate b)
 {
@@ -38,10 +34,13 @@ static struct candidate pop(struct search *search)
     return best;
 }
 
+/* A border's number is beyond the table. */
 static bool avoids_link(const struct search *search, pp_link_id link)
 {
-    for (size_t i = 0; i < search->avoided_link_count; i++)
-        if (search->avoided_links[i] == link)
+    if (link < search->graph->risks.by_link.count)
+        return search->avoided[link] == search->serial;
+    for (size_t i = 0; i < search->avoid->link_count; i++)
+        if (search->avoid->links[i] == link)
             return true;
     return false;
 }
@@ -58,38 +57,55 @@ static uint64_t cost_of(const struct search *search, const struct pp_edge *edge)
     return (uint64_t)edge->cost - edge->cost % HELD_COST + weight;
 }
 
+static uint64_t least_remaining(const struct search *search, uint32_t node)
+{
+    uint64_t goal = search->goal_root_cost;
+    uint64_t own = goal == NO_COST ? NO_COST : search->graph->root_costs[node];
+
+    return own == NO_COST ? 0 : own > goal ? own - goal : goal - own;
+}
+
 static void expand(struct search *search, uint32_t from, uint64_t cost)
 {
-    const struct pp_node *node = &search->graph->nodes.items[from];
+    const struct pp_node *node = graph_read(search->graph, from);
     for (uint32_t i = node->first_edge; i < node->first_edge + node->edge_count; i++) {
         const struct pp_edge *edge = &search->graph->edges.items[i];
-        uint64_t remaining = search->remaining ? search->remaining[edge->to] : 0;
-        if (search->reached_by[edge->to] != UNREACHED || remaining == NO_COST ||
-            avoids_link(search, edge->link))
+        if (search->visits[edge->to].serial == search->serial || avoids_link(search, edge->link))
             continue;
         uint64_t step = cost_of(search, edge);
+        uint64_t remaining = least_remaining(search, edge->to);
         if (step != NO_COST)
             push(search, (struct candidate){cost + step + remaining, remaining, i});
     }
 }
 
-void search_begin(struct search *search, const struct graph *graph, uint32_t from,
-                  const struct pp_avoid *avoid, const uint64_t *remaining)
+/* The costs to the root say nothing of the ways to a switch that no path may cross. */
+static uint64_t guide_to(const struct graph *graph, uint32_t goal)
 {
-    size_t bytes = graph->nodes.count * sizeof *search->reached_by;
-    if (!search->reached_by)
-        search->reached_by = pp_allocated(malloc(bytes));
-    uint32_t *reached_by = memset(search->reached_by, 0xff, bytes);
+    return goal != PP_NONE && (graph_read(graph, goal)->transit || goal == graph->root)
+               ? graph->root_costs[goal]
+               : NO_COST;
+}
+
+void search_begin(struct search *search, const struct graph *graph, uint32_t from, uint32_t goal,
+                  const struct pp_avoid *avoid)
+{
+    if (!search->visits) {
+        search->visits = pp_allocate(graph->nodes.count, sizeof *search->visits);
+        search->avoided = pp_allocate(graph->risks.by_link.count, sizeof *search->avoided);
+    }
+    struct visit closed = {++search->serial, PP_NONE};
     search->graph = graph;
-    search->from = from;
-    search->avoided_links = avoid->links;
-    search->avoided_link_count = avoid->link_count;
-    search->remaining = remaining;
+    search->avoid = avoid;
+    search->goal_root_cost = guide_to(graph, goal);
     search->frontier.count = 0;
-    reached_by[from] = CLOSED;
+    search->visits[from] = closed;
     for (size_t i = 0; i < avoid->node_count; i++)
-        if (avoid->nodes[i] < graph->nodes.count)
-            reached_by[avoid->nodes[i]] = CLOSED;
+        if (avoid->nodes[i] < graph->nodes.count && avoid->nodes[i] != goal)
+            search->visits[avoid->nodes[i]] = closed;
+    for (size_t i = 0; i < avoid->link_count; i++)
+        if (avoid->links[i] < graph->risks.by_link.count)
+            search->avoided[avoid->links[i]] = search->serial;
     expand(search, from, 0);
 }
 
@@ -98,9 +114,9 @@ uint32_t search_step(struct search *search, uint64_t *cost)
     while (search->frontier.count) {
         struct candidate best = pop(search);
         uint32_t node = search->graph->edges.items[best.edge].to;
-        if (search->reached_by[node] != UNREACHED)
+        if (search->visits[node].serial == search->serial)
             continue;
-        search->reached_by[node] = best.edge;
+        search->visits[node] = (struct visit){search->serial, best.edge};
         *cost = best.cost - best.remaining;
         if (search->graph->nodes.items[node].transit)
             expand(search, node, *cost);
@@ -109,16 +125,9 @@ uint32_t search_step(struct search *search, uint64_t *cost)
     return PP_NONE;
 }
 
-bool search_reach(struct search *search, uint32_t to)
-{
-    for (uint64_t cost;
-         search->reached_by[to] == UNREACHED && search_step(search, &cost) != PP_NONE;)
-        continue;
-    return search->reached_by[to] < CLOSED;
-}
-
 void search_free(struct search *search)
 {
-    free(search->reached_by);
+    free(search->visits);
+    free(search->avoided);
     free(search->frontier.items);
 }

@@ -1,10 +1,8 @@
-/* Dijkstra's search, which goes only as far as it is asked to, and can go on later. */
+/* Dijkstra's search, one node at a time. Beginning one costs nothing for the size of the graph. */
 #ifndef GRAPH_ROUTING_SEARCH_H
 #define GRAPH_ROUTING_SEARCH_H
 
 #include "graph.h"
-
-#define NO_COST UINT64_MAX
 
 struct candidate {
     uint64_t cost; /* so far, and the least that can remain */
@@ -18,25 +16,31 @@ struct weights {
     void *context;
 };
 
-/* It starts zeroed, and can be begun again. */
+/* A node is settled, or avoided, in the search whose serial this has. */
+struct visit {
+    uint32_t serial;
+    uint32_t reached_by; /* an edge; PP_NONE for the start, and for a node to avoid */
+};
+
+/* It starts zeroed, and can be begun again on the same graph. */
 struct search {
     const struct graph *graph;
-    uint32_t from;
-    const pp_link_id *avoided_links;
-    size_t avoided_link_count;
-    const uint64_t *remaining;
-    struct weights weights;              /* set before search_begin(); they rule out `remaining` */
-    uint32_t *reached_by;                /* by node: an edge, once it is settled */
+    const struct pp_avoid *avoid;
+    uint64_t goal_root_cost; /* NO_COST if nothing guides the search */
+    struct weights weights;  /* set before search_begin(); they rule out a goal */
+    uint32_t serial;
+    struct visit *visits;                /* by node */
+    uint32_t *avoided;                   /* by link id: a serial */
     PP_ARRAY(struct candidate) frontier; /* a heap */
 };
 
-/* The links to avoid must outlive the search. `remaining`, unless NULL, is each node's least cost
- * to the one destination; it guides the search (A*), which then stays near its obstacles. */
-void search_begin(struct search *search, const struct graph *graph, uint32_t from,
-                  const struct pp_avoid *avoid, const uint64_t *remaining);
+/* `avoid` must outlive the search. With a goal, other than PP_NONE, the search is guided (A*): no
+ * way there is cheaper than the difference of two nodes' costs to the root. It then stays near its
+ * path and its obstacles. */
+void search_begin(struct search *search, const struct graph *graph, uint32_t from, uint32_t goal,
+                  const struct pp_avoid *avoid);
 /* Settles the next cheapest node and returns it, or PP_NONE when none is left. */
 uint32_t search_step(struct search *search, uint64_t *cost);
-bool search_reach(struct search *search, uint32_t to);
 void search_free(struct search *search);
 
 #endif

@@ -2,6 +2,7 @@
 #ifndef GRAPH_ROUTING_STATE_H
 #define GRAPH_ROUTING_STATE_H
 
+#include "changes.h"
 #include "protection.h"
 #include "slots.h"
 #include "tree.h"
@@ -15,8 +16,9 @@ struct switch_state {
 
     struct tree up, down;
     struct protection protection;
-    pp_ticket down_ticket; /* in the root */
-    uint64_t drafted;      /* the generation of changes that its trees answer */
+    pp_ticket down_ticket;      /* in the root */
+    uint64_t drafted;           /* the generation of changes that its trees answer */
+    struct footprint footprint; /* of its trees */
     bool up_declared;
     bool awaits_root; /* has new trees, and the root has not confirmed the downward one */
 };
@@ -61,6 +63,7 @@ struct routing {
     struct pp_timer *review_slots;
     bool slots_unsettled; /* in some switch, and so that timer runs */
     struct rounds *rounds;
+    struct changes changes;
     bool renewing;
     const char *last_policy_fault;
 };

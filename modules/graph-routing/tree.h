@@ -13,12 +13,17 @@ struct step {
     uint32_t rank;
     bool fork;    /* the fallback fits, and is encoded */
     bool trimmed; /* it had a fallback that did not fit */
+    bool shares_risk;
+    /* Its fallback is one step back, and then the fallback of the step before. */
+    bool turns_back;
 };
 
-/* Step 0 is the first, and each step comes before its next and its fallback. No steps: no route. */
+/* The primary path comes first, in order. No steps: no route. Unless the tree is folded, each step
+ * comes before its next and its fallback, and only one step leads to it. */
 struct tree {
     PP_ARRAY(struct step) steps;
     uint32_t budget_rank, budget_headers;
+    bool folded;        /* see folding.h */
     bool met_long_path; /* the policy asked for a path that no headers could hold */
 };
 
@@ -44,7 +49,7 @@ static inline bool trees_equal(const struct tree *a, const struct tree *b)
         const struct step *x = &a->steps.items[i];
         const struct step *y = &b->steps.items[i];
         if (x->from != y->from || x->slot != y->slot || x->next != y->next ||
-            x->fallback != y->fallback)
+            x->fallback != y->fallback || x->fork != y->fork)
             return false;
     }
     return a->steps.count == b->steps.count;

@@ -30,7 +30,7 @@ struct history {
 struct restoration {
     PP_ARRAY(struct history *) by_link;
     struct pp_timer *gather;
-    bool gathering;
+    pp_link_id gathering; /* the first link of those; or 0 */
 };
 
 /* Packets are already on their alternatives; this shortens paths and renews the protection. */
@@ -38,8 +38,8 @@ static void renew(struct pp_module *self, void *data)
 {
     struct restoration *restoration = self->state;
     (void)data;
-    restoration->gathering = false;
-    pp_routes_refresh(self);
+    pp_publish(self, .topic = PP_EVENT_ROUTES_STALE, .link = restoration->gathering);
+    restoration->gathering = 0;
 }
 
 static void release(struct pp_module *self, void *data)
@@ -83,7 +83,7 @@ static void on_change(struct pp_module *self, struct history *history)
     if (history->flaps >= FLAPS_TO_HOLD) {
         pp_timer_start(self, history->release, history->hold_ms);
     } else if (!restoration->gathering) {
-        restoration->gathering = true;
+        restoration->gathering = history->link;
         pp_timer_start(self, restoration->gather, GATHER_MS);
     }
 }

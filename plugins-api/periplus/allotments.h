@@ -33,6 +33,9 @@
 #define PPI_REG_SKIP_DEPTH PP_REG(5)
 #define PPI_REG_SLOT_CODE PP_REG(6)
 #define PPI_REG_FORK_PENDING PP_BITS(PP_REG(8), 3, 1)
+#define PPI_REG_IN_RUN PP_BITS(PP_REG(8), 4, 1)
+#define PPI_REG_COUNTING PP_BITS(PP_REG(8), 5, 1)
+#define PPI_REG_COUNTING_DOWN PP_BITS(PP_REG(8), 6, 1)
 #define PPI_REG_NEXT_ETH_SRC_HIGH PP_BITS(PP_XREG(6), 48, 16)
 #define PPI_REG_NEXT_ETH_SRC_LOW PP_REG(4)
 
@@ -49,6 +52,9 @@
     X(ROUND_SEEN, PP_REG_ROUND_SEEN)                \
     X(MAY_FLOOD, PP_REG_MAY_FLOOD)                  \
     X(FORK_PENDING, PPI_REG_FORK_PENDING)           \
+    X(IN_RUN, PPI_REG_IN_RUN)                       \
+    X(COUNTING, PPI_REG_COUNTING)                   \
+    X(COUNTING_DOWN, PPI_REG_COUNTING_DOWN)         \
     X(PORT, PP_REG_PORT)                            \
     X(VERDICT, PP_REG_VERDICT)                      \
     X(SLOT_CODE, PPI_REG_SLOT_CODE)                 \

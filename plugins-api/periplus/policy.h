@@ -79,8 +79,8 @@ struct pp_query {
     /* Keeps fallbacks of this rank and higher only while the graph fits so many headers. */
     void (*set_budget)(struct pp_query *query, uint32_t rank, uint32_t headers);
     /* Makes each later add_path() of this tree use these weights in place of the links' costs, or
-     * with NULL the costs again. A held link still comes last. Such searches are not shared between
-     * trees, so they take longer. Ask PP_HAS(query, set_weights) first. */
+     * with NULL the costs again. A held link still comes last. Such searches take longer, and
+     * such a tree is computed again after every change. Ask PP_HAS(query, set_weights) first. */
     void (*set_weights)(struct pp_query *query, pp_weight_function *weight, void *context);
 };
 
@@ -90,7 +90,9 @@ struct pp_policy {
     size_t size;
     /* Returns the first hop of the tree, or PP_NONE if the destination cannot be reached. Hops
      * that the tree does not use are ignored. A tree that is not a set of loop-free paths from the
-     * source to the destination is reported, and replaced by the cheapest path. */
+     * source to the destination is reported, and replaced by the cheapest path. A tree is asked
+     * for again when a node or an edge that it has looked at changes, or pp_routes_refresh() is
+     * called. */
     uint32_t (*build)(struct pp_module *self, struct pp_query *query);
 };
 

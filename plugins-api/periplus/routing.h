@@ -35,7 +35,12 @@ struct pp_join_route {
 /* data: the same pp_join_route. It is needed no longer. */
 #define PP_EVENT_JOIN_ROUTE_DONE "route.join-done"
 
-/* Asks for fresh graphs over the links as they are now. */
+/* sw: it is joining, and its way to the root has been declared. What is sent to it from a later
+ * turn of the loop arrives behind those flows, so its neighbours may be called at once. */
+#define PP_EVENT_ANCHOR_READY "route.anchor-ready"
+
+/* Asks for fresh graphs over the links as they are now. With `link`, it is only because links such
+ * as that one have failed or come back, and graphs that they cannot touch may stay. */
 #define PP_EVENT_ROUTES_STALE "route.stale"
 /* Graphs were computed, the root has confirmed its own, and the other switches' are on their way.
  */

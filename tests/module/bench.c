@@ -1,7 +1,10 @@
 #include "bench.h"
 
+unsigned beginnings;
+
 void begin(const char *config, const char *edges)
 {
+    beginnings++;
     suite_defer(pp_harness_stop);
     if (!pp_harness_start(format("%s\nmodule-path = {\"%s\"}", config, built("tests/modules"))))
         ck_abort_msg("%s", pp_harness_log());

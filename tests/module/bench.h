@@ -15,6 +15,8 @@
 
 /* The harness stops when the test ends. The fixtures' directory is on the module path. */
 void begin(const char *config, const char *edges);
+/* How often this test has called that. */
+extern unsigned beginnings;
 bool reload(const char *config);
 /* It lasts as long as the test. */
 json_t *command_json(const char *words);

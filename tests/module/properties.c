@@ -1,6 +1,8 @@
 /* What must hold on any network. Each run's number is its seed. */
 #include "bench.h"
 
+#include <periplus/routing.h>
+
 enum {
     SEEDS = 40
 };
@@ -150,5 +152,133 @@ TEST_EACH(topology_aware_survives_every_double_failure_of_a_small_network, SEEDS
         for (unsigned first = 1; first < items; first++)
             for (unsigned second = first + 1; second < items; second++)
                 assert_survived(node, first, second, count);
+}
+END_TEST
+
+/* A ring, with a few chords and spurs, and some switches whose ring ports need escapes. */
+static unsigned begin_rural(const char *policy, unsigned ring, unsigned extras)
+{
+    unsigned count = ring;
+    const char *edges = "";
+
+    for (unsigned extra = 0; extra < extras; extra++) {
+        unsigned at = below(ring);
+        for (unsigned links = extra % 3 ? 1 : 13; links--;)
+            edges = format("%s %u-%u", edges, at, count);
+        count++;
+    }
+    for (unsigned node = 0; node < ring; node++)
+        edges = format("%s %u-%u", edges, node, (node + 1) % ring);
+    for (unsigned chord = 0; chord < extras / 2; chord++) {
+        unsigned at = below(ring);
+        edges = format("%s %u-%u", edges, at, (at + 2 + below(ring / 5)) % ring);
+    }
+    begin(format(ROUTING_MODULES "%s", policy), edges);
+    return count;
+}
+
+TEST_EACH(long_rings_survive_every_single_failure, 9)
+{
+    seed = (unsigned)_i;
+    unsigned count =
+        begin_rural(policies[_i % PP_COUNT(policies)],
+                    _i < 2 ? 60 + 40 * (unsigned)_i : 40 + below(30), _i < 2 ? 0 : below(9));
+    unsigned items = count + link_count();
+    unsigned with_runs = 0;
+
+    for (unsigned node = 1; node < count; node++)
+        ck_assert_str_ne(text_at(row_of(node), "protection"), "partial");
+    for (unsigned node = 1 + below(7); node < count; node += 7) {
+        with_runs += strstr(pp_harness_command(format("route 10.77.1.%u", node)), "\"ee") != NULL;
+        for (unsigned item = 1; item < items; item++)
+            assert_survived(node, item, item, count);
+    }
+    ck_assert_uint_gt(with_runs, 0);
+}
+END_TEST
+
+static char *all_routes(unsigned count)
+{
+    char *text = "";
+
+    for (unsigned node = 1; node < count; node++)
+        text = format("%s%s\n", text, pp_harness_command(format("route 10.77.1.%u", node)));
+    return text;
+}
+
+static void change_at_random(unsigned *count)
+{
+    const struct pp_link *link = pp_link_at(test_module, 0, below(link_count()));
+    unsigned node = below(*count);
+    struct pp_endpoint port = link->a;
+
+    switch (below(8)) {
+    case 0:
+        pp_harness_network(format("%u-%u", node, (node + 1 + below(*count - 1)) % *count));
+        break;
+    case 1:
+        pp_harness_network(format("%u-%u", node, (*count)++));
+        break;
+    case 2:
+        pp_link_seen(test_module, port, pp_harness_add_port(sw_of(node), NULL));
+        break;
+    case 3:
+        pp_link_cost(test_module, link->id, below(6));
+        break;
+    case 4:
+        pp_link_hold(test_module, link->id, link->held ? NULL : "the test holds it");
+        break;
+    case 5:
+        pp_link_silent(test_module, link->id);
+        break;
+    default:
+        for (size_t i = 0; (link = pp_link_at(test_module, 0, i)); i++)
+            if (!link->up && below(2))
+                pp_link_seen(test_module, link->a, link->b);
+    }
+}
+
+TEST_EACH(routes_that_follow_each_change_are_those_of_a_full_computation, 12)
+{
+    seed = (unsigned)_i;
+    unsigned count = begin_random(
+        format("%s\nmodule restoration { hold-s = 0 }", policies[_i % PP_COUNT(policies)]), 30);
+
+    for (int step = 0; step < 25; step++) {
+        for (unsigned changes = 1 + below(3); changes--;)
+            change_at_random(&count);
+        pp_harness_advance(100);
+        const char *incremental = all_routes(count);
+        pp_routes_refresh(test_module);
+        pp_harness_advance(0);
+        ck_assert_msg(!strcmp(all_routes(count), incremental), "they differ at step %d", step);
+    }
+}
+END_TEST
+
+static long rerouted(void)
+{
+    const json_t *rows = command_json("counters");
+
+    for (size_t i = 0; i < json_array_size(rows); i++)
+        if (!strcmp(text_at(json_array_get(rows, i), "counter"), "switches-rerouted"))
+            return number_at(json_array_get(rows, i), "value");
+    return 0;
+}
+
+/* Twenty triangles, each behind a switch of its own. */
+TEST(a_failure_has_only_the_routes_near_it_computed_again)
+{
+    const char *edges = "";
+
+    for (unsigned first = 1; first < 80; first += 4)
+        edges = format("%s 0-%u %u-%u %u-%u %u-%u %u-%u", edges, first, first, first + 1, first + 1,
+                       first + 2, first + 2, first + 3, first + 3, first + 1);
+    begin(PROTECTING_MODULES "module restoration {}", edges);
+    long before = rerouted();
+    cut(2, 3);
+    pp_harness_advance(100);
+    ck_assert_str_eq(pp_harness_path(3, false), "0 1 2 4 3");
+    ck_assert_int_le(rerouted() - before, 4);
 }
 END_TEST

@@ -90,9 +90,9 @@ TEST(protection_says_what_is_missing_and_why)
     begin(UNIFORM, "0-1 1-2 2-0 2-3");
     ck_assert_str_eq(text_at(row_of(3), "protection"), "limited");
     assert_contains(text_at(row_of(3), "exposure"), "the network has no way round");
-    begin(UNIFORM, format("%s 120-0", chain(120)));
-    assert_contains(text_at(row_of(60), "exposure"), "the headers have no room");
-    ck_assert_int_le(number_at(json_object_get(route_of(60), "down"), "header_bytes"),
+    begin(UNIFORM, format("%s 140-0", chain(140)));
+    assert_contains(text_at(row_of(70), "exposure"), "the headers have no room");
+    ck_assert_int_le(number_at(json_object_get(route_of(70), "down"), "header_bytes"),
                      (long)PP_MAX_HEADERS * PP_HEADER_BYTES);
 }
 END_TEST

@@ -167,8 +167,7 @@ TEST_EACH(each_header_compiles_alone_under_strict_flags, PP_COUNT(strict_compile
 END_TEST
 
 static const char *const overlaps[][2] = {
-    {"s/define PP_REG_NEIGHBOUR .*/define PP_REG_NEIGHBOUR PP_REG_TEMPORARY_MAC/",
-     "overlaps"},
+    {"s/define PP_REG_NEIGHBOUR .*/define PP_REG_NEIGHBOUR PP_REG_TEMPORARY_MAC/", "overlaps"},
     {"s/PPI_PRIORITY_ADVERTS = 219/PPI_PRIORITY_ADVERTS = 218/", "PPI_PRIORITY_ADVERTS overlaps"},
 };
 

@@ -48,13 +48,46 @@ static const char *skip_tree(const char *symbols)
     return symbols;
 }
 
+/* Where a packet is in its graph. Padding has been taken out. */
+struct reading {
+    const char *symbols;
+    bool in_run;
+};
+
+/* The link to send on; or NULL, with the symbols at the way back. */
+static const struct pp_link *decide_in_run(pp_switch_id at, struct reading *reading,
+                                           const struct failures *failures)
+{
+    const char **symbols = &reading->symbols;
+    int remaining = 0;
+
+    *symbols += strspn(*symbols, "e");
+    const struct pp_link *link = link_in_slot(at, read_slot(symbols));
+    reading->in_run = !is_dead(failures, at, link) && **symbols != 'd';
+    if (!is_dead(failures, at, link)) {
+        *symbols = reading->in_run ? *symbols : skip_tree(*symbols + 1);
+        return link;
+    }
+    for (; *(*symbols += strspn(*symbols, "e")) != 'd'; remaining++)
+        read_slot(symbols);
+    for (++*symbols; remaining--;)
+        read_slot(symbols);
+    return NULL;
+}
+
 /* The link that this switch sends on, or NULL at the end. */
-static const struct pp_link *decide(pp_switch_id at, const char **symbols,
+static const struct pp_link *decide(pp_switch_id at, struct reading *reading,
                                     const struct failures *failures)
 {
+    const char **symbols = &reading->symbols;
+    const struct pp_link *link;
+
+    if ((reading->in_run || !strncmp(*symbols, "ee", 2)) &&
+        (link = decide_in_run(at, reading, failures)))
+        return link;
     while (**symbols == 'e') {
         ++*symbols;
-        const struct pp_link *link = link_in_slot(at, read_slot(symbols));
+        link = link_in_slot(at, read_slot(symbols));
         if (!is_dead(failures, at, link)) {
             *symbols = skip_tree(*symbols);
             return link;
@@ -63,28 +96,57 @@ static const struct pp_link *decide(pp_switch_id at, const char **symbols,
     return **symbols == 'd' ? NULL : link_in_slot(at, read_slot(symbols));
 }
 
+static const char *without_padding(const char *symbols)
+{
+    char *copy = format("%s", symbols);
+    char *out = copy;
+
+    for (; *symbols; symbols++)
+        if (*symbols != '0')
+            *out++ = *symbols;
+    *out = '\0';
+    return copy;
+}
+
+/* A long route is slow to write and read, so it is fetched again only when flows have changed. */
+static const json_t *last_route(unsigned number)
+{
+    static json_t *route;
+    static unsigned number_seen;
+    static size_t bundles_seen;
+    static unsigned beginnings_seen;
+
+    if (number != number_seen || all_bundles() != bundles_seen || beginnings != beginnings_seen) {
+        json_decref(route);
+        route = json_loads(pp_harness_command(format("route 10.77.1.%u", number)), 0, NULL);
+    }
+    number_seen = number;
+    bundles_seen = all_bundles();
+    beginnings_seen = beginnings;
+    return route;
+}
+
 bool walk_encoded(unsigned number, const char *direction, const struct failures *failures,
                   char **trail)
 {
     bool upward = !strcmp(direction, "up");
-    json_t *route = json_loads(pp_harness_command(format("route 10.77.1.%u", number)), 0, NULL);
+    const json_t *route = last_route(number);
     const json_t *branches = json_object_get(json_object_get(route, direction), "branches");
     pp_switch_id at = sw_of(upward ? number : 0);
     const struct pp_link *link = NULL;
-    const char *symbols = "";
+    struct reading reading = {""};
     for (size_t i = 0; i < json_array_size(branches) && (!link || is_dead(failures, at, link));
          i++) {
         link = link_in_slot(at, number_at(json_array_get(branches, i), "slot"));
-        symbols = text_at(json_array_get(branches, i), "symbols");
+        reading.symbols = without_padding(text_at(json_array_get(branches, i), "symbols"));
     }
     char *passed = format("%u", number_of(at));
-    for (; link && !is_dead(failures, at, link); link = decide(at, &symbols, failures)) {
+    for (; link && !is_dead(failures, at, link); link = decide(at, &reading, failures)) {
         at = pp_far_end(link, at).sw;
         passed = trail ? format("%s %u", passed, number_of(at)) : passed;
     }
     if (trail)
         *trail = passed;
-    json_decref(route);
     return !link && at == sw_of(upward ? 0 : number);
 }
 

@@ -175,7 +175,8 @@ static const char *const sector_files[] = {
     "4,6, north\n5,6,\n",
 };
 
-TEST_EACH(a_sector_is_a_single_point_of_failure_for_stations_with_no_other_way, PP_COUNT(sector_files))
+TEST_EACH(a_sector_is_a_single_point_of_failure_for_stations_with_no_other_way,
+          PP_COUNT(sector_files))
 {
     write_file("network", sector_files[_i]);
     const json_t *verdict = verdict_of(plan("network", "--root", "0", "--json"));

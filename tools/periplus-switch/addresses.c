@@ -13,6 +13,13 @@
 #include <netlink/route/addr.h>
 #include <netlink/route/link.h>
 #include <netlink/route/neighbour.h>
+#include <netlink/route/neightbl.h>
+
+enum {
+    ARP_GAP_MS = 200,
+    /* Together they outlast Open vSwitch's longest attempt. */
+    ARP_TRIES = 45,
+};
 
 static int add_address(struct nl_sock *socket, struct rtnl_link *link, struct prefix wanted)
 {
@@ -104,6 +111,30 @@ bool addresses_prepare(const struct plan *plan, struct error *error)
     status = status ? status : with_link(BRIDGE, routes_prepare, (void *)plan);
     return interface_report(status, BRIDGE, error) &&
            (!plan->root || interface_report(bring_up("lo"), "lo", error));
+}
+
+static int set_arp_timers(struct nl_sock *socket, struct rtnl_link *link, void *context)
+{
+    struct rtnl_neightbl *table = pp_allocated(rtnl_neightbl_alloc());
+
+    (void)context;
+    rtnl_neightbl_set_family(table, AF_INET);
+    rtnl_neightbl_set_name(table, "arp_cache");
+    rtnl_neightbl_set_dev(table, rtnl_link_get_ifindex(link));
+    rtnl_neightbl_set_retrans_time(table, ARP_GAP_MS);
+    rtnl_neightbl_set_mcast_probes(table, ARP_TRIES);
+    int status = rtnl_neightbl_change(socket, table, table);
+    rtnl_neightbl_put(table);
+    return status;
+}
+
+void addresses_hasten_arp(void)
+{
+    int status = with_link(BRIDGE, set_arp_timers, NULL);
+
+    if (status)
+        log_warning("cannot shorten the ARP timers of " BRIDGE ", so joining may be slow: %s",
+                    nl_geterror(status));
 }
 
 struct resolution {

@@ -161,6 +161,8 @@ static bool run_steps(struct pass *pass)
         links_finish(pass->plan, pass->tables);
         fence_prepare(pass->tables);
     }
+    if (done && !reconciler->is_agent)
+        addresses_hasten_arp();
     done =
         done && addresses_prepare(pass->plan, pass->error) && install_flows(pass, &management) &&
         optional(pass, queues_prepare(pass->plan, pass->tables, &reconciler->queues, pass->error));

@@ -11,9 +11,9 @@
 #define ROOT_GATEWAY UINT32_C(0xa9fe5050)
 
 enum {
-    /* A session's segments are small. These hold as many bytes as TCP's usual first ten, and so all
-     * of a newcomer's flows. */
-    FIRST_SEGMENTS = 27,
+    /* A session's segments are small. These hold all of a newcomer's flows, which would otherwise
+     * take a second round trip. */
+    FIRST_SEGMENTS = 48,
     /* Marks the routes of --route, so that they can be found when the flag has gone. `ip route`
      * shows it as "proto 80", which no routing program is registered to use. */
     ROUTE_MARK = 80,

@@ -11,20 +11,51 @@ enum {
     SLOTS_PER_SYMBOL = 12,
 };
 
-/* Reads one path, and moves past it. Sets *symbols to NULL if it is malformed. */
+/* Each of these moves past what it reads, and sets *symbols to NULL if that is malformed. */
+static json_t *read_hop(const char **symbols)
+{
+    size_t escapes = strspn(*symbols, "f");
+    const char *digit = *symbols + escapes;
+
+    *symbols = *digit && strchr("123456789abc", *digit) ? digit + 1 : NULL;
+    return json_pack(
+        "{s:I}", "slot",
+        (json_int_t)(SLOTS_PER_SYMBOL * (long)escapes + strtol((char[]){*digit, 0}, NULL, 16)));
+}
+
+static json_t *read_path(const char **symbols);
+
+/* The last hop of a run has the whole way back. Each hop before it has one step less of that. */
+static void read_run(const char **symbols, json_t *path)
+{
+    size_t first = json_array_size(path);
+
+    while (*symbols && *(*symbols += strspn(*symbols, "e")) != 'd')
+        json_array_append_new(path, read_hop(symbols));
+    if (!*symbols)
+        return;
+    ++*symbols;
+    json_t *way = read_path(symbols);
+    for (size_t hop = json_array_size(path); hop-- > first; json_array_remove(way, 0))
+        json_object_set_new(json_array_get(path, hop), "alternative", json_copy(way));
+    json_decref(way);
+}
+
 static json_t *read_path(const char **symbols)
 {
     json_t *path = json_array();
+
     while (*symbols && **symbols != 'd') {
-        bool fork = **symbols == 'e';
-        size_t escapes = strspn(*symbols + fork, "f");
-        const char *digit = *symbols + fork + escapes;
-        *symbols = *digit && strchr("123456789abc", *digit) ? digit + 1 : NULL;
-        if (!*symbols)
-            break;
-        long slot = SLOTS_PER_SYMBOL * (long)escapes + strtol((char[]){*digit, 0}, NULL, 16);
-        json_array_append_new(path, json_pack("{s:I, s:o*}", "slot", (json_int_t)slot,
-                                              "alternative", fork ? read_path(symbols) : NULL));
+        size_t forks = strspn(*symbols, "e");
+        *symbols += forks;
+        if (forks > 1) {
+            read_run(symbols, path);
+            continue;
+        }
+        json_t *hop = read_hop(symbols);
+        if (forks && *symbols)
+            json_object_set_new(hop, "alternative", read_path(symbols));
+        json_array_append_new(path, hop);
     }
     if (*symbols)
         ++*symbols;
