@@ -12,10 +12,11 @@ enum {
 void trials_expire(struct pp_module *self)
 {
     struct cadv *cadv = self->state;
+    uint64_t now = pp_now_ms(self);
     size_t kept = 0;
 
     for (size_t i = 0; i < cadv->trials.count; i++)
-        if (pp_now_ms(self) < cadv->trials.items[i].ends_ms)
+        if (now < cadv->trials.items[i].ends_ms)
             cadv->trials.items[kept++] = cadv->trials.items[i];
     cadv->trials.count = kept;
 }
