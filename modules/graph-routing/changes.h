@@ -6,8 +6,8 @@
 
 /* It starts zeroed. */
 struct changes {
-    PP_ARRAY(uint64_t) signatures;  /* by switch id, in the last graph */
-    PP_ARRAY(uint64_t) generations; /* by switch id: when that last changed */
+    PP_ARRAY(uint64_t) signatures;  /* by part, in the last graph */
+    PP_ARRAY(uint64_t) generations; /* by part: when that last changed */
     PP_ARRAY(uint32_t) link_edits;  /* by link id: counts the changes that no edge shows */
     uint64_t everything;            /* the last generation that outdates all trees */
 };

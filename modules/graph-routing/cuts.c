@@ -1,113 +1,219 @@
+/* The method is cycle space sampling (Pritchard and Thurimella, 2011; Dory and Parter, 2021).
+ *
+ * The cheapest paths to the root form a tree. Each other link closes one cycle with it, and has a
+ * random label. A link of the tree is labelled with the XOR of the cycles that it is on. A cycle
+ * crosses any cut an even number of times, so the labels of a cut cancel. Those of other sets of
+ * links all but never do. A cut parts two nodes if their path in the tree crosses it an odd number
+ * of times, and the lowest bit of each label counts that. */
 #include "cuts.h"
 
-/* A node's place in a depth-first tree from the root, as in Tarjan's search for bridges. */
-struct cut_node {
-    uint32_t first, last; /* its number, from 1, and the highest in its subtree */
-    uint32_t lowest;      /* the lowest number that its subtree has a link to */
-    uint32_t parent;
-    pp_link_id via;
-    uint32_t edges_tried;
-    /* The links that are on cycles with `via` are a block. This is the node of its first link. */
-    uint32_t block;
+enum {
+    ON_PATH = 1,
+    /* With this many independent labels, one more cancels by chance once in 2^39 times. */
+    MOST_LABELS = 24,
 };
 
-static uint32_t least(uint32_t a, uint32_t b)
+struct cut_link {
+    uint64_t label;
+    uint64_t on_path; /* the last question whose path has it */
+    uint32_t node;    /* one of its ends */
+    bool present;
+};
+
+struct cuts {
+    const struct graph *graph;
+    const struct pp_edge *
+        *up; /* by node: its edge in the tree; NULL at the root, or out of reach */
+    struct cut_link *links;
+    uint64_t question;
+};
+
+/* NULL for a number that is neither a link's nor an exit's. */
+static struct cut_link *link_of(const struct cuts *cuts, pp_link_id link)
 {
-    return a < b ? a : b;
+    size_t count = cuts->graph->risks.by_link.count;
+
+    return link < count                                 ? &cuts->links[link]
+           : EXIT_LINK(link) < cuts->graph->exits.count ? &cuts->links[count + EXIT_LINK(link)]
+                                                        : NULL;
 }
 
-/* `order` is that of the search, so a parent comes before its children. */
-static void find_blocks(struct cut_node *cuts, const uint32_t *order, uint32_t count)
+/* The same in every graph, so that a change alters only the labels on its own cycle. */
+static uint64_t random_label(pp_link_id link)
 {
-    for (uint32_t i = 1; i < count; i++) {
-        struct cut_node *cut = &cuts[order[i]];
-        cut->block = cut->lowest >= cuts[cut->parent].first ? order[i] : cuts[cut->parent].block;
-    }
+    uint64_t bits = link;
+
+    for (int round = 0; round < 4; round++)
+        bits = signature_with(bits, UINT32_MAX);
+    return bits & ~(uint64_t)ON_PATH;
 }
 
-struct cut_node *cuts_find(const struct graph *graph)
+static bool forwards(const struct graph *graph, uint32_t node)
 {
-    struct cut_node *cuts = pp_allocate(graph->nodes.count, sizeof *cuts);
-    uint32_t *order = pp_allocate(graph->nodes.count, sizeof *order);
-    uint32_t count = 1;
-    if (graph->root != PP_NONE)
-        cuts[graph->root] = (struct cut_node){.first = 1, .lowest = 1, .parent = PP_NONE};
-    for (uint32_t at = graph->root; at != PP_NONE;) {
-        struct cut_node *cut = &cuts[at];
-        const struct pp_node *node = &graph->nodes.items[at];
-        if (cut->edges_tried == node->edge_count) {
-            cut->last = count;
-            at = cut->parent;
-            if (at != PP_NONE)
-                cuts[at].lowest = least(cuts[at].lowest, cut->lowest);
-            continue;
-        }
-        const struct pp_edge *edge = &graph->edges.items[node->first_edge + cut->edges_tried++];
-        if (!cuts[edge->to].first) {
-            order[count++] = edge->to;
-            cuts[edge->to] = (struct cut_node){count, count, count, at, edge->link};
-            at = edge->to;
-        } else if (edge->link != cut->via) {
-            cut->lowest = least(cut->lowest, cuts[edge->to].first);
-        }
-    }
-    find_blocks(cuts, order, count);
-    free(order);
-    return cuts;
+    return node == graph->root || graph->nodes.items[node].transit;
 }
 
-/* A link is in the block of its lower end. */
-static const struct cut_node *lower_end(const struct cut_node *cuts, const struct pp_edge *edge)
+static const struct pp_edge *edge_up(const struct graph *graph, const struct pp_node *node)
 {
-    return &cuts[cuts[edge->from].first > cuts[edge->to].first ? edge->from : edge->to];
-}
-
-uint64_t cuts_signature(const struct cut_node *cuts, const struct graph *graph, uint32_t edge)
-{
-    const struct pp_edge *edges = graph->edges.items;
-    const struct cut_node *lower = lower_end(cuts, &edges[edge]);
-    uint32_t first = graph->nodes.items[edges[edge].from].first_edge;
-
-    if (!lower->first ||
-        (lower->via == edges[edge].link && lower->lowest > cuts[lower->parent].first))
-        return 0;
-    while (lower_end(cuts, &edges[first])->block != lower->block)
-        first++;
-    return 1 + edge - first;
-}
-
-static bool holds_just_one(const struct cut_node *subtree, const struct cut_node *a,
-                           const struct cut_node *b)
-{
-    return (a->first >= subtree->first && a->first <= subtree->last) !=
-           (b->first >= subtree->first && b->first <= subtree->last);
-}
-
-/* With `link`, whether that link of the node separates them; without, whether the node does. */
-static bool separates(const struct cut_node *cuts, const struct graph *graph, uint32_t at,
-                      pp_link_id link, uint32_t from, uint32_t to)
-{
-    const struct pp_node *node = &graph->nodes.items[at];
     for (uint32_t i = node->first_edge; i < node->first_edge + node->edge_count; i++) {
-        const struct cut_node *child = &cuts[graph->edges.items[i].to];
-        bool hangs = link ? child->via == link && child->lowest > cuts[at].first
-                          : child->lowest >= cuts[at].first;
-        if (child->first && child->parent == at && hangs &&
-            holds_just_one(child, &cuts[from], &cuts[to]))
-            return true;
+        const struct pp_edge *edge = &graph->edges.items[i];
+        if (forwards(graph, edge->to) && graph->root_costs[edge->to] != NO_COST &&
+            graph->root_costs[edge->to] + edge->cost == graph->root_costs[edge->from])
+            return edge;
     }
-    return false;
+    return NULL;
 }
 
-bool cuts_separate(const struct cut_node *cuts, const struct graph *graph, uint32_t from,
-                   uint32_t to, const struct pp_avoid *avoid)
+static bool leads_up(const struct cuts *cuts, uint32_t node, pp_link_id link)
 {
-    for (size_t i = 0; i < avoid->link_count; i++)
-        if (avoid->links[i] && separates(cuts, graph, from, avoid->links[i], from, to))
-            return true;
+    return cuts->up[node] && cuts->up[node]->link == link;
+}
+
+/* `open` is by node: the XOR of the cycles that leave the tree there. */
+static void label_cycles(struct cuts *cuts, uint64_t *open)
+{
+    const struct graph *graph = cuts->graph;
+
+    for (size_t i = 0; i < graph->edges.count; i++) {
+        const struct pp_edge *edge = &graph->edges.items[i];
+        if (graph->root_costs[edge->from] == NO_COST || graph->root_costs[edge->to] == NO_COST)
+            continue;
+        bool in_tree =
+            leads_up(cuts, edge->from, edge->link) || leads_up(cuts, edge->to, edge->link);
+        uint64_t label = in_tree ? 0 : random_label(edge->link);
+        *link_of(cuts, edge->link) = (struct cut_link){label, .node = edge->from, true};
+        open[edge->from] ^= label;
+    }
+}
+
+/* From the leaves inwards. */
+static void label_tree(struct cuts *cuts, uint64_t *open)
+{
+    size_t count = cuts->graph->nodes.count;
+    uint32_t *children = pp_allocate(count, sizeof *children);
+
+    for (size_t node = 0; node < count; node++)
+        if (cuts->up[node])
+            children[cuts->up[node]->to]++;
+    for (uint32_t leaf = 0; leaf < count; leaf++) {
+        for (uint32_t at = leaf; cuts->up[at] && !children[at]; at = cuts->up[at]->to) {
+            link_of(cuts, cuts->up[at]->link)->label = open[at];
+            open[cuts->up[at]->to] ^= open[at];
+            children[cuts->up[at]->to]--;
+            children[at] = PP_NONE;
+        }
+    }
+    free(children);
+}
+
+struct cuts *cuts_new(const struct graph *graph)
+{
+    struct cuts cuts = {
+        graph, pp_allocate(graph->nodes.count, sizeof(const struct pp_edge *)),
+        pp_allocate(graph->risks.by_link.count + graph->exits.count, sizeof *cuts.links)};
+    uint64_t *open = pp_allocate(graph->nodes.count, sizeof *open);
+
+    for (size_t node = 0; node < graph->nodes.count; node++)
+        cuts.up[node] = edge_up(graph, &graph->nodes.items[node]);
+    label_cycles(&cuts, open);
+    label_tree(&cuts, open);
+    free(open);
+    return pp_duplicate(&cuts, sizeof cuts);
+}
+
+void cuts_free(struct cuts *cuts)
+{
+    free(cuts->up);
+    free(cuts->links);
+    free(cuts);
+}
+
+uint64_t cuts_signature(const struct cuts *cuts, const struct pp_edge *edge)
+{
+    return link_of(cuts, edge->link)->label;
+}
+
+/* Gaussian elimination: no label has the highest bit of one before it. */
+struct basis {
+    uint64_t labels[MOST_LABELS];
+    size_t count;
+    bool parts;
+};
+
+static void add_link(struct cuts *cuts, struct basis *basis, pp_link_id id)
+{
+    const struct cut_link *link = link_of(cuts, id);
+
+    if (!link || !link->present || basis->parts)
+        return;
+    uint64_t label = link->label | (link->on_path == cuts->question ? ON_PATH : 0);
+    for (size_t i = 0; i < basis->count; i++)
+        label = (label ^ basis->labels[i]) < label ? label ^ basis->labels[i] : label;
+    basis->parts = label == ON_PATH;
+    if (label > ON_PATH && basis->count < MOST_LABELS)
+        basis->labels[basis->count++] = label;
+}
+
+static void add_node(struct cuts *cuts, struct basis *basis, const struct pp_node *node)
+{
+    for (uint32_t i = node->first_edge; i < node->first_edge + node->edge_count; i++)
+        add_link(cuts, basis, cuts->graph->edges.items[i].link);
+}
+
+/* With `noting`, it is put in the footprint instead. */
+static void mark_path(struct cuts *cuts, uint32_t a, uint32_t b, bool noting)
+{
+    const uint64_t *costs = cuts->graph->root_costs;
+
+    while (a != b) {
+        uint32_t *lower = costs[a] > costs[b] ? &a : &b;
+        if (noting)
+            graph_read(cuts->graph, *lower);
+        link_of(cuts, cuts->up[*lower]->link)->on_path = cuts->question;
+        *lower = cuts->up[*lower]->to;
+    }
+}
+
+static void note_labels(struct cuts *cuts, const struct pp_avoid *avoid)
+{
+    const struct graph *graph = cuts->graph;
+
+    for (size_t i = 0; i < avoid->link_count; i++) {
+        const struct cut_link *link = link_of(cuts, avoid->links[i]);
+        if (link && link->present)
+            footprint_note(graph->recorder, LABELS_PART(graph->nodes.items[link->node].sw));
+    }
     for (size_t i = 0; i < avoid->node_count; i++)
-        if (avoid->nodes[i] < graph->nodes.count && avoid->nodes[i] != from &&
-            separates(cuts, graph, avoid->nodes[i], 0, from, to))
-            return true;
-    return false;
+        if (avoid->nodes[i] < graph->nodes.count)
+            footprint_note(graph->recorder, LABELS_PART(graph->nodes.items[avoid->nodes[i]].sw));
+}
+
+bool cuts_separate(struct cuts *cuts, uint32_t from, uint32_t to, const struct pp_avoid *avoid)
+{
+    const struct graph *graph = cuts->graph;
+    struct basis basis;
+
+    /* Two switches that do not forward may be joined by others that the root cannot reach. */
+    if (!forwards(graph, from) && !forwards(graph, to))
+        return false;
+    if (graph->root_costs[from] == NO_COST || graph->root_costs[to] == NO_COST)
+        return graph->root_costs[from] != NO_COST
+                   ? forwards(graph, from)
+                   : graph->root_costs[to] != NO_COST && forwards(graph, to);
+    if (!avoid->link_count && !avoid->node_count)
+        return false;
+    basis.count = 0;
+    basis.parts = false;
+    cuts->question++;
+    mark_path(cuts, from, to, false);
+    for (size_t i = 0; i < avoid->link_count; i++)
+        add_link(cuts, &basis, avoid->links[i]);
+    for (size_t i = 0; i < avoid->node_count; i++)
+        if (avoid->nodes[i] < graph->nodes.count && avoid->nodes[i] != from)
+            add_node(cuts, &basis, &graph->nodes.items[avoid->nodes[i]]);
+    if (basis.parts) {
+        mark_path(cuts, from, to, true);
+        note_labels(cuts, avoid);
+    }
+    return basis.parts;
 }

@@ -1,16 +1,20 @@
-/* A footprint: the switches whose part of the graph was read while some trees were computed.
+/* A footprint: the parts of the graph that were read while some trees were computed.
  *
- * The same reading gives the same trees. So trees need computing again only if a switch of their
- * footprint looks different in a later graph. Each switch's part is summed up in a signature. */
+ * The same reading gives the same trees. So trees need computing again only if a part of their
+ * footprint looks different in a later graph. Each part is summed up in a signature. */
 #ifndef GRAPH_ROUTING_FOOTPRINT_H
 #define GRAPH_ROUTING_FOOTPRINT_H
 
 #include <periplus/memory.h>
 #include <periplus/network.h>
 
+/* A switch has two parts, since the labels of its links (cuts.c) change with links far away. */
+#define NODE_PART(sw) (2 * (sw))
+#define LABELS_PART(sw) (2 * (sw) + 1)
+
 /* It starts zeroed. */
 struct footprint {
-    PP_ARRAY(pp_switch_id) switches;
+    PP_ARRAY(uint32_t) parts;
     bool everything; /* too many to list */
 };
 
@@ -18,48 +22,45 @@ struct footprint {
 struct recorder {
     struct footprint footprint;
     uint32_t serial;
-    PP_ARRAY(uint32_t) noted; /* by switch id: the last serial that lists it */
+    PP_ARRAY(uint32_t) noted; /* by part: the last serial that lists it */
 };
 
 enum {
     MOST_IN_FOOTPRINT = 1024
 };
 
+static inline uint64_t signature_with(uint64_t signature, uint64_t value)
+{
+    signature = (signature ^ value) * UINT64_C(0x9e3779b97f4a7c15);
+    return signature ^ signature >> 32;
+}
+
 static inline void footprint_begin(struct recorder *recorder)
 {
     recorder->serial++;
-    recorder->footprint.switches.count = 0;
+    recorder->footprint.parts.count = 0;
     recorder->footprint.everything = false;
 }
 
-static inline void footprint_note(struct recorder *recorder, pp_switch_id sw)
+static inline void footprint_note(struct recorder *recorder, uint32_t part)
 {
-    if (recorder->noted.items[sw] == recorder->serial)
+    if (recorder->noted.items[part] == recorder->serial)
         return;
-    recorder->noted.items[sw] = recorder->serial;
-    if (recorder->footprint.switches.count < MOST_IN_FOOTPRINT)
-        pp_append(recorder->footprint.switches, sw);
+    recorder->noted.items[part] = recorder->serial;
+    if (recorder->footprint.parts.count < MOST_IN_FOOTPRINT)
+        pp_append(recorder->footprint.parts, part);
     else
         recorder->footprint.everything = true;
-}
-
-/* Takes back all but the first so many. */
-static inline void footprint_rewind(struct recorder *recorder, size_t count)
-{
-    while (!recorder->footprint.everything && recorder->footprint.switches.count > count)
-        recorder->noted
-            .items[recorder->footprint.switches.items[--recorder->footprint.switches.count]] = 0;
 }
 
 /* Replaces `kept` by a copy of what has been noted. */
 static inline void footprint_keep(const struct recorder *recorder, struct footprint *kept)
 {
-    size_t count = recorder->footprint.everything ? 0 : recorder->footprint.switches.count;
+    size_t count = recorder->footprint.everything ? 0 : recorder->footprint.parts.count;
 
-    free(kept->switches.items);
+    free(kept->parts.items);
     *kept = (struct footprint){
-        {pp_duplicate(recorder->footprint.switches.items, count * sizeof(pp_switch_id)), count,
-         count},
+        {pp_duplicate(recorder->footprint.parts.items, count * sizeof(uint32_t)), count, count},
         recorder->footprint.everything};
 }
 

@@ -20,8 +20,6 @@ static int compare_edges(const void *first, const void *second)
 #define DEAD_COST (63 * HELD_COST)
 /* Another domain's packets must never be drawn into a detour while there is a direct way. */
 #define DETOUR_COST (128 * HELD_COST + 1)
-/* Links count up from 1, and exits down from here. Each is the other's inverse. */
-#define EXIT_LINK(number) ((pp_link_id)(UINT32_MAX - 1 - (number)))
 
 static uint32_t cost_of(const struct pp_link *link)
 {
@@ -119,18 +117,18 @@ void graph_build(struct graph *graph, struct pp_module *self, uint32_t peer)
     for (uint32_t node = 0; node < graph->nodes.count; node++)
         add_edges(graph, self, node);
     graph->recorder = pp_allocate(1, sizeof *graph->recorder);
-    (void)pp_item(graph->recorder->noted, pp_switch_count(self));
-    graph->cuts = cuts_find(graph);
+    (void)pp_item(graph->recorder->noted, LABELS_PART(pp_switch_count(self)));
     graph->paths = paths_new(graph);
     graph->root_costs = paths_root_costs(graph->paths);
+    graph->cuts = cuts_new(graph);
 }
 
 void graph_free(struct graph *graph)
 {
     paths_free(graph->paths);
     free(graph->root_costs);
-    free(graph->cuts);
-    free(graph->recorder->footprint.switches.items);
+    cuts_free(graph->cuts);
+    free(graph->recorder->footprint.parts.items);
     free(graph->recorder->noted.items);
     free(graph->recorder);
     risks_free(&graph->risks);

@@ -16,6 +16,9 @@
 
 #define NO_COST UINT64_MAX
 
+/* Links count up from 1, and exits down from here. Each is the other's inverse. */
+#define EXIT_LINK(number) ((pp_link_id)(UINT32_MAX - 1 - (number)))
+
 struct risk_list {
     PP_ARRAY(pp_link_id) links;
 };
@@ -29,7 +32,7 @@ struct graph {
     PP_ARRAY(const struct pp_exit *) exits;
     PP_ARRAY(struct risk_list) exit_risks; /* by exit */
     uint64_t *root_costs; /* by node: of its cheapest path to the root, or NO_COST */
-    struct cut_node *cuts;
+    struct cuts *cuts;
     struct paths *paths;
     struct recorder *recorder;
 };
@@ -42,7 +45,7 @@ static inline bool graph_includes(const struct pp_link *link)
 /* Whoever looks at a node, or at its edges, says so. */
 static inline const struct pp_node *graph_read(const struct graph *graph, uint32_t node)
 {
-    footprint_note(graph->recorder, graph->nodes.items[node].sw);
+    footprint_note(graph->recorder, NODE_PART(graph->nodes.items[node].sw));
     return &graph->nodes.items[node];
 }
 

@@ -224,7 +224,7 @@ static void stop(struct pp_module *self)
         tree_free(&state->up);
         tree_free(&state->down);
         free(state->slots.by_number.items);
-        free(state->footprint.switches.items);
+        free(state->footprint.parts.items);
         free(state);
     }
     for (size_t i = 0; i < routing->onward.count; i++)

@@ -3,16 +3,9 @@
 #include "cuts.h"
 #include "encoding.h"
 
-enum {
-    /* A search that has gone on for this long may be on the large side of a cut. So from then on
-     * another, slower one goes out from its goal, and ends both if it finds itself shut in. */
-    STEPS_BEFORE_DOUBT = 24,
-    STEPS_TO_A_COUNTERSTEP = 4,
-};
-
 struct paths {
     const struct graph *graph;
-    struct search search, countersearch;
+    struct search search;
     uint32_t edges[MAX_SYMBOLS];
 };
 
@@ -26,7 +19,6 @@ struct paths *paths_new(const struct graph *graph)
 void paths_free(struct paths *paths)
 {
     search_free(&paths->search);
-    search_free(&paths->countersearch);
     free(paths);
 }
 
@@ -46,40 +38,15 @@ uint64_t *paths_root_costs(struct paths *paths)
     return costs;
 }
 
-/* That there is no way depends on this side of the cut alone. */
-static void read_shut_side(struct paths *paths, uint32_t inside, uint32_t outside,
-                           const struct pp_avoid *avoid)
+static bool reach(struct search *search, uint32_t goal)
 {
+    uint32_t node;
     uint64_t cost;
 
-    search_begin(&paths->search, paths->graph, inside, outside, avoid);
-    while (search_step(&paths->search, &cost) != PP_NONE)
-        continue;
-}
-
-static bool reach(struct paths *paths, uint32_t start, uint32_t goal, const struct pp_avoid *avoid)
-{
-    size_t read_before = paths->graph->recorder->footprint.switches.count;
-    bool doubting = true;
-    uint64_t cost;
-
-    search_begin(&paths->search, paths->graph, start, goal, avoid);
-    for (size_t steps = 1;; steps++) {
-        uint32_t node = search_step(&paths->search, &cost);
-        if (node == goal || node == PP_NONE)
-            return node == goal;
-        if (steps == STEPS_BEFORE_DOUBT)
-            search_begin(&paths->countersearch, paths->graph, goal, start, avoid);
-        if (!doubting || steps < STEPS_BEFORE_DOUBT || steps % STEPS_TO_A_COUNTERSTEP)
-            continue;
-        node = search_step(&paths->countersearch, &cost);
-        if (node == PP_NONE) {
-            footprint_rewind(paths->graph->recorder, read_before);
-            read_shut_side(paths, goal, start, avoid);
-            return false;
-        }
-        doubting = node != start;
-    }
+    do
+        node = search_step(search, &cost);
+    while (node != goal && node != PP_NONE);
+    return node == goal;
 }
 
 static uint32_t reverse_of(const struct graph *graph, uint32_t edge)
@@ -128,7 +95,7 @@ static bool is_hopeless(const struct graph *graph, uint32_t from, uint32_t to,
         if (avoid->nodes[i] < graph->nodes.count)
             graph_read(graph, avoid->nodes[i]);
     }
-    return hopeless || cuts_separate(graph->cuts, graph, from, to, avoid);
+    return hopeless || cuts_separate(graph->cuts, from, to, avoid);
 }
 
 /* The guide is good only towards the root, so the search begins at the end that is farther out. */
@@ -139,8 +106,10 @@ struct path paths_find(struct paths *paths, uint32_t from, uint32_t to,
     bool backwards = graph->root_costs[to] > graph->root_costs[from];
 
     avoid = avoid ? avoid : &nothing;
-    if (is_hopeless(graph, from, to, avoid) ||
-        !reach(paths, backwards ? to : from, backwards ? from : to, avoid))
+    if (is_hopeless(graph, from, to, avoid))
+        return (struct path){0};
+    search_begin(&paths->search, graph, backwards ? to : from, backwards ? from : to, avoid);
+    if (!reach(&paths->search, backwards ? from : to))
         return (struct path){0};
     return backwards ? turned_round(paths, trace(paths, &paths->search, from))
                      : trace(paths, &paths->search, to);
@@ -152,15 +121,10 @@ struct path paths_find_weighted(struct paths *paths, uint32_t from, uint32_t to,
                                 const struct pp_avoid *avoid, struct weights weights)
 {
     struct search search = {.weights = weights};
-    uint32_t node;
-    uint64_t cost;
 
     paths->graph->recorder->footprint.everything = true;
     search_begin(&search, paths->graph, from, PP_NONE, avoid ? avoid : &nothing);
-    do
-        node = search_step(&search, &cost);
-    while (node != to && node != PP_NONE);
-    struct path path = node == to ? trace(paths, &search, to) : (struct path){0};
+    struct path path = reach(&search, to) ? trace(paths, &search, to) : (struct path){0};
     search_free(&search);
     return path;
 }
