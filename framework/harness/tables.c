@@ -92,7 +92,8 @@ void pp_harness_set_setting(pp_switch_id sw, struct pp_setting setting)
 
 void platform_settings_changed(pp_switch_id sw)
 {
-    pp_append(changed, sw);
+    if (!changed.count || changed.items[changed.count - 1] != sw)
+        pp_append(changed, sw);
 }
 
 /* It reads the two forms that datum_mutate_key() writes. */

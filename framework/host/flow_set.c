@@ -3,6 +3,10 @@
 #include "openflow/cookie.h"
 #include "openflow/format.h"
 
+enum {
+    RECENT_TEXTS = 16384
+};
+
 static bool keep_text;
 
 void flow_sets_keep_text(void)
@@ -29,6 +33,24 @@ uint64_t flow_set_noted_id(const struct pp_flow_set *set)
     return set->name[strspn(set->name, "abcdefghijklmnopqrstuvwxyz")] ? set->id : 0;
 }
 
+/* Most flows are declared again and again, and formatting is the slowest part of that. */
+static void add_text(struct pp_flow_set *set, const struct pp_flow *flow, uint64_t cookie)
+{
+    static struct recent {
+        uint64_t cookie;
+        struct buffer line;
+    } recents[RECENT_TEXTS];
+    struct recent *recent = &recents[cookie % RECENT_TEXTS];
+
+    if (recent->cookie != cookie) {
+        recent->cookie = cookie;
+        recent->line.length = 0;
+        flow_format(&recent->line, flow, set->tag);
+        buffer_printf(&recent->line, "\n");
+    }
+    buffer_bytes(&set->text, recent->line.data, recent->line.length);
+}
+
 void flow_set_add(struct pp_flow_set *set, const struct pp_flow *flow)
 {
     struct of_flow encoded;
@@ -40,10 +62,8 @@ void flow_set_add(struct pp_flow_set *set, const struct pp_flow *flow)
         return;
     }
     pp_append(set->flows, encoded);
-    if (keep_text) {
-        flow_format(&set->text, flow, set->tag);
-        buffer_printf(&set->text, "\n");
-    }
+    if (keep_text)
+        add_text(set, flow, encoded.cookie);
 }
 
 static int compare_cookies(const void *a, const void *b)

@@ -2,7 +2,7 @@
 from typing import Any
 
 from .network import gaps, seconds
-from .trials import Bench, progress
+from .trials import Bench, progress, spread
 
 # Detection has had this long to tune itself before anything is counted.
 SETTLED = "--settle=60"
@@ -12,6 +12,8 @@ RIVALS = {"FRR at 10 ms": "--rival=frr", "FRR by default": "--rival=frr-default"
 SECURITY: dict[str, list[str]] = {"plain": [], "with TLS": ["--tls"]}
 ROUTERS: dict[str, list[str]] = {"Periplus": [], "babeld": ["--rival=babel"]}
 CHAIN_RUNS = 3
+CHAIN_HOPS = 10
+HOP_MS = 10
 
 
 def wifi(bench: Bench) -> dict[str, Any]:
@@ -41,11 +43,25 @@ def steady(bench: Bench) -> dict[str, Any]:
 
 def satellite(bench: Bench) -> dict[str, Any]:
     """Start-up of three sites in a chain behind a geostationary hop."""
-    chain = bench.directory / "chain"
-    chain.write_text("0 1 geo\n1 2\n2 3\n")
-    return {name: {"seconds": seconds([bench.lab(str(chain), f"--seed={seed}", *flags)
+    network = bench.directory / "chain"
+    network.write_text("0 1 geo\n1 2\n2 3\n")
+    return {name: {"seconds": seconds([bench.lab(str(network), f"--seed={seed}", *flags)
                                        for seed in range(min(bench.runs, CHAIN_RUNS))])}
             for name, flags in SECURITY.items()}
+
+
+def chain(bench: Bench) -> dict[str, Any]:
+    """Start-up of a chain of slow hops, in seconds and in round trips to the root for each hop."""
+    hops = 3 if bench.quick else CHAIN_HOPS
+    network = bench.directory / "chain"
+    network.write_text("".join(f"{hop} {hop + 1} delay={HOP_MS}ms\n" for hop in range(hops)))
+    one_trip_each_s = sum(2 * HOP_MS * hop for hop in range(1, hops + 1)) / 1000
+    figures = {}
+    for name, flags in SECURITY.items():
+        runs = bench.repeat(name, str(network), *flags)
+        figures[name] = {"seconds": seconds(runs), "round_trips": spread(
+            round(run["seconds"] / one_trip_each_s, 2) for run in runs)}
+    return figures
 
 
 def detours(bench: Bench) -> dict[str, Any]:

@@ -14,9 +14,9 @@ from . import links, load, network, sectors
 from .trials import Bench, progress
 
 EXPERIMENTS = {experiment.__name__: experiment for experiment in (
-    network.joins, network.stock, network.failure, network.rivals, network.cascade, network.state,
-    links.wifi, links.steady, links.satellite, links.detours, sectors.sectors, sectors.crowd,
-    load.scale, load.packets)}
+    network.joins, network.stock, network.failure, network.rivals, network.cascade, network.ring,
+    network.state, links.wifi, links.steady, links.chain, links.satellite, links.detours,
+    sectors.sectors, sectors.crowd, load.scale, load.packets)}
 
 
 def parse_arguments() -> argparse.Namespace:

@@ -6,6 +6,7 @@ from .trials import Bench, progress, spread
 
 NETWORKS = ("linear", "simple", "mesh", "b4", "clos")
 WAITERS_AT_ONCE = 10
+RING = 40
 
 
 def networks(bench: Bench) -> tuple[str, ...]:
@@ -85,6 +86,15 @@ def cascade(bench: Bench) -> dict[str, Any]:
     return gaps(bench, {"default policy": [*both, "--seconds=0.5", *bench.config("bfd10")],
                         "first-hop = 2": [*up, "--seconds=0.5", *bench.config("uniform2")],
                         "first-hop = 1": [*up, "--seconds=1", *bench.config("uniform1")]})
+
+
+def ring(bench: Bench) -> dict[str, Any]:
+    """Which failures of one link a long ring survives, with the controller stopped."""
+    size = 6 if bench.quick else RING
+    network = bench.directory / "ring"
+    network.write_text("".join(f"{node} {(node + 1) % size}\n" for node in range(size)))
+    return {f"{size} switches":
+            bench.lab(str(network), "--each-link", *bench.config("bfd300"), show=True)}
 
 
 def state(bench: Bench) -> dict[str, Any]:

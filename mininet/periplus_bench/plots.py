@@ -115,10 +115,16 @@ def sectors(page: Figure, figures: dict[str, Any]) -> None:
     draw_runs(page.subplots(), figures, "longest gap (ms)", True)
 
 
+def ring(page: Figure, figures: dict[str, Any]) -> None:
+    draw_bars(page.subplots(), {f"{name}, {key}": row[key] for name, row in figures.items()
+                                for key in ("links", "survived")}, "failures of one link")
+
+
 PLOTS: dict[str, Callable[[Figure, dict[str, Any]], None]] = {
     "joins": joins, "stock": stock, "failure": gaps, "rivals": gaps, "cascade": gaps,
     "state": state, "scale": scale, "packets": packets, "wifi": gaps, "steady": steady,
-    "satellite": satellite, "detours": detours, "sectors": sectors, "crowd": steady}
+    "satellite": satellite, "detours": detours, "sectors": sectors, "crowd": steady,
+    "chain": satellite, "ring": ring}
 
 
 def save(name: str, figures: dict[str, Any], path: Path) -> None:

@@ -19,6 +19,7 @@ COMMON = ("module bootstrap {}\nmodule graph-routing {}\nmodule cadv {}\n"
 CONFIGS = {
     "bfd10": TOPOLOGY_AWARE + BFD % 10,
     "bfd100": TOPOLOGY_AWARE + BFD % 100,
+    "bfd300": TOPOLOGY_AWARE + BFD % 300,
     "bfd160": TOPOLOGY_AWARE + BFD % 100 + "link 10.77.1.1 { detect-ms = 160 }\n",
     "itd": TOPOLOGY_AWARE + ITD,
     "uniform1": "module policy-uniform { first-hop = 1 }\n" + BFD % 10 + ITD,

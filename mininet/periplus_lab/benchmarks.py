@@ -3,8 +3,8 @@ import argparse
 import time
 from typing import Any
 
-from . import (LabError, alarms, cache, chaos, domains, failover, flood, recovery, steadiness,
-               weight)
+from . import (LabError, alarms, cache, chaos, domains, each_link, failover, flood, recovery,
+               steadiness, weight)
 from .network import Lab
 from .site import Site
 
@@ -34,6 +34,8 @@ def run(lab: Lab, arguments: argparse.Namespace) -> dict[str, Any]:
         return steadiness.worsen(lab, victims_of(lab, [title])[0], conditions, far)
     if arguments.chaos:
         return chaos.Chaos(lab, arguments.seed).run(arguments.chaos)
+    if arguments.each_link:
+        return each_link.run(lab)
     if arguments.rest:
         return weight.measure_at_rest(lab)
     if arguments.survey:

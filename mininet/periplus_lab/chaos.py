@@ -65,7 +65,8 @@ class Chaos:
         return self.dice.choice([site for site in self.lab.sites.values() if site not in self.faults
                                  and not (spare_root and site in self.lab.roots)])
 
-    def begin(self, part: Cable | Sector | Site, name: str, set_faulty: Callable[[bool], None]) -> str:
+    def begin(self, part: Cable | Sector | Site, name: str,
+              set_faulty: Callable[[bool], None]) -> str:
         set_faulty(True)
         self.faults[part] = name, partial(set_faulty, False)
         return name

@@ -62,6 +62,9 @@ def add_benchmark_arguments(parser: argparse.ArgumentParser) -> None:
                         help="with --stream, time how paths leave that link, and come back")
     others.add_argument("--flood", metavar="sA-sB",
                         help="time a join while forged SYNs pour from sA's end of a link")
+    others.add_argument("--each-link", action="store_true",
+                        help="silence each link in turn with the controller stopped, and name the "
+                        "switches that are cut off")
     others.add_argument("--weigh", action="store_true",
                         help="give the bytes and the time on the wire of each join")
     others.add_argument("--rest", action="store_true",
@@ -101,7 +104,8 @@ def parse_arguments() -> argparse.Namespace:
     arguments = parser.parse_args()
     arguments.other_benchmark = any(
         vars(arguments)[name] for name in ("heal", "restart", "idle", "flood", "weigh", "rest",
-                                           "survey", "takeover", "chaos", "watch", "worsen"))
+                                           "survey", "takeover", "chaos", "watch", "worsen",
+                                           "each_link"))
     check_arguments(parser, arguments)
     return arguments
 
@@ -121,8 +125,9 @@ def check_arguments(parser: argparse.ArgumentParser, arguments: argparse.Namespa
     if arguments.takeover and len(arguments.root) < 2:
         parser.error("--takeover needs --root twice or more")
     if len(arguments.root) > 1 and any(
-            (arguments.stream, arguments.flood, arguments.restart, arguments.weigh)):
-        parser.error("--stream, --flood, --restart and --weigh are for one controller")
+            (arguments.stream, arguments.flood, arguments.restart, arguments.weigh,
+             arguments.each_link)):
+        parser.error("--stream, --flood, --restart, --weigh and --each-link are for one controller")
     comparable = arguments.watch or arguments.worsen or (
         timing_failover and (arguments.json or arguments.fail))
     if arguments.rival and (not comparable or arguments.static or arguments.freeze

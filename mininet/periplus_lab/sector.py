@@ -8,7 +8,7 @@ from .site import Site
 
 
 class SectorLink(Cable):
-    """The sector's relay carries it. Its interfaces may carry other links too, so it fails there."""
+    """It fails in the sector's relay, since its interfaces may carry other links too."""
 
     def __init__(self, sector: "Sector", number: int, ends: list[Intf], relay: Relay) -> None:
         self.intf1, self.intf2 = ends

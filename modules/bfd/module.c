@@ -36,6 +36,18 @@ static void on_switch_change(struct pp_module *self, const struct pp_event *even
     ports_declare(self, event->sw);
 }
 
+/* If the flows turn out to be the same, no confirmation will come for those that await one. */
+static void on_ports_outdated(struct pp_module *self, const struct pp_event *event)
+{
+    const struct pp_link *link;
+
+    ports_declare_now(self, event->sw);
+    for (size_t i = 0; (link = pp_link_at(self, event->sw, i)); i++)
+        if (session_of(self, link->id)->state == SESSION_PREPARING ||
+            session_of(self, link->id)->handing_over)
+            session_review(self, link);
+}
+
 static void on_connected(struct pp_module *self, const struct pp_event *event)
 {
     seats_read_back(self, event->sw);
@@ -132,6 +144,7 @@ static bool start(struct pp_module *self)
     lessons_load(self);
     pp_settings_watch(self, BFD_COLUMN);
     pp_settings_watch(self, STATUS_COLUMN);
+    pp_subscribe(self, PORTS_OUTDATED, on_ports_outdated);
     pp_subscribe(self, PP_EVENT_SWITCH_CONNECTED, on_connected);
     pp_subscribe(self, PP_EVENT_SETTINGS_CHANGED, on_switch_change);
     pp_subscribe(self, PP_EVENT_SWITCH_LOST, on_lost);

@@ -178,6 +178,14 @@ static void declare_overrides(struct pp_module *self, pp_switch_id sw)
 
 void ports_declare(struct pp_module *self, pp_switch_id sw)
 {
+    if (!state_of(self, sw)->outdated)
+        pp_publish(self, .topic = PORTS_OUTDATED, .sw = sw);
+    state_of(self, sw)->outdated = true;
+}
+
+void ports_declare_now(struct pp_module *self, pp_switch_id sw)
+{
+    state_of(self, sw)->outdated = false;
     declare_overrides(self, sw);
     if (pp_settings_known(self, sw))
         declare_sessions(self, sw);
@@ -188,7 +196,7 @@ bool ports_confirmed(struct pp_module *self, const struct pp_link *link, pp_swit
     const struct session *session = session_of(self, link->id);
     const struct switch_state *state = state_of(self, sw);
 
-    return pp_flows_confirmed(self, sw, state->overrides) &&
+    return !state->outdated && pp_flows_confirmed(self, sw, state->overrides) &&
            (!(session->patched || session->handing_over) ||
             pp_flows_confirmed(self, sw, state->verdicts));
 }

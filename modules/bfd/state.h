@@ -88,6 +88,7 @@ struct seat {
 
 struct switch_state {
     pp_ticket overrides, verdicts;
+    bool outdated; /* those tickets, until PORTS_OUTDATED is handled */
     PP_ARRAY(struct seat) seats;
 };
 

@@ -185,6 +185,21 @@ TEST(decode_reads_hexadecimal_and_tcpdumps_text)
 }
 END_TEST
 
+TEST(decode_gives_each_hop_of_a_run_its_way_back)
+{
+    /* The symbols ee123d549dd, low nibble first. */
+    const char *out =
+        ctl("decode", "025050000002060000000001894f0fc60101000000ff45d321ee00000dd90000000000000000"
+                      "4500002800000000400600000a4d01070a4dfffe9c4019fd")
+            .out;
+
+    assert_contains(out, "   slot 1 > slot 2 > slot 3 > deliver\n"
+                         "   - if hop 1 (slot 1) is dead: slot 9 > deliver\n"
+                         "   - if hop 2 (slot 2) is dead: slot 4 > slot 9 > deliver\n"
+                         "   - if hop 3 (slot 3) is dead: slot 5 > slot 4 > slot 9 > deliver\n");
+}
+END_TEST
+
 TEST(decode_reads_a_capture_file)
 {
     static const char capture[] = "\xa1\xb2\xc3\xd4\0\2\0\4\0\0\0\0\0\0\0\0\0\0\xff\xff\0\0\0\1"

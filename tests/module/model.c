@@ -1,4 +1,4 @@
-/* The host and all the bundled modules, under random faults. SEED=N plays another sequence. */
+/* The host and all the bundled modules, under random faults. SEED=N plays other sequences. */
 #include "field.h"
 
 #include <periplus/packet.h>
@@ -6,8 +6,9 @@
 #include <netinet/in.h>
 
 enum {
-    STEPS = 100000,
-    STEPS_BETWEEN_CALMS = 500,
+    SEQUENCES = 4,
+    STEPS = 25000, /* of each */
+    STEPS_BETWEEN_CALMS = 1000,
     /* Time for a join at each depth, for silent links to be found, and for holds to end. */
     CALM_MS = 40000,
 };
@@ -228,12 +229,12 @@ static unsigned free_tcp_port(void)
     return ntohs(at.sin_port);
 }
 
-TEST(whatever_has_happened_every_reachable_switch_is_managed_once_it_stops)
+TEST_EACH(whatever_has_happened_every_reachable_switch_is_managed_once_it_stops, SEQUENCES)
 {
     const char *chosen = getenv("SEED");
     unsigned reached = 0;
 
-    seed = first_seed = chosen ? (unsigned)strtoul(chosen, NULL, 10) : 1;
+    seed = first_seed = (chosen ? (unsigned)strtoul(chosen, NULL, 10) : 1) + (unsigned)_i;
     web_port = free_tcp_port();
     begin("", "");
     field_begin();

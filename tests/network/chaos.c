@@ -14,3 +14,13 @@ TEST(mesh_is_whole_after_each_calm_spell)
     assert_contains(lab.out, "calm_spells: 5");
 }
 END_TEST
+
+TEST(a_sector_is_whole_after_each_calm_spell)
+{
+    setenv("PERIPLUS_BIN", built("bin"), 1);
+    struct outcome lab = run(source_path("mininet/periplus-lab"), "sector", "--chaos", "10");
+
+    ck_assert_msg(!lab.status, "%s", lab.err);
+    assert_contains(lab.out, "calm_spells: 3");
+}
+END_TEST

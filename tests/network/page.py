@@ -1,5 +1,5 @@
-"""page.py URL SCREENSHOT [PID]: drives the live map of Simple while s6, which is PID, stops.
-With no PID, it looks at a network of three domains."""
+"""page.py URL SCREENSHOT SCENE: drives the live map. The scene is "domains", for a network of
+three; "sector"; or the process id of s6 in Simple, which is stopped."""
 import os
 import shutil
 import signal
@@ -24,7 +24,7 @@ def open_browser():
     return webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
 
 
-def drive(browser, victim):
+def drive(browser, scene):
     def find(selector):
         return browser.find_elements(By.CSS_SELECTOR, selector)
 
@@ -35,7 +35,13 @@ def drive(browser, victim):
     def click(selector):
         until(selector, lambda: find(selector)[0].click() or True)
 
-    if not victim:
+    if scene == "sector":
+        until("the links", lambda: len(find("#links .up")) == 3)
+        until("the band", lambda: [band.get_attribute("textContent").endswith("2 of 2 links up")
+                                   for band in find("#sectors path")] == [True])
+        return
+
+    if scene == "domains":
         until("the borders", lambda: len(find("#links .border.up")) == 2)
         until("the far domain", lambda: "10.77.1.4: distant" in find("#domains")[0].text)
         click('.domain[data-address="10.77.1.3"] path')
@@ -52,7 +58,7 @@ def drive(browser, victim):
     until("their history", lambda: len(find("#chosen-links .trends path")) == 6)
     assert not find("i"), "a name became markup"
 
-    os.kill(victim, signal.SIGSTOP)
+    os.kill(int(scene), signal.SIGSTOP)
     until("the failure", lambda: len(find("#links .down")) == 2)
     until("the dead switch", lambda: find('.lost[data-address="10.77.1.6"]'))
     until("the event", lambda: "BFD is down" in find("#events")[0].text)
@@ -63,11 +69,11 @@ def drive(browser, victim):
     assert not find("i"), "a name became markup"
 
 
-def main(url, screenshot, victim=0):
+def main(url, screenshot, scene):
     with open_browser() as browser:
         browser.get(url)
         try:
-            drive(browser, int(victim))
+            drive(browser, scene)
         finally:
             browser.save_screenshot(screenshot)
 

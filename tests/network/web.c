@@ -83,6 +83,16 @@ END_TEST
 TEST(a_browser_shows_the_domains)
 {
     realm_boot("0-1 0-2", "1-3 2-3 3-4", "0 3 4", SERVING "module domains {}");
-    on(0, "/usr/bin/python3", source_path("tests/network/page.py"), URL, scratch_path("page.png"));
+    on(0, "/usr/bin/python3", source_path("tests/network/page.py"), URL, scratch_path("page.png"),
+       "domains");
+}
+END_TEST
+
+TEST(a_browser_shows_a_sector)
+{
+    rig_add_sector((int[]){0, 1, 2}, 3);
+    rig_boot("1-2", SERVING, WITH_AGENT);
+    on(0, "/usr/bin/python3", source_path("tests/network/page.py"), URL, scratch_path("page.png"),
+       "sector");
 }
 END_TEST
