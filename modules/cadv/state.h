@@ -78,6 +78,7 @@ struct cadv {
     PP_ARRAY(struct link_state) links; /* by link id */
     PP_ARRAY(uint64_t) reported;   /* by switch id: the last round in which it reported a C-Adv */
     PP_ARRAY(struct trial) trials; /* oldest first */
+    uint64_t expired_ms;           /* when those were last looked through */
     PP_ARRAY(struct greeting *) greetings; /* by switch id */
     size_t next_caller;                    /* counts the ends of links */
 };

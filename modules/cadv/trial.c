@@ -15,6 +15,9 @@ void trials_expire(struct pp_module *self)
     uint64_t now = pp_now_ms(self);
     size_t kept = 0;
 
+    if (now == cadv->expired_ms)
+        return;
+    cadv->expired_ms = now;
     for (size_t i = 0; i < cadv->trials.count; i++)
         if (now < cadv->trials.items[i].ends_ms)
             cadv->trials.items[kept++] = cadv->trials.items[i];

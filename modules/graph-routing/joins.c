@@ -3,13 +3,65 @@
 #include "encoding.h"
 #include "source.h"
 
+static uint64_t connection_of(const struct pp_join_route *route)
+{
+    return (uint64_t)route->address << 16 | route->tcp_port;
+}
+
+/* Where that connection's join is, or belongs. */
+static size_t place_of(const struct routing *routing, const struct pp_join_route *route)
+{
+    size_t low = 0;
+
+    for (size_t high = routing->joins.count; low < high;) {
+        size_t middle = (low + high) / 2;
+        if (connection_of(&routing->joins.items[middle].route) < connection_of(route))
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
 static struct join *find_join(struct routing *routing, const struct pp_join_route *route)
 {
-    for (size_t i = 0; i < routing->joins.count; i++)
-        if (routing->joins.items[i].route.address == route->address &&
-            routing->joins.items[i].route.tcp_port == route->tcp_port)
-            return &routing->joins.items[i];
-    return NULL;
+    size_t place = place_of(routing, route);
+
+    return place < routing->joins.count &&
+                   connection_of(&routing->joins.items[place].route) == connection_of(route)
+               ? &routing->joins.items[place]
+               : NULL;
+}
+
+static struct join *add_join(struct routing *routing, const struct pp_join_route *route)
+{
+    size_t place = place_of(routing, route);
+
+    pp_append(routing->joins, (struct join){0});
+    struct join *join = &routing->joins.items[place];
+    memmove(join + 1, join, (routing->joins.count - 1 - place) * sizeof *join);
+    *join = (struct join){0};
+    return join;
+}
+
+/* SIZE_MAX if no join enters there. */
+static size_t find_port(struct pp_module *self, struct pp_endpoint anchor)
+{
+    const struct switch_state *state =
+        pp_switch_get(self, anchor.sw) ? state_of(self, anchor.sw) : NULL;
+
+    for (size_t i = 0; state && i < state->join_ports.count; i++)
+        if (state->join_ports.items[i] == anchor.port)
+            return i;
+    return SIZE_MAX;
+}
+
+static void leave_anchor(struct pp_module *self, struct pp_endpoint anchor)
+{
+    size_t place = find_port(self, anchor);
+
+    if (place != SIZE_MAX)
+        pp_remove_at(state_of(self, anchor.sw)->join_ports, place);
 }
 
 static void declare(struct pp_module *self, struct join *join)
@@ -34,20 +86,39 @@ static void declare(struct pp_module *self, struct join *join)
     tree_free(&tree);
 }
 
+static bool anchor_is_open(struct pp_module *self, const struct join *join)
+{
+    pp_ticket ticket = state_of(self, join->route.anchor.sw)->slots.opened_ticket;
+
+    return !ticket || pp_flows_confirmed(self, join->route.anchor.sw, ticket);
+}
+
+static void announce(struct pp_module *self, struct join *join)
+{
+    if (join->announced || !pp_flows_confirmed(self, join->root, join->ticket) ||
+        !anchor_is_open(self, join))
+        return;
+    join->announced = true;
+    pp_publish(self, .topic = PP_EVENT_JOIN_ROUTE_READY, .sw = join->root, .data = &join->route,
+               .length = sizeof join->route);
+}
+
 void joins_on_wanted(struct pp_module *self, const struct pp_event *event)
 {
     struct routing *routing = self->state;
     const struct pp_join_route *route = event->data;
     if (event->length < sizeof *route)
         return;
-    if (!find_join(routing, route))
-        pp_append(routing->joins, (struct join){.route = *route});
     struct join *join = find_join(routing, route);
+    join = join ? join : add_join(routing, route);
+    leave_anchor(self, join->route.anchor);
     *join = (struct join){.route = *route, .root = join->root};
-    if (pp_switch_get(self, route->anchor.sw))
+    if (pp_switch_get(self, route->anchor.sw)) {
+        pp_append(state_of(self, route->anchor.sw)->join_ports, route->anchor.port);
         slots_open_for_join(self, route->anchor, &state_of(self, route->anchor.sw)->slots);
+    }
     declare(self, join);
-    joins_announce(self);
+    announce(self, join);
 }
 
 void joins_on_done(struct pp_module *self, const struct pp_event *event)
@@ -59,24 +130,13 @@ void joins_on_done(struct pp_module *self, const struct pp_event *event)
         return;
     if (join->root)
         source_withdraw_join(self, join->root, route);
+    leave_anchor(self, join->route.anchor);
     pp_remove_at(routing->joins, (size_t)(join - routing->joins.items));
 }
 
 bool joins_enter_at(struct pp_module *self, struct pp_endpoint port)
 {
-    const struct routing *routing = self->state;
-
-    for (size_t i = 0; i < routing->joins.count; i++)
-        if (pp_same_endpoint(routing->joins.items[i].route.anchor, port))
-            return true;
-    return false;
-}
-
-static bool anchor_is_open(struct pp_module *self, const struct join *join)
-{
-    pp_ticket ticket = state_of(self, join->route.anchor.sw)->slots.opened_ticket;
-
-    return !ticket || pp_flows_confirmed(self, join->route.anchor.sw, ticket);
+    return find_port(self, port) != SIZE_MAX;
 }
 
 void joins_refresh(struct pp_module *self)
@@ -89,13 +149,6 @@ void joins_refresh(struct pp_module *self)
 void joins_announce(struct pp_module *self)
 {
     struct routing *routing = self->state;
-    for (size_t i = 0; i < routing->joins.count; i++) {
-        struct join *join = &routing->joins.items[i];
-        if (join->announced || !pp_flows_confirmed(self, join->root, join->ticket) ||
-            !anchor_is_open(self, join))
-            continue;
-        join->announced = true;
-        pp_publish(self, .topic = PP_EVENT_JOIN_ROUTE_READY, .sw = join->root, .data = &join->route,
-                   .length = sizeof join->route);
-    }
+    for (size_t i = 0; i < routing->joins.count; i++)
+        announce(self, &routing->joins.items[i]);
 }

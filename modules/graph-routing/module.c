@@ -224,6 +224,7 @@ static void stop(struct pp_module *self)
         tree_free(&state->up);
         tree_free(&state->down);
         free(state->slots.by_number.items);
+        free(state->join_ports.items);
         free(state->footprint.parts.items);
         free(state);
     }

@@ -178,7 +178,9 @@ static void work(struct pp_module *self)
     routes_follow_root(self);
     if (fresh)
         onward_recompute(self, NULL);
-    joins_refresh(self);
+    if (fresh || routing->anchors_rerouted)
+        joins_refresh(self);
+    routing->anchors_rerouted = false;
     drain_answer_waiting(self);
 }
 

@@ -21,6 +21,7 @@ static void install(struct pp_module *self, const struct pp_switch *sw)
     if (!state->down_ticket && sw->state == PP_SWITCH_JOINING)
         pp_publish(self, .topic = PP_EVENT_ANCHOR_READY, .sw = sw->id);
     state->down_ticket = source_declare_down(self, sw, &state->down);
+    routing->anchors_rerouted |= state->join_ports.count > 0;
     state->up_declared = sw->state == PP_SWITCH_JOINING;
     if (state->up_declared)
         source_declare_up(self, sw, &state->up);

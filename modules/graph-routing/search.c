@@ -1,36 +1,36 @@
 #include "search.h"
 
-/* Edges are numbered by their nodes' addresses, which makes ties fall the same way each time. */
+enum {
+    EDGE_BITS = 22
+};
+
+/* Edges are numbered by their nodes' addresses, which makes ties fall the same way each time. It
+ * has no branch, since a processor cannot guess these. */
 static bool cheaper(struct candidate a, struct candidate b)
 {
-    if (a.cost != b.cost)
-        return a.cost < b.cost;
-    return a.remaining != b.remaining ? a.remaining < b.remaining : a.edge < b.edge;
+    return a.cost < b.cost + (a.rank < b.rank);
 }
 
-static void push(struct search *search, struct candidate candidate)
+static void rise(struct candidate *heap, size_t at, struct candidate candidate)
 {
-    pp_append(search->frontier, candidate);
-    struct candidate *heap = search->frontier.items;
-    size_t at = search->frontier.count - 1;
     for (; at && cheaper(candidate, heap[(at - 1) / 2]); at = (at - 1) / 2)
         heap[at] = heap[(at - 1) / 2];
     heap[at] = candidate;
 }
 
+/* The last candidate belongs near the bottom, so the hole goes all the way down first. */
 static struct candidate pop(struct search *search)
 {
-    struct candidate *heap = search->frontier.items;
+    struct candidate *heap = search->frontier;
     struct candidate best = heap[0];
-    size_t count = --search->frontier.count;
+    size_t count = --search->frontier_count;
     size_t at = 0;
+
     for (size_t child; (child = 2 * at + 1) < count; at = child) {
-        child += child + 1 < count && cheaper(heap[child + 1], heap[child]);
-        if (!cheaper(heap[child], heap[count]))
-            break;
+        child += (child + 1 < count) & cheaper(heap[child + 1], heap[child]);
         heap[at] = heap[child];
     }
-    heap[at] = heap[count];
+    rise(heap, at, heap[count]);
     return best;
 }
 
@@ -75,7 +75,8 @@ static void expand(struct search *search, uint32_t from, uint64_t cost)
         uint64_t step = cost_of(search, edge);
         uint64_t remaining = least_remaining(search, edge->to);
         if (step != NO_COST)
-            push(search, (struct candidate){cost + step + remaining, remaining, i});
+            rise(search->frontier, search->frontier_count++,
+                 (struct candidate){cost + step + remaining, remaining << EDGE_BITS | i});
     }
 }
 
@@ -92,13 +93,14 @@ void search_begin(struct search *search, const struct graph *graph, uint32_t fro
 {
     if (!search->visits) {
         search->visits = pp_allocate(graph->nodes.count, sizeof *search->visits);
+        search->frontier = pp_allocate(graph->edges.count, sizeof *search->frontier);
         search->avoided = pp_allocate(graph->risks.by_link.count, sizeof *search->avoided);
     }
     struct visit closed = {++search->serial, PP_NONE};
     search->graph = graph;
     search->avoid = avoid;
     search->goal_root_cost = guide_to(graph, goal);
-    search->frontier.count = 0;
+    search->frontier_count = 0;
     search->visits[from] = closed;
     for (size_t i = 0; i < avoid->node_count; i++)
         if (avoid->nodes[i] < graph->nodes.count && avoid->nodes[i] != goal)
@@ -111,13 +113,14 @@ void search_begin(struct search *search, const struct graph *graph, uint32_t fro
 
 uint32_t search_step(struct search *search, uint64_t *cost)
 {
-    while (search->frontier.count) {
+    while (search->frontier_count) {
         struct candidate best = pop(search);
-        uint32_t node = search->graph->edges.items[best.edge].to;
+        uint32_t edge = (uint32_t)(best.rank % (1 << EDGE_BITS));
+        uint32_t node = search->graph->edges.items[edge].to;
         if (search->visits[node].serial == search->serial)
             continue;
-        search->visits[node] = (struct visit){search->serial, best.edge};
-        *cost = best.cost - best.remaining;
+        search->visits[node] = (struct visit){search->serial, edge};
+        *cost = best.cost - least_remaining(search, node);
         if (search->graph->nodes.items[node].transit)
             expand(search, node, *cost);
         return node;
@@ -129,5 +132,5 @@ void search_free(struct search *search)
 {
     free(search->visits);
     free(search->avoided);
-    free(search->frontier.items);
+    free(search->frontier);
 }

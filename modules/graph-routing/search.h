@@ -6,8 +6,7 @@
 
 struct candidate {
     uint64_t cost; /* so far, and the least that can remain */
-    uint64_t remaining;
-    uint32_t edge;
+    uint64_t rank; /* among equals: what remains, and below that the edge */
 };
 
 /* A policy's own measure of edges, in place of their costs. */
@@ -29,9 +28,10 @@ struct search {
     uint64_t goal_root_cost; /* NO_COST if nothing guides the search */
     struct weights weights;  /* set before search_begin(); they rule out a goal */
     uint32_t serial;
-    struct visit *visits;                /* by node */
-    uint32_t *avoided;                   /* by link id: a serial */
-    PP_ARRAY(struct candidate) frontier; /* a heap */
+    struct visit *visits;       /* by node */
+    uint32_t *avoided;          /* by link id: a serial */
+    struct candidate *frontier; /* a heap, with room for every edge */
+    size_t frontier_count;
 };
 
 /* `avoid` must outlive the search. With a goal, other than PP_NONE, the search is guided (A*): no

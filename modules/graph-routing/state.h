@@ -16,9 +16,10 @@ struct switch_state {
 
     struct tree up, down;
     struct protection protection;
-    pp_ticket down_ticket;      /* in the root */
-    uint64_t drafted;           /* the generation of changes that its trees answer */
-    struct footprint footprint; /* of its trees */
+    pp_ticket down_ticket;         /* in the root */
+    uint64_t drafted;              /* the generation of changes that its trees answer */
+    struct footprint footprint;    /* of its trees */
+    PP_ARRAY(uint16_t) join_ports; /* one for each join that it anchors */
     bool up_declared;
     bool awaits_root; /* has new trees, and the root has not confirmed the downward one */
 };
@@ -53,8 +54,8 @@ struct onward {
 struct routing {
     PP_ARRAY(struct switch_state *) switches; /* by switch id */
     PP_ARRAY(pp_switch_id) awaiting_root;
-    PP_ARRAY(struct join) joins;
-    PP_ARRAY(bool) left_out; /* by link id: it was down when graphs were last computed */
+    PP_ARRAY(struct join) joins; /* in order of connection */
+    PP_ARRAY(bool) left_out;     /* by link id: it was down when graphs were last computed */
     PP_ARRAY(struct drain) drains;
     PP_ARRAY(struct drain_reply) drain_replies;
     PP_ARRAY(struct opened_route *) opened; /* by route id; NULL once it is closed */
@@ -65,6 +66,7 @@ struct routing {
     struct rounds *rounds;
     struct changes changes;
     bool renewing;
+    bool anchors_rerouted; /* since their joins were last declared */
     const char *last_policy_fault;
 };
 

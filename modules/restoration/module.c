@@ -31,6 +31,7 @@ struct restoration {
     PP_ARRAY(struct history *) by_link;
     struct pp_timer *gather;
     pp_link_id gathering; /* the first link of those; or 0 */
+    bool gathering_more;
 };
 
 /* Packets are already on their alternatives; this shortens paths and renews the protection. */
@@ -40,6 +41,7 @@ static void renew(struct pp_module *self, void *data)
     (void)data;
     pp_publish(self, .topic = PP_EVENT_ROUTES_STALE, .link = restoration->gathering);
     restoration->gathering = 0;
+    restoration->gathering_more = false;
 }
 
 static void release(struct pp_module *self, void *data)
@@ -85,7 +87,28 @@ static void on_change(struct pp_module *self, struct history *history)
     } else if (!restoration->gathering) {
         restoration->gathering = history->link;
         pp_timer_start(self, restoration->gather, GATHER_MS);
+    } else {
+        restoration->gathering_more = true;
     }
+}
+
+static bool has_reported_failure(struct pp_module *self, struct pp_endpoint end)
+{
+    const struct pp_port *port = pp_port_get(self, end.sw, end.port);
+
+    return port && !port->live;
+}
+
+/* If both ends report one link, neither switch is dead, and there is nothing more to wait for. */
+static void hurry_if_complete(struct pp_module *self, const struct pp_event *event)
+{
+    struct restoration *restoration = self->state;
+    const struct pp_link *link = pp_link_get(self, restoration->gathering);
+
+    (void)event;
+    if (link && !restoration->gathering_more && has_reported_failure(self, link->a) &&
+        has_reported_failure(self, link->b))
+        pp_timer_start(self, restoration->gather, 0);
 }
 
 static void on_link_down(struct pp_module *self, const struct pp_event *event)
@@ -103,6 +126,7 @@ static void on_link_down(struct pp_module *self, const struct pp_event *event)
             hold(self, history);
     }
     on_change(self, history);
+    hurry_if_complete(self, event);
 }
 
 static void on_link_up(struct pp_module *self, const struct pp_event *event)
@@ -130,6 +154,7 @@ static bool start(struct pp_module *self)
     struct restoration *restoration = self->state;
     restoration->gather = pp_timer_new(self, renew, NULL);
     pp_subscribe(self, PP_EVENT_LINK_DOWN, on_link_down);
+    pp_subscribe(self, PP_EVENT_PORT_CHANGED, hurry_if_complete);
     pp_subscribe(self, PP_EVENT_LINK_UP, on_link_up);
     pp_subscribe(self, PP_EVENT_LINK_REMOVED, on_link_removed);
     return true;
