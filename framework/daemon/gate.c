@@ -62,11 +62,13 @@ void gate_enter(struct stream *stream, uint32_t address)
         turn_out(
             0, "too many connections have not finished their handshakes; see the limit handshakes");
     pp_append(strangers, (struct stranger){stream, address});
+    stream->stranger = true;
     stream->tls = tls_accept(TLS_SWITCH);
 }
 
-void gate_leave(const struct stream *stream)
+void gate_leave(struct stream *stream)
 {
+    stream->stranger = false;
     for (size_t i = 0; i < strangers.count; i++) {
         if (strangers.items[i].stream == stream) {
             pp_remove_at(strangers, i);

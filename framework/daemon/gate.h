@@ -13,7 +13,7 @@ bool gate_admits(uint32_t address, const char *counter);
 void gate_enter(struct stream *stream, uint32_t address);
 
 /* It is a stranger no more, or is gone. */
-void gate_leave(const struct stream *stream);
+void gate_leave(struct stream *stream);
 
 /* Whether the stream may speak for this switch, under the configuration as it is now. */
 bool gate_authorises(const struct stream *stream, uint32_t address, struct error *error);

@@ -2,6 +2,7 @@
 
 #include "base/channel.h"
 #include "base/product.h"
+#include "daemon/stream.h"
 #include "host/complaint.h"
 
 #include <periplus/memory.h>
@@ -15,7 +16,8 @@
 #include <unistd.h>
 
 enum {
-    ACCEPTS_PER_TURN = 64,
+    /* Half as many as may be read in a turn, since a handshake takes two reads. */
+    ACCEPTS_PER_TURN = STRANGERS_PER_TURN / 2,
     /* With its headers and the largest graph, a segment fits the narrowest link that a switch may
      * have. So no session hangs on a link that loses large packets. */
     SEGMENT_BYTES = SMALLEST_BRIDGE_MTU - 40,

@@ -105,6 +105,7 @@ static void before_sleep(struct ev_loop *loop, ev_prepare *watcher, int events)
         databases_pair();
         control_answer_waiting();
     } while (streams_flush());
+    streams_call_strangers();
     arm_module_timer(loop);
 }
 

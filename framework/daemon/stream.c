@@ -13,6 +13,9 @@
 static LIST_HEAD(, stream) all;
 static PP_ARRAY(struct stream *) queue;
 
+static PP_ARRAY(struct stream *) line;
+static size_t strangers_this_turn;
+
 static void enqueue(struct stream *stream)
 {
     if (!stream->queued)
@@ -33,12 +36,11 @@ static void take_in(struct stream *stream, const void *bytes, size_t length)
         stream->owner->on_refusal(stream, why.text);
 }
 
-static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
+static void receive(struct stream *stream)
 {
-    struct stream *stream = watcher->data;
     char bytes[65536];
-    ssize_t length = read(watcher->fd, bytes, sizeof bytes);
-    (void)loop, (void)events;
+    ssize_t length = read(stream->reader.fd, bytes, sizeof bytes);
+
     if (length < 0 && (errno == EAGAIN || errno == EINTR))
         return;
     if (length <= 0) {
@@ -52,6 +54,31 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
         stream->owner->on_refusal(stream, "it sent a message that is too large");
     if (!stream->input.length)
         buffer_free(&stream->input);
+}
+
+static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
+{
+    struct stream *stream = watcher->data;
+    bool waits = stream->stranger && !stream->called && ++strangers_this_turn > STRANGERS_PER_TURN;
+
+    (void)events;
+    stream->called = false;
+    if (!waits) {
+        receive(stream);
+        return;
+    }
+    ev_io_stop(loop, watcher);
+    pp_append(line, stream);
+}
+
+void streams_call_strangers(void)
+{
+    for (strangers_this_turn = 0; line.count && strangers_this_turn < STRANGERS_PER_TURN;
+         strangers_this_turn++) {
+        line.items[0]->called = true;
+        ev_io_start(EV_DEFAULT, &line.items[0]->reader);
+        pp_remove_at(line, 0);
+    }
 }
 
 static void on_writable(struct ev_loop *loop, ev_io *watcher, int events)
@@ -91,6 +118,9 @@ struct buffer *stream_output(struct stream *stream)
 
 void stream_close(struct stream *stream)
 {
+    for (size_t i = line.count; i-- > 0;)
+        if (line.items[i] == stream)
+            pp_remove_at(line, i);
     stream->closed = true;
     ev_io_stop(EV_DEFAULT, &stream->reader);
     enqueue(stream);

@@ -7,6 +7,12 @@
 #include <ev.h>
 #include <sys/queue.h>
 
+/* Taking in a switch is the dearest thing that a message can ask for. So only this many connections
+ * that are not admitted yet are read in one turn of the loop, and the rest wait in line. */
+enum {
+    STRANGERS_PER_TURN = 32
+};
+
 struct stream;
 
 struct stream_owner {
@@ -28,6 +34,7 @@ struct stream {
     struct buffer wire; /* output that is encrypted already */
     ev_io reader, writer;
     bool closed, queued;
+    bool stranger, called; /* `called` from the line, for this turn */
     LIST_ENTRY(stream) peers;
 };
 
@@ -44,6 +51,8 @@ void stream_abort(struct stream *stream);
 
 /* Writes, and releases closed streams. False if there was nothing to do. */
 bool streams_flush(void);
+/* Before each turn of the loop. */
+void streams_call_strangers(void);
 void streams_close_all(void);
 /* As TCP has found it; 0 until it has been measured. */
 uint32_t stream_round_trip_ms(const struct stream *stream);

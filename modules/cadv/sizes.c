@@ -10,6 +10,8 @@ enum {
     STALLED_MS = 5000,
     /* That begin at one hub in a round. A switch drops the reports of a larger burst. */
     AUDITS_PER_HUB = 16,
+    /* And in the whole network, so that one round does not hold up the controller. */
+    AUDITS_PER_ROUND = 512,
 };
 
 static uint32_t wanted_mtu(struct pp_module *self)
@@ -125,22 +127,39 @@ static const char *why_to_hold(const struct pp_link *link, const struct link_sta
                : NULL;
 }
 
+static bool is_due(struct pp_module *self, const struct pp_link *link, uint64_t now_ms)
+{
+    return link->up && now_ms >= state_of(self, link->id)->audit.due_ms &&
+           is_managed(self, link->a) && is_managed(self, link->b);
+}
+
+/* It goes on where the last round stopped, so that every link has its turn. */
+static void begin_audits(struct pp_module *self, size_t link_count)
+{
+    struct cadv *cadv = self->state;
+    PP_ARRAY(unsigned) at_hub = {0}; /* by its switch id */
+    uint64_t now_ms = pp_now_ms(self);
+
+    for (size_t seen = 0, begun = 0; seen < link_count && begun < AUDITS_PER_ROUND; seen++) {
+        const struct pp_link *link = pp_link_at(self, 0, cadv->next_audit++ % link_count);
+        if (!is_due(self, link, now_ms) ||
+            (link->shared && ++*pp_item(at_hub, link->hub.sw) > AUDITS_PER_HUB))
+            continue;
+        state_of(self, link->id)->audit = (struct audit){.passes = ADVERT_LENGTH - ETHERNET_HEADER,
+                                                         .fails = wanted_mtu(self) + 1};
+        try_size(self, link, wanted_mtu(self));
+        begun++;
+    }
+    free(at_hub.items);
+}
+
 void sizes_review(struct pp_module *self)
 {
-    PP_ARRAY(unsigned) begun = {0}; /* by the hub's switch id */
     uint32_t needed = widest_at_root(self);
     const struct pp_link *link;
+    size_t count = 0;
 
-    for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++) {
-        struct link_state *state = state_of(self, link->id);
-        pp_link_hold(self, link->id, why_to_hold(link, state, needed));
-        if (!link->up || pp_now_ms(self) < state->audit.due_ms || !is_managed(self, link->a) ||
-            !is_managed(self, link->b) ||
-            (link->shared && ++*pp_item(begun, link->hub.sw) > AUDITS_PER_HUB))
-            continue;
-        state->audit = (struct audit){.passes = ADVERT_LENGTH - ETHERNET_HEADER,
-                                      .fails = wanted_mtu(self) + 1};
-        try_size(self, link, wanted_mtu(self));
-    }
-    free(begun.items);
+    for (; (link = pp_link_at(self, 0, count)); count++)
+        pp_link_hold(self, link->id, why_to_hold(link, state_of(self, link->id), needed));
+    begin_audits(self, count);
 }

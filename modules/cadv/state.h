@@ -80,6 +80,7 @@ struct cadv {
     PP_ARRAY(struct trial) trials; /* oldest first */
     uint64_t expired_ms;           /* when those were last looked through */
     PP_ARRAY(struct greeting *) greetings; /* by switch id */
+    size_t next_audit;                     /* counts links */
     size_t next_caller;                    /* counts the ends of links */
 };
 

@@ -161,9 +161,9 @@ static void work(struct pp_module *self)
         pp_timer_start(self, rounds->timer, rounds->next_graph_ms - pp_now_ms(self));
         return;
     }
+    uint64_t until_ms = pp_now_ms(self) + SLICE_MS;
     if (fresh)
         take_graph(self);
-    uint64_t until_ms = pp_now_ms(self) + SLICE_MS;
     if (!mend_the_urgent(self, until_ms) || !renew_the_opened(self, until_ms)) {
         pp_timer_start(self, rounds->timer, 0);
     } else if (pp_now_ms(self) < rounds->resume_ms) {
