@@ -18,6 +18,8 @@ static uint16_t slot_of(struct pp_module *self, const struct graph *graph,
     if (!from)
         return 0;
     const struct slots *slots = &state_of(self, from)->slots;
+    if (!slots_have_stations(slots))
+        return slots_for_port(slots, edge->port);
     return border ? slots_for_neighbour(slots, edge->port, border->far_mac)
                   : slots_for_link(self, from, slots, edge->link);
 }

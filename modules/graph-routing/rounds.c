@@ -105,12 +105,12 @@ static bool mend_the_urgent(struct pp_module *self, uint64_t until_ms)
 
     while (rounds->next_urgent < rounds->drafting.graph.nodes.count) {
         const struct pp_switch *sw = behind(self, rounds->next_urgent++, rounds->drafted);
-        const struct switch_state *state = sw ? state_of(self, sw->id) : NULL;
-        if (!sw ||
-            (state->down_ticket && !is_broken(self, &state->down) && !is_broken(self, &state->up)))
+        if (!sw)
             continue;
+        const struct switch_state *state = state_of(self, sw->id);
         bool had_none = !state->down_ticket;
-        reroute(self, sw);
+        if (had_none || is_broken(self, &state->down) || is_broken(self, &state->up))
+            reroute(self, sw);
         rounds->joined_ms = had_none && state->down_ticket ? pp_now_ms(self) : rounds->joined_ms;
         if (pp_now_ms(self) >= until_ms)
             return false;

@@ -299,6 +299,11 @@ bool slots_confirm(struct pp_module *self, pp_switch_id sw, struct slots *slots)
     return usable;
 }
 
+bool slots_have_stations(const struct slots *slots)
+{
+    return count_stations(slots) > 0;
+}
+
 uint16_t slots_for_port(const struct slots *slots, uint16_t port)
 {
     return find(slots, port, PP_MAC_GRAPH);

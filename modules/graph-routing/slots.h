@@ -40,6 +40,8 @@ bool slots_confirm(struct pp_module *self, pp_switch_id sw, struct slots *slots)
  * with no join at that port. */
 void slots_open_for_join(struct pp_module *self, struct pp_endpoint anchor, struct slots *slots);
 
+bool slots_have_stations(const struct slots *slots);
+
 /* Each returns 0 if there is none. */
 uint16_t slots_for_port(const struct slots *slots, uint16_t port);
 uint16_t slots_for_neighbour(const struct slots *slots, uint16_t port, uint64_t mac);
