@@ -77,31 +77,55 @@ def counter(bench: Bench, name: str) -> int:
     return sum(row["value"] for row in ask(bench, "counters") if row["counter"] == name)
 
 
+def costs_of(pid: int) -> dict[str, float]:
+    peak_kb = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0]
+    return {"peak_mb": round(int(peak_kb) / 1024, 1),
+            "processor_ms": int(Path(f"/proc/{pid}/schedstat").read_text().split()[0]) // 10**6}
+
+
 def network_once(bench: Bench, switches: int, failures: int) -> Any:
     with controller(periplusd(bench, CROWDED), bench.directory / "log") as pid:
         run = play(pid, "network", f"--switches={switches}", f"--failures={failures}",
                    f"--socket={bench.directory}/control")
-        peak_kb = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0]
-        run["processor_ms"] = int(Path(f"/proc/{pid}/schedstat").read_text().split()[0]) // 10**6
+        run |= costs_of(pid)
         # The controller's own account, which shows that what was timed did happen.
         run["seen"] = {"joins": counter(bench, "syns"), "failures": counter(bench, "failures"),
                        "switches": len(ask(bench, "switches"))}
-    return run | {"peak_mb": round(int(peak_kb) / 1024, 1)}
+    return run
+
+
+def plan_once(bench: Bench, switches: int) -> dict[str, Any]:
+    """The planner, on the network that periplus-load plays."""
+    network = bench.directory / "tree"
+    network.write_text("".join(f"{(node - 1) // 3} {node}\n" + f"{node - 1} {node}\n" * (~node & 1)
+                               for node in range(1, switches)))
+    planner = subprocess.Popen([programs.find("periplus-plan"), network, "--root=0", "--json"],
+                               stdout=subprocess.PIPE, bufsize=0, pipesize=1)
+    assert planner.stdout
+    # It has done its work, and the small pipe keeps it alive to be measured.
+    if not planner.stdout.read(1):
+        raise LabError("periplus-plan has failed")
+    costs = costs_of(planner.pid)
+    planner.communicate()
+    return {f"planner_{key}": value for key, value in costs.items()}
 
 
 def scale(bench: Bench) -> dict[str, Any]:
-    """Played switches join, and then links fail. The first run of each size has the failures."""
+    """Played switches join, and in one more run links fail. The planner takes the same network."""
+    sizes = (100, 300) if bench.quick else (1000, 10000)
+    runs: dict[int, list[Any]] = {switches: [] for switches in sizes}
+    # In turn, since the machine's speed drifts and the ratio is what counts.
+    for switches in sizes * (bench.runs // 3 + 1):
+        runs[switches].append(network_once(bench, switches, 0) | plan_once(bench, switches))
+        progress(f"{switches} switches: {runs[switches][-1]}")
     figures = {}
-    for switches in (100, 300) if bench.quick else (1000, 3000, 10000):
-        runs = []
-        for run in range(bench.runs if switches <= 1000 else max(1, bench.runs // 7 + 1)):
-            failures = 0 if run else bench.runs if switches <= 1000 else 5
-            runs.append(network_once(bench, switches, failures))
-            progress(f"{switches} switches: {runs[-1]}")
-        figures[str(switches)] = {"renewed_ms": spread(runs[0]["renewed_ms"]),
-                                  "seen": runs[0]["seen"]} | {
-            key: spread(run[key] for run in runs)
-            for key in ("joined_ms", "peak_mb", "longest_echo_ms")}
+    for switches in sizes:
+        failing = network_once(bench, switches, bench.runs if switches <= 1000 else 5)
+        figures[str(switches)] = {"renewed_ms": spread(failing["renewed_ms"]),
+                                  "seen": failing["seen"]} | {
+            key: spread(run[key] for run in runs[switches])
+            for key in ("joined_ms", "longest_echo_ms", "peak_mb", "processor_ms",
+                        "planner_peak_mb", "planner_processor_ms")}
     return figures
 
 

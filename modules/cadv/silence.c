@@ -11,6 +11,9 @@ enum {
     ROUNDS_PER_LAPSE = 2,
     MOST_LAPSES = 4,
     LAPSE_FORGOTTEN_ROUNDS = 120,
+    /* In a larger network links take turns to be asked about another's trouble. All at once, their
+     * reports would delay the next round's, which is more trouble. */
+    LINKS_ASKED_PER_ROUND = 1024,
 };
 
 /* A detector that watches both ends is the better judge of silence. All that is left to find there
@@ -145,11 +148,13 @@ void silence_review(struct pp_module *self)
     const struct cadv *cadv = self->state;
     const struct pp_link *link;
     bool trouble = false;
+    size_t count = 0;
 
-    for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++)
+    for (; (link = pp_link_at(self, 0, count)); count++)
         trouble |= link->up && !link->shared && rounds_missed(self, link->id);
     for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++) {
         uint64_t missed = rounds_missed(self, link->id);
+        bool has_turn = (i + cadv->round) % (count / LINKS_ASKED_PER_ROUND + 1) == 0;
         struct link_state *state = state_of(self, link->id);
         state->lapses =
             cadv->round - state->lapse_round < LAPSE_FORGOTTEN_ROUNDS ? state->lapses : 0;
@@ -157,7 +162,7 @@ void silence_review(struct pp_module *self)
             pp_link_silent(self, link->id);
         for (size_t side = 0; side < 2; side++) {
             if (link->up)
-                review_way(self, link, side, trouble || missed);
+                review_way(self, link, side, (trouble && has_turn) || missed);
             else if (link->shared && are_connected(self, link))
                 send_probe(self, sender_of(link, side), sender_of(link, !side));
         }
