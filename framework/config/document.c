@@ -6,18 +6,12 @@
 #include <dirent.h>
 #include <errno.h>
 
-static const struct {
-    const char *name;
-    int flags;
-} section_kinds[] = {
-    {"module", CFGF_TITLE}, {"link", CFGF_TITLE}, {"switch", CFGF_TITLE}, {"tls"}, {"limits"}};
-
 /* libconfuse passes no context to its callbacks. */
 static struct parse {
     struct document *document;
     const struct source *source;
-    struct section open;
-    size_t sections_closed;
+    struct section open, nested;
+    size_t sections_closed, nested_closed;
     struct error *error;
 } parse;
 
@@ -27,6 +21,9 @@ static void section_free(struct section *section)
         free(section->entries.items[i].key);
         free(section->entries.items[i].value);
     }
+    for (size_t i = 0; i < section->nested.count; i++)
+        section_free(&section->nested.items[i]);
+    free(section->nested.items);
     free(section->entries.items);
     free(section->kind);
     free(section->title);
@@ -50,7 +47,9 @@ __attribute__((format(printf, 2, 0))) static void on_error(cfg_t *cfg, const cha
 
 static int on_value(cfg_t *cfg, cfg_opt_t *option, const char *value, void *result)
 {
-    struct section *section = strcmp(cfg_name(cfg), "root") ? &parse.open : &parse.document->top;
+    struct section *section = !strcmp(cfg_name(cfg), "root")   ? &parse.document->top
+                              : is_section_kind(cfg_name(cfg)) ? &parse.open
+                                                               : &parse.nested;
     pp_append(section->entries, (struct assignment){pp_duplicate_text(option->name),
                                                     pp_duplicate_text(value),
                                                     {parse.source->path, cfg->line}});
@@ -58,68 +57,104 @@ static int on_value(cfg_t *cfg, cfg_opt_t *option, const char *value, void *resu
     return 0;
 }
 
-static bool check_unique(const struct section *section, bool titled)
+static bool check_unique(const struct section *section, bool titled, const struct section *earlier,
+                         size_t count)
 {
-    for (size_t i = 0; i < parse.document->sections.count; i++) {
-        const struct section *first = &parse.document->sections.items[i];
-        if (!strcmp(first->kind, section->kind) && !strcmp(first->title, section->title))
+    for (const struct section *first = earlier; count--; first++)
+        if (!strcmp(first->title, section->title) && !strcmp(first->kind, section->kind))
             return failure_at(parse.error, section->place,
                               "%s%s%s already has a section, at %s:%d; keep one of them",
                               section->kind, titled ? " " : "", titled ? section->title : "",
                               first->place.file, first->place.line);
-    }
+    return true;
+}
+
+static bool close_section(bool titled)
+{
+    size_t index = parse.sections_closed++;
+
+    if (index < parse.source->section_lines.count)
+        parse.open.place.line = parse.source->section_lines.items[index];
+    if (!check_unique(&parse.open, titled, parse.document->sections.items,
+                      parse.document->sections.count))
+        return false;
+    pp_append(parse.document->sections, parse.open);
+    return true;
+}
+
+static bool close_nested(void)
+{
+    size_t index = parse.nested_closed++;
+
+    if (index < parse.source->nested_lines.count)
+        parse.nested.place.line = parse.source->nested_lines.items[index];
+    if (!check_unique(&parse.nested, true, parse.open.nested.items, parse.open.nested.count))
+        return false;
+    pp_append(parse.open.nested, parse.nested);
     return true;
 }
 
 static int on_section_closed(cfg_t *cfg, cfg_opt_t *option)
 {
-    size_t index = parse.sections_closed++;
-    bool noted = index < parse.source->section_lines.count;
+    struct section *section = is_section_kind(option->name) ? &parse.open : &parse.nested;
     const char *title = cfg_title(cfg_opt_getnsec(option, 0));
 
-    parse.open.kind = pp_duplicate_text(option->name);
-    parse.open.title = pp_duplicate_text(title ? title : option->name);
-    parse.open.place = (struct place){parse.source->path,
-                                      noted ? parse.source->section_lines.items[index] : cfg->line};
-    if (!check_unique(&parse.open, title))
+    section->kind = pp_duplicate_text(option->name);
+    section->title = pp_duplicate_text(title ? title : option->name);
+    section->place = (struct place){parse.source->path, cfg->line};
+    if (!(section == &parse.open ? close_section(title) : close_nested()))
         return -1;
-    pp_append(parse.document->sections, parse.open);
-    parse.open = (struct section){0};
+    *section = (struct section){0};
     /* Left in place, it would be merged with a later section of the same title. */
     return cfg_opt_rmnsec(option, 0);
 }
 
-static bool is_section_kind(const char *word)
+static bool is_nested_kind(const struct source *source, const char *word)
 {
-    for (size_t i = 0; i < PP_COUNT(section_kinds); i++)
-        if (!strcmp(section_kinds[i].name, word))
+    for (size_t i = 0; i < source->nested_kinds.count; i++)
+        if (!strcmp(source->nested_kinds.items[i], word))
             return true;
     return false;
 }
 
+enum level {
+    TOP,
+    SECTION,
+    NESTED,
+};
+
 /* Every key that the file uses, as a list of text, with room for `spare` options in front. */
-static cfg_opt_t *options_for(const struct source *source, size_t spare)
+static cfg_opt_t *options_for(const struct source *source, enum level level, size_t spare)
 {
     cfg_opt_t *options = pp_allocate(spare + source->keys.count + 1, sizeof *options);
     cfg_opt_t *next = options + spare;
     for (size_t i = 0; i < source->keys.count; i++) {
         const char *key = source->keys.items[i];
         /* libconfuse complains on standard error of a name that it is given twice. */
-        if (!spare || !is_section_kind(key))
+        if (!(level == TOP && is_section_kind(key)) &&
+            !(level == SECTION && is_nested_kind(source, key)))
             *next++ = (cfg_opt_t)CFG_STR_LIST_CB(key, NULL, CFGF_NODEFAULT, on_value);
     }
     return options;
 }
 
+static cfg_opt_t section_option(const char *kind, bool titled, cfg_opt_t *inside)
+{
+    cfg_opt_t option = CFG_SEC(kind, inside, CFGF_MULTI | (titled ? CFGF_TITLE : 0));
+
+    option.validcb = on_section_closed;
+    return option;
+}
+
 static bool parse_source(struct document *document, struct source *source, struct error *error)
 {
-    cfg_opt_t *inner = options_for(source, 0);
-    cfg_opt_t *outer = options_for(source, PP_COUNT(section_kinds));
-    for (size_t i = 0; i < PP_COUNT(section_kinds); i++) {
-        outer[i] =
-            (cfg_opt_t)CFG_SEC(section_kinds[i].name, inner, CFGF_MULTI | section_kinds[i].flags);
-        outer[i].validcb = on_section_closed;
-    }
+    cfg_opt_t *nested = options_for(source, NESTED, 0);
+    cfg_opt_t *inner = options_for(source, SECTION, source->nested_kinds.count);
+    cfg_opt_t *outer = options_for(source, TOP, PP_COUNT(section_kinds));
+    for (size_t i = 0; i < source->nested_kinds.count; i++)
+        inner[i] = section_option(source->nested_kinds.items[i], true, nested);
+    for (size_t i = 0; i < PP_COUNT(section_kinds); i++)
+        outer[i] = section_option(section_kinds[i].name, section_kinds[i].titled, inner);
     parse = (struct parse){.document = document, .source = source, .error = error};
     error_set(error, "%s:1: the file cannot be parsed; check its syntax", source->path);
     cfg_t *cfg = pp_allocated(cfg_init(outer, CFGF_NONE));
@@ -127,9 +162,11 @@ static bool parse_source(struct document *document, struct source *source, struc
     bool parsed = cfg_parse_buf(cfg, buffer_text(&source->text)) == CFG_SUCCESS;
     cfg_free(cfg);
     section_free(&parse.open);
+    section_free(&parse.nested);
     parse = (struct parse){0};
     free(outer);
     free(inner);
+    free(nested);
     return parsed;
 }
 

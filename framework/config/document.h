@@ -25,6 +25,7 @@ struct section {
     char *kind, *title; /* NULL at the top level; the kind serves a section that takes no title */
     struct place place;
     PP_ARRAY(struct assignment) entries;
+    PP_ARRAY(struct section) nested;
 };
 
 struct document_file {

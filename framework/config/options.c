@@ -12,10 +12,33 @@ static bool is_list(const struct pp_option *option)
     return option && (option->type == PP_OPTION_LIST || option->type == PP_OPTION_ADDRESSES);
 }
 
+bool options_is_nested(const struct pp_option *declared, const struct pp_option *option)
+{
+    for (; declared->name; declared++)
+        if (declared->type == PP_OPTION_SECTIONS &&
+            !strncmp(option->name, declared->name, strlen(declared->name)) &&
+            option->name[strlen(declared->name)] == '.')
+            return true;
+    return false;
+}
+
+/* What the option is called in this section; NULL if it belongs in another. */
+static const char *key_of(struct options options, const struct pp_option *option)
+{
+    size_t length = strcspn(option->name, ".");
+
+    if (!options.nested)
+        return options_is_nested(options.declared, option) ? NULL : option->name;
+    return option->name[length] && !strncmp(option->name, options.section->kind, length) &&
+                   !options.section->kind[length]
+               ? option->name + length + 1
+               : NULL;
+}
+
 static const struct pp_option *find_declared(struct options options, const char *name)
 {
     for (const struct pp_option *option = options.declared; option && option->name; option++)
-        if (!strcmp(option->name, name))
+        if (key_of(options, option) && !strcmp(key_of(options, option), name))
             return option;
     return NULL;
 }
@@ -33,7 +56,9 @@ static bool refuse_unknown(struct options options, const char *key, struct error
 {
     struct buffer known = {0};
     for (const struct pp_option *option = options.declared; option && option->name; option++)
-        buffer_printf(&known, "%s%s", known.length ? ", " : "the keys are ", option->name);
+        if (key_of(options, option))
+            buffer_printf(&known, "%s%s", known.length ? ", " : "the keys are ",
+                          key_of(options, option));
     error_set(error, "there is no key %s; %s", key,
               known.length ? buffer_text(&known) : "this section takes none");
     buffer_free(&known);
@@ -49,6 +74,8 @@ static bool check_entry(struct options options, const struct assignment *entry, 
     uint16_t port;
     if (!option)
         return refuse_unknown(options, entry->key, error);
+    if (option->type == PP_OPTION_SECTIONS)
+        return failure(error, "%s is a section; write %s \"NAME\" { ... }", entry->key, entry->key);
     if (!is_list(option) && first != entry)
         return failure(error, "%s already has a value, at %s:%d; keep one of them", entry->key,
                        first->place.file, first->place.line);
@@ -67,6 +94,17 @@ static bool check_entry(struct options options, const struct assignment *entry, 
     return true;
 }
 
+static bool check_nested(struct options options, const struct section *nested, struct error *error)
+{
+    const struct pp_option *option = find_declared(options, nested->kind);
+
+    if (option && option->type == PP_OPTION_SECTIONS)
+        return options_check((struct options){options.declared, nested, true}, error);
+    return failure_at(error, nested->place,
+                      "%s takes no section called %s; check that word, and the } before it",
+                      options.section->title, nested->kind);
+}
+
 bool options_check(struct options options, struct error *error)
 {
     const char *title = options.section->title;
@@ -76,7 +114,20 @@ bool options_check(struct options options, struct error *error)
             return failure_at(error, entry->place, "%s%s%s", title ? title : "", title ? ": " : "",
                               error->text);
     }
+    for (size_t i = 0; i < options.section->nested.count; i++)
+        if (!check_nested(options, &options.section->nested.items[i], error))
+            return false;
     return true;
+}
+
+struct options options_nested(struct options options, const char *kind, size_t index)
+{
+    const struct section *section = options.section;
+
+    for (size_t i = 0; i < section->nested.count; i++)
+        if (!strcmp(section->nested.items[i].kind, kind) && index-- == 0)
+            return (struct options){options.declared, &section->nested.items[i], true};
+    return (struct options){0};
 }
 
 const struct assignment *options_entry(struct options options, const char *name, size_t index)
@@ -96,6 +147,10 @@ int64_t options_int(struct options options, const char *name)
 const char *options_text(struct options options, const char *name, size_t index)
 {
     const struct pp_option *option = find_declared(options, name);
+    if (option && option->type == PP_OPTION_SECTIONS) {
+        const struct section *nested = options_nested(options, name, index).section;
+        return nested ? nested->title : NULL;
+    }
     if (!options_entry(options, name, 0))
         return option && index == 0 ? option->default_text : NULL;
     /* An empty list is one empty entry, which stands in for the default but is no item. */
@@ -117,5 +172,12 @@ bool sections_agree(const struct section *a, const struct section *b)
         if (!other || strcmp(other->value, entry->value) != 0)
             return false;
     }
-    return a->entries.count == b->entries.count;
+    for (size_t i = 0; a->nested.count == b->nested.count && i < a->nested.count; i++) {
+        const struct section *one = &a->nested.items[i];
+        const struct section *other = &b->nested.items[i];
+        if (strcmp(one->kind, other->kind) != 0 || strcmp(one->title, other->title) != 0 ||
+            !sections_agree(one, other))
+            return false;
+    }
+    return a->entries.count == b->entries.count && a->nested.count == b->nested.count;
 }

@@ -7,16 +7,29 @@ enum {
     MAX_KEYS = 500,
 };
 
+const struct section_kind section_kinds[] = {
+    {"module", true}, {"link", true}, {"switch", true}, {"tls"}, {"limits"}};
+
+bool is_section_kind(const char *word)
+{
+    for (size_t i = 0; i < PP_COUNT(section_kinds); i++)
+        if (!strcmp(section_kinds[i].name, word))
+            return true;
+    return false;
+}
+
 struct scanner {
     struct source *source;
     struct error *error;
     char *at;
     int line;
-    int section_line, list_line; /* of the open brace, or 0 */
+    int section_line, nested_line, list_line; /* of the open brace, or 0 */
     char *list_start;
     const char *word; /* the last token, if it was a word or a string */
     size_t word_length;
     bool word_is_value;
+    const char *kind; /* the word before that one, unless it was a value */
+    size_t kind_length;
     bool after_equals;
     const char *key; /* the last one, and where its = is */
     int key_line;
@@ -94,6 +107,8 @@ static bool scan_block_comment(struct scanner *scanner)
 
 static void took_word(struct scanner *scanner, const char *word, size_t length)
 {
+    scanner->kind = scanner->word_is_value ? NULL : scanner->word;
+    scanner->kind_length = scanner->word_length;
     scanner->word = word;
     scanner->word_length = length;
     scanner->word_is_value = scanner->after_equals;
@@ -175,7 +190,10 @@ static bool scan_equals(struct scanner *scanner)
 
 static bool refuse_unclosed(struct scanner *scanner)
 {
-    return REFUSE(scanner, scanner->list_line ? scanner->list_line : scanner->section_line,
+    return REFUSE(scanner,
+                  scanner->list_line     ? scanner->list_line
+                  : scanner->nested_line ? scanner->nested_line
+                                         : scanner->section_line,
                   "this { is never closed; add the missing }");
 }
 
@@ -191,15 +209,47 @@ static void close_list(struct scanner *scanner)
     scanner->list_line = 0;
 }
 
+static void note_nested_kind(struct source *source, const char *kind)
+{
+    for (size_t i = 0; i < source->nested_kinds.count; i++)
+        if (!strcmp(source->nested_kinds.items[i], kind))
+            return;
+    pp_append(source->nested_kinds, pp_duplicate_text(kind));
+}
+
+/* A section of the top level cannot be meant as a nested one, so a } must be missing. */
+static bool open_nested(struct scanner *scanner)
+{
+    bool titled = scanner->kind && scanner->word;
+    char kind[64];
+
+    if (!scanner->word || scanner->word_is_value || scanner->nested_line ||
+        scanner->source->nested_kinds.count == MAX_KEYS)
+        return refuse_unclosed(scanner);
+    snprintf(kind, sizeof kind, "%.*s", (int)(titled ? scanner->kind_length : scanner->word_length),
+             titled ? scanner->kind : scanner->word);
+    if (is_section_kind(kind) || !strcmp(kind, "root"))
+        return refuse_unclosed(scanner);
+    if (!titled)
+        return REFUSE(scanner, scanner->line, "%s has no name; write %s \"NAME\" { ... }", kind,
+                      kind);
+    note_nested_kind(scanner->source, kind);
+    pp_append(scanner->source->nested_lines, scanner->nested_line = scanner->line);
+    took_word(scanner, NULL, 0);
+    return true;
+}
+
 static bool scan_brace(struct scanner *scanner)
 {
     bool opens = *scanner->at++ == '{';
     bool opens_list = opens && scanner->after_equals;
     if (!opens && scanner->after_equals)
         return refuse_no_value(scanner);
-    took_word(scanner, NULL, 0);
-    if (opens && (scanner->list_line || (scanner->section_line && !opens_list)))
+    if (opens && scanner->list_line)
         return refuse_unclosed(scanner);
+    if (opens && !opens_list && scanner->section_line)
+        return open_nested(scanner);
+    took_word(scanner, NULL, 0);
     if (opens_list) {
         scanner->list_line = scanner->line;
         scanner->list_start = scanner->at - 1;
@@ -208,6 +258,8 @@ static bool scan_brace(struct scanner *scanner)
         pp_append(scanner->source->section_lines, scanner->line);
     } else if (scanner->list_line) {
         close_list(scanner);
+    } else if (scanner->nested_line) {
+        scanner->nested_line = 0;
     } else if (scanner->section_line) {
         scanner->section_line = 0;
     } else {
@@ -258,6 +310,10 @@ void source_free(struct source *source)
     for (size_t i = 0; i < source->keys.count; i++)
         free(source->keys.items[i]);
     free(source->keys.items);
+    for (size_t i = 0; i < source->nested_kinds.count; i++)
+        free(source->nested_kinds.items[i]);
+    free(source->nested_kinds.items);
+    free(source->nested_lines.items);
     free(source->section_lines.items);
     buffer_free(&source->text);
 }

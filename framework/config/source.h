@@ -15,7 +15,17 @@ struct source {
     struct buffer text;
     PP_ARRAY(char *) keys;
     PP_ARRAY(int) section_lines; /* where each section opens, in order */
+    PP_ARRAY(char *) nested_kinds;
+    PP_ARRAY(int) nested_lines;
 };
+
+/* Those that stand at the top level. */
+struct section_kind {
+    const char *name;
+    bool titled;
+};
+extern const struct section_kind section_kinds[5];
+bool is_section_kind(const char *word);
 
 /* Reads the file, or `text` in its place. The source needs freeing whatever the result. */
 bool source_read(struct source *source, const char *path, const char *text, struct error *error);

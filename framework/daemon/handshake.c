@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "daemon/admission.h"
 #include "daemon/installer.h"
+#include "host/events.h"
 #include "openflow/cookie.h"
 
 enum {
@@ -111,6 +112,17 @@ static void answered(struct session *session, unsigned question)
         admission_request(session);
 }
 
+static bool read_meters(struct session *session, struct pp_cursor entries)
+{
+    for (struct pp_meter_reading reading; session->state == SESSION_ADMITTED && entries.left;) {
+        if (!of_read_meter(&entries, &reading))
+            return false;
+        publish(.topic = PP_EVENT_METER_READ, .sw = session->sw, .data = &reading,
+                .length = sizeof reading);
+    }
+    return true;
+}
+
 static bool on_multipart(struct session *session, struct pp_cursor body)
 {
     static const struct reader {
@@ -127,6 +139,8 @@ static bool on_multipart(struct session *session, struct pp_cursor body)
         return false;
     if (what == OF_MULTIPART_FLOW_COUNT)
         return installer_on_count(session, body);
+    if (what == OF_MULTIPART_METERS)
+        return read_meters(session, body);
     if (what == OF_MULTIPART_DESCRIPTION && body.left >= SOFTWARE_BYTES)
         session->claim.software = text_hash(TEXT_HASH_START, body.at, SOFTWARE_BYTES);
     for (const struct reader *reader = readers; reader < readers + PP_COUNT(readers); reader++) {

@@ -56,7 +56,7 @@ static void send_change(struct session *session, const struct flow_change *chang
         const struct of_flow *flow = change->additions.items[i].flow;
         bundle->additions[i] = flow->cookie;
         if (flow->meter)
-            of_put_meter(out, METER_XID, flow->meter, flow->meter_rate);
+            of_put_meter(out, METER_XID, flow);
         of_put_bundled_add(out, ++session->last_xid, bundle->xid, flow);
     }
     counters_add(NULL, "bundles");

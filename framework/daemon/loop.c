@@ -4,6 +4,7 @@
 #include "daemon/admission.h"
 #include "daemon/control.h"
 #include "daemon/database.h"
+#include "daemon/handshake.h"
 #include "daemon/installer.h"
 #include "daemon/reload.h"
 #include "host/counters.h"
@@ -60,6 +61,11 @@ bool platform_packet_out(pp_switch_id sw, const struct pp_action *actions, uint6
 {
     counters_add(NULL, "packet-outs");
     return of_put_packet_out(session_output(session_of(sw)), actions, owner, frame, length, error);
+}
+
+void platform_read_meters(pp_switch_id sw)
+{
+    of_put_meters_request(session_output(session_of(sw)), OPTIONAL_XID);
 }
 
 void platform_flows_changed(pp_switch_id sw)

@@ -99,6 +99,12 @@ void pp_harness_reject(pp_switch_id sw, const char *module, const char *set)
     fabric_settle();
 }
 
+/* No packet is ever metered. A test plays a reading by publishing its event. */
+void platform_read_meters(pp_switch_id sw)
+{
+    (void)sw;
+}
+
 void platform_dismiss(pp_switch_id sw)
 {
     settings_disconnect(sw);

@@ -25,12 +25,17 @@ static json_t *table_of(pp_switch_id sw)
     return *table;
 }
 
+/* Stands for the value of a column that is no map. */
+#define NO_KEY "\n"
+
 static json_t *as_row(const char *interface, json_t *columns)
 {
     json_t *row = json_pack("{s:s}", "name", interface);
     const char *name;
     json_t *map;
     json_object_foreach (columns, name, map) {
+        if (json_object_set(row, name, json_object_get(map, NO_KEY)) == 0)
+            continue;
         json_t *pairs = json_array();
         for (void *at = json_object_iter(map); at; at = json_object_iter_next(map, at))
             json_array_append_new(
@@ -77,6 +82,7 @@ void tables_remove_row(pp_switch_id sw, const char *interface)
 static void store(pp_switch_id sw, struct pp_setting setting)
 {
     json_t *map = object_at(object_at(table_of(sw), setting.interface), setting.column);
+    setting.key = setting.key ? setting.key : NO_KEY;
     if (setting.value)
         json_object_set_new(map, setting.key, json_string(setting.value));
     else

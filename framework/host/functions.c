@@ -58,6 +58,39 @@ static const char *option_text(struct pp_module *self, const char *name, size_t 
     return options_text(options_of(module_of(self)), name, index);
 }
 
+static int64_t section_int(struct pp_module *self, const char *kind, size_t section,
+                           const char *key)
+{
+    struct options options = options_nested(options_of(module_of(self)), kind, section);
+
+    return options.section ? options_int(options, key) : 0;
+}
+
+static const char *section_text(struct pp_module *self, const char *kind, size_t section,
+                                const char *key, size_t index)
+{
+    struct options options = options_nested(options_of(module_of(self)), kind, section);
+
+    return options.section ? options_text(options, key, index) : NULL;
+}
+
+static void section_refuse(struct pp_module *self, const char *kind, size_t section,
+                           const char *why)
+{
+    const struct section *found =
+        options_nested(options_of(module_of(self)), kind, section).section;
+
+    if (found)
+        module_log(self, PP_LOG_ERROR, "%s:%d: %s %s: %s", found->place.file, found->place.line,
+                   kind, found->title, why);
+}
+
+static void meters_read(ANY_MODULE, pp_switch_id sw)
+{
+    if (switches_connected(sw))
+        platform_read_meters(sw);
+}
+
 static const void *service(ANY_MODULE, const char *name, size_t index, struct pp_module **provider)
 {
     return loader_service(name, index, provider);
@@ -313,4 +346,8 @@ const struct pp_host host_functions = {
     .link_option_int = link_option_int,
     .patches_declare = patches_declare,
     .journal_add = add_to_journal,
+    .section_int = section_int,
+    .section_text = section_text,
+    .section_refuse = section_refuse,
+    .meters_read = meters_read,
 };

@@ -11,13 +11,6 @@ static struct config *current;
 static module_list modules;
 static char *bundled_directory;
 
-bool loader_load(struct config *config, const char *bundled, struct error *error)
-{
-    current = config;
-    bundled_directory = pp_duplicate_text(bundled);
-    return module_list_make(&modules, config, bundled, &nobody, error);
-}
-
 static bool is_needed(const struct module *provider)
 {
     for (size_t i = 0; i < modules.count; i++)
@@ -52,6 +45,22 @@ static bool run_hook(struct module *module, bool (*hook)(struct pp_module *self)
     return succeeded ||
            failure_at(error, module->section->place, "module %s %s: %s", module->name, what,
                       *module->last_error ? module->last_error : "it gives no reason");
+}
+
+bool loader_load(struct config *config, const char *bundled, struct error *error)
+{
+    current = config;
+    bundled_directory = pp_duplicate_text(bundled);
+    bool loaded = module_list_make(&modules, config, bundled, &nobody, error);
+    for (size_t i = 0; loaded && i < modules.count; i++) {
+        struct module *module = modules.items[i].module;
+        if (!PP_HAS(module->descriptor, check_options))
+            continue;
+        module->self = (struct pp_module){sizeof module->self, &host_functions};
+        loaded =
+            run_hook(module, module->descriptor->check_options, "cannot use its options", error);
+    }
+    return loaded;
 }
 
 /* Those that are not running yet. */

@@ -18,6 +18,9 @@ void platform_unwatch(struct platform_watch *watch);
 bool platform_packet_out(pp_switch_id sw, const struct pp_action *actions, uint64_t owner,
                          const void *frame, size_t length, struct error *error);
 
+/* The switch has a session. */
+void platform_read_meters(pp_switch_id sw);
+
 /* There may be something for flows_take_change() or settings_take_change() to return. */
 void platform_flows_changed(pp_switch_id sw);
 void platform_settings_changed(pp_switch_id sw);

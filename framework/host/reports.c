@@ -190,7 +190,9 @@ json_t *report_modules(void)
         json_t *options = json_object();
         for (const struct pp_option *option = module->descriptor->options; option && option->name;
              option++)
-            json_object_set_new(options, option->name, describe_option(options_of(module), option));
+            if (!options_is_nested(module->descriptor->options, option))
+                json_object_set_new(options, option->name,
+                                    describe_option(options_of(module), option));
         json_array_append_new(rows,
                               json_pack("{s:s, s:o?, s:o, s:o}", "name", module->name, "summary",
                                         json_safe_text(module->descriptor->summary), "path",

@@ -86,8 +86,13 @@ const char *settings_get(pp_switch_id sw, const char *interface, const char *col
 {
     const json_t *row =
         settings_known(sw) ? json_object_get(databases.items[sw].by_name, interface) : NULL;
+    const json_t *datum = json_object_get(row, column);
+    static char number[24];
 
-    return row ? datum_map_get(json_object_get(row, column), key) : NULL;
+    if (key)
+        return datum_map_get(datum, key);
+    snprintf(number, sizeof number, "%" JSON_INTEGER_FORMAT, json_integer_value(datum));
+    return json_is_integer(datum) ? number : json_string_value(datum);
 }
 
 void settings_release(struct pp_module *self)

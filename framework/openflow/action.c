@@ -8,6 +8,7 @@
 
 enum standard_action {
     ACTION_OUTPUT = 0,
+    ACTION_PUSH_VLAN = 17,
     ACTION_DEC_TTL = 24,
     ACTION_SET_FIELD = 25,
 };
@@ -23,10 +24,12 @@ enum nicira_action {
     NICIRA_LEARN_LIMITED = 45,
     NICIRA_ENCAP = 46,
     NICIRA_DECAP = 47,
+    NICIRA_CHECK_LENGTH = 49,
 };
 
 enum {
     PACKET_NEXT_PROTOCOL = 0xfffe,
+    ETH_TYPE_VLAN = 0x8100,
     REASON_ACTION = 1,
     LEARN_WRITE_RESULT = 1 << 2,
     LEARN_INTO_LOAD = 1 << 11,
@@ -271,6 +274,20 @@ static bool encode_note(struct encoder *encoder, const struct pp_action *action)
     return true;
 }
 
+static bool encode_check_length(struct encoder *encoder, const struct pp_action *action)
+{
+    struct field result;
+
+    if (!resolve_narrow(encoder, action->to, &result))
+        return false;
+    begin_nicira(encoder, NICIRA_CHECK_LENGTH);
+    buffer_number(encoder->out, action->value, 2);
+    buffer_number(encoder->out, result.offset, 2);
+    field_put_header(encoder->out, &result, false);
+    return check_range(encoder, "the length", action->value, UINT16_MAX) &&
+           check_range(encoder, "the width of the result", result.width, 1);
+}
+
 static bool encode_one(struct encoder *encoder, const struct pp_action *action)
 {
     switch (action->type) {
@@ -293,6 +310,12 @@ static bool encode_one(struct encoder *encoder, const struct pp_action *action)
     case PP_ACTION_DEC_TTL:
         begin(encoder, ACTION_DEC_TTL);
         return true;
+    case PP_ACTION_PUSH_VLAN:
+        begin(encoder, ACTION_PUSH_VLAN);
+        buffer_number(encoder->out, ETH_TYPE_VLAN, 2);
+        return true;
+    case PP_ACTION_CHECK_LENGTH:
+        return encode_check_length(encoder, action);
     case PP_ACTION_PROBE:
         return encode_probe(encoder, action);
     case PP_ACTION_LEARN:

@@ -274,6 +274,20 @@ bool of_read_flow_count(struct pp_cursor entries, uint32_t *count)
     return !entries.failed;
 }
 
+bool of_read_meter(struct pp_cursor *entries, struct pp_meter_reading *reading)
+{
+    *reading = (struct pp_meter_reading){sizeof *reading, (uint32_t)pp_read(entries, 4)};
+    size_t length = pp_read(entries, 2);
+    entries->failed |= length < 6;
+    struct pp_cursor entry = pp_take(entries, length - 6);
+    pp_take(&entry, 10); /* padding, and the number of flows */
+    reading->packets = pp_read(&entry, 8);
+    reading->bytes = pp_read(&entry, 8);
+    pp_take(&entry, 8); /* its age */
+    reading->dropped = entry.left ? pp_read(&entry, 8) : 0;
+    return !entry.failed;
+}
+
 bool of_read_description(struct pp_cursor *entries, char *text, size_t size)
 {
     pp_take(entries, 3 * 256 + 32); /* maker, hardware, software, serial number */

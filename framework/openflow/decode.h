@@ -44,6 +44,7 @@ uint64_t of_flow_digest(struct pp_cursor entries);
 /* The id in the first flow's note of its set (cookie.h), or 0 if it has none. */
 uint64_t of_flow_set_id(struct pp_cursor entries);
 bool of_read_flow_count(struct pp_cursor entries, uint32_t *count);
+bool of_read_meter(struct pp_cursor *entries, struct pp_meter_reading *reading);
 bool of_read_description(struct pp_cursor *entries, char *text, size_t size);
 
 #endif

@@ -19,7 +19,9 @@ enum {
     METER_MODIFY = 1,
     METER_PACKETS_WITH_BURST = 2 | 4,
     METER_BAND_DROP = 1,
-    MAX_METER_RATE = 1000000,
+    METER_KBIT_WITH_BURST = 1 | 4,
+    /* A smaller burst would never let a large frame through. */
+    LEAST_BURST_KBIT = 160,
     /* The headers of a flow-mod, and of the bundle message around it. */
     BUNDLED_FLOW_OVERHEAD = 48 + 24,
 };
@@ -59,10 +61,10 @@ static bool put_meter_instruction(struct buffer *out, const struct pp_action *me
     buffer_number(out, OF_INSTRUCTION_METER, 2);
     buffer_number(out, 8, 2);
     buffer_number(out, meter->to, 4);
-    return (meter->to && meter->to <= UINT16_MAX && meter->value &&
-            meter->value <= MAX_METER_RATE) ||
-           failure(error, "a meter needs a number from 1 to %d, and a rate from 1 to %d",
-                   UINT16_MAX, MAX_METER_RATE);
+    unsigned most = meter->from ? PP_MAX_METER_KBIT : PP_MAX_METER_PACKETS;
+    return (meter->to && meter->to <= UINT16_MAX && meter->value && meter->value <= most) ||
+           failure(error, "a meter needs a number from 1 to %d, and a rate from 1 to %u",
+                   UINT16_MAX, most);
 }
 
 static bool put_set_note(struct buffer *out, uint64_t set_id, struct error *error)
@@ -97,7 +99,8 @@ static void note_meter(struct of_flow *flow, const struct pp_action *first)
         return;
     flow->meter = first->to;
     flow->meter_rate = (uint32_t)first->value;
-    flow->cookie ^= flow->meter_rate;
+    flow->meter_in_kbit = first->from;
+    flow->cookie ^= flow->meter_rate | (uint32_t)flow->meter_in_kbit << 31;
 }
 
 bool of_flow_encode(const struct pp_flow *flow, uint64_t set_cookie, struct of_flow *encoded,
@@ -207,20 +210,33 @@ void of_put_listen(struct buffer *out, uint16_t controller_id)
     of_put_plain(out, OF_SET_CONFIG, 0, flags_and_miss_length, sizeof flags_and_miss_length);
 }
 
-void of_put_meter(struct buffer *out, uint32_t xid, uint32_t meter, uint32_t per_second)
+void of_put_meter(struct buffer *out, uint32_t xid, const struct of_flow *flow)
 {
+    uint32_t burst =
+        flow->meter_in_kbit ? flow->meter_rate / 10 + LEAST_BURST_KBIT : flow->meter_rate;
+
     for (unsigned command = METER_ADD; command <= METER_MODIFY; command++) {
         size_t start = begin(out, OF_METER_MOD, xid);
         buffer_number(out, command, 2);
-        buffer_number(out, METER_PACKETS_WITH_BURST, 2);
-        buffer_number(out, meter, 4);
+        buffer_number(out, flow->meter_in_kbit ? METER_KBIT_WITH_BURST : METER_PACKETS_WITH_BURST,
+                      2);
+        buffer_number(out, flow->meter, 4);
         buffer_number(out, METER_BAND_DROP, 2);
         buffer_number(out, 16, 2);
-        buffer_number(out, per_second, 4);
-        buffer_number(out, per_second, 4); /* burst */
+        buffer_number(out, flow->meter_rate, 4);
+        buffer_number(out, burst, 4);
         buffer_zeros(out, 4);
         end(out, start);
     }
+}
+
+void of_put_meters_request(struct buffer *out, uint32_t xid)
+{
+    size_t start = begin_request(out, OF_MULTIPART_METERS, xid);
+
+    buffer_number(out, OF_ANY, 4);
+    buffer_zeros(out, 4);
+    end(out, start);
 }
 
 static size_t begin_bundle(struct buffer *out, uint32_t xid, uint32_t subtype, uint32_t bundle,

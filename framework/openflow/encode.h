@@ -13,6 +13,7 @@ struct of_flow {
     uint16_t length;
     uint8_t *body;              /* match and instructions; release with free() */
     uint32_t meter, meter_rate; /* 0 if it has none */
+    bool meter_in_kbit;
 };
 
 /* The cookie is `set_cookie` with a hash of the flow's content in its low half. */
@@ -39,7 +40,8 @@ void of_put_listen(struct buffer *out, uint16_t controller_id);
 
 /* Gives the meter this rate, whether it is there or not. If it is, the switch also sends an error.
  */
-void of_put_meter(struct buffer *out, uint32_t xid, uint32_t meter, uint32_t per_second);
+void of_put_meter(struct buffer *out, uint32_t xid, const struct of_flow *flow);
+void of_put_meters_request(struct buffer *out, uint32_t xid);
 
 /* Bundles are atomic and ordered. */
 void of_put_bundle_step(struct buffer *out, uint32_t xid, uint32_t bundle,

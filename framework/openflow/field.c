@@ -44,6 +44,8 @@ static const struct family {
     {"arp_tha", PP_ARP_THA, 1, BASIC, 25, 6, true},
     {"nsh_mdtype", PP_NSH_MD_TYPE, 1, EXPERIMENTER, 2, 1, false},
     {"nsh_spi", PP_NSH_SPI, 1, EXPERIMENTER, 4, 4, false},
+    {"nsh_si", PP_NSH_SI, 1, EXPERIMENTER, 5, 1, false},
+    {"vlan_tci", PP_VLAN_TCI, 1, NXM_0, 4, 2, true},
     {"nsh_c1", PP_NSH_C1, 1, EXPERIMENTER, 6, 4, true},
     {"nsh_c2", PP_NSH_C2, 1, EXPERIMENTER, 7, 4, true},
     {"nsh_c3", PP_NSH_C3, 1, EXPERIMENTER, 8, 4, true},

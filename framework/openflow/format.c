@@ -174,6 +174,13 @@ static void format_action(struct buffer *out, const struct pp_action *action, ui
     case PP_ACTION_DEC_TTL:
         buffer_printf(out, "dec_ttl");
         break;
+    case PP_ACTION_PUSH_VLAN:
+        buffer_printf(out, "push_vlan:0x8100");
+        break;
+    case PP_ACTION_CHECK_LENGTH:
+        buffer_printf(out, "check_pkt_larger(%" PRIu64 ")", action->value);
+        format_bits(out, "->", action->to);
+        break;
     case PP_ACTION_PROBE:
         format_bits(out, "bundle_load(eth_src,0,active_backup,ofport,", action->to);
         buffer_printf(out, ",members:%" PRIu64 ")", action->value);

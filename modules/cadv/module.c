@@ -232,7 +232,7 @@ static const struct pp_option options[] = {
     {0},
 };
 
-static const struct pp_adverts adverts = {sizeof adverts, period_ms, greet};
+static const struct pp_adverts adverts = {sizeof adverts, period_ms, greet, sizes_narrow_mtu};
 static const struct pp_service provides[] = {{PP_SERVICE_ADVERTS, PP_ADVERTS_VERSION, &adverts},
                                              {0}};
 

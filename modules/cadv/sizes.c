@@ -99,6 +99,13 @@ void sizes_on_crossing(struct pp_module *self, const struct pp_link *link, size_
         judge_size(self, link);
 }
 
+uint32_t sizes_narrow_mtu(struct pp_module *self, pp_link_id link)
+{
+    uint32_t mtu = pp_link_get(self, link) ? state_of(self, link)->mtu : 0;
+
+    return mtu < wanted_mtu(self) ? mtu : 0;
+}
+
 static bool is_managed(struct pp_module *self, struct pp_endpoint end)
 {
     return pp_switch_get(self, end.sw)->state == PP_SWITCH_MANAGED;

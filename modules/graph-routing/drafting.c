@@ -96,6 +96,7 @@ const char *drafting_tree(struct drafting *drafting, pp_switch_id from, pp_switc
     for (size_t i = 0; i < draft->steps.count; i++)
         if (!draft->steps.items[i].slot)
             return "a switch on its path has more ports and neighbours than there are slots";
+    draft->for_users = tree->for_users;
     if (!tree_fit(draft, 0))
         return TOO_LONG;
     *tree = tree_copy_fitted(draft);

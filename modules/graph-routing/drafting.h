@@ -15,7 +15,8 @@ struct drafting {
 void drafting_begin(struct drafting *drafting, struct pp_module *self, uint32_t peer);
 void drafting_end(struct drafting *drafting);
 
-/* Returns why there is no tree, or NULL. The caller frees the tree. */
+/* Returns why there is no tree, or NULL. The caller says in the tree whether it is for users, and
+ * frees it. */
 const char *drafting_tree(struct drafting *drafting, pp_switch_id from, pp_switch_id to,
                           struct tree *tree);
 

@@ -8,6 +8,11 @@ static size_t path_length(const struct tree *tree, uint32_t step, uint16_t last_
     return length;
 }
 
+static size_t most_symbols(const struct tree *tree)
+{
+    return MAX_SYMBOLS - (tree->for_users ? SYMBOLS_PER_HEADER : 0);
+}
+
 /* Where a step is encoded. Branches count from 1; 0 is a step that is left out. */
 struct place {
     uint32_t rank;   /* its own or that of a fallback that leads to it, whichever is higher */
@@ -47,9 +52,10 @@ static bool add_fork(struct fitting *fitting, uint32_t step)
     const struct tree *tree = fitting->tree;
     struct place place = fitting->places[step];
     uint32_t fallback = tree->steps.items[step].fallback;
-    size_t room = place.rank >= tree->budget_rank
-                      ? (size_t)tree->budget_headers * SYMBOLS_PER_HEADER
-                      : MAX_SYMBOLS;
+    size_t budget = (size_t)tree->budget_headers * SYMBOLS_PER_HEADER;
+    size_t room = place.rank >= tree->budget_rank && budget < most_symbols(tree)
+                      ? budget
+                      : most_symbols(tree);
     if (!place.branch || place.at_source)
         return place.at_source && add_branch(fitting, fallback, room);
     size_t length =
@@ -104,7 +110,7 @@ static bool branches_fit(const struct tree *tree, uint16_t last_slot)
 
     tree_encode(tree, last_slot, &encoded);
     for (size_t i = 0; i < encoded.count; i++)
-        if (encoded.branches[i].length > MAX_SYMBOLS)
+        if (encoded.branches[i].length > most_symbols(tree))
             return false;
     return true;
 }
@@ -130,7 +136,7 @@ bool tree_fit(struct tree *tree, uint16_t last_slot)
         return fit_folded(tree, last_slot);
     struct fitting fitting = {tree, last_slot,
                               pp_allocate(tree->steps.count, sizeof(struct place))};
-    bool fits = add_branch(&fitting, 0, MAX_SYMBOLS);
+    bool fits = add_branch(&fitting, 0, most_symbols(tree));
     if (fits)
         add_forks(&fitting);
     free(fitting.places);

@@ -154,7 +154,8 @@ static void add_run(const struct folding *folding, struct tree *tree, struct cho
 static struct tree fold(struct folding *folding, const struct tree *draft)
 {
     const struct step *steps = folding->steps;
-    struct tree tree = {.folded = true, .met_long_path = draft->met_long_path};
+    struct tree tree = {
+        .for_users = draft->for_users, .folded = true, .met_long_path = draft->met_long_path};
 
     for (uint32_t hop = 0; hop < folding->hops; hop++)
         add_step(&tree, steps[hop], steps[hop].next);

@@ -32,8 +32,8 @@ static void add_fetch(struct pp_flows flows)
         flows, PP_STAGE_FETCH, HIGH,
         PP_MATCH(pp_is(WINDOW, 0), pp_is(PP_PACKET_TYPE, PP_PACKET_NSH), pp_is(PP_NSH_MD_TYPE, 1)),
         PP_DO(pp_copy(WINDOW_WORD(0), PP_NSH_C1), pp_copy(WINDOW_WORD(1), PP_NSH_C2),
-              pp_copy(WINDOW_WORD(2), PP_NSH_C3), pp_copy(WINDOW_WORD(3), PP_NSH_C4), pp_decap(),
-              pp_run(PP_STAGE_FETCH)));
+              pp_copy(WINDOW_WORD(2), PP_NSH_C3), pp_copy(WINDOW_WORD(3), PP_NSH_C4),
+              pp_copy(SERVICE_INDEX, PP_NSH_SI), pp_decap(), pp_run(PP_STAGE_FETCH)));
     pp_flow(flows, PP_STAGE_FETCH, MIDDLE, PP_MATCH(pp_is(WINDOW, 0)), PP_DROP);
     pp_flow(flows, PP_STAGE_FETCH, LOW, PP_ANY, PP_DO(pp_run(PP_STAGE_STEP)));
 }
@@ -121,7 +121,8 @@ static void add_sending(struct pp_flows flows)
     pp_flow(flows, PP_STAGE_REWRAP, LOW, PP_ANY,
             PP_DO(pp_encap(PP_PACKET_NSH), pp_copy(PP_NSH_C1, WINDOW_WORD(0)),
                   pp_copy(PP_NSH_C2, WINDOW_WORD(1)), pp_copy(PP_NSH_C3, WINDOW_WORD(2)),
-                  pp_copy(PP_NSH_C4, WINDOW_WORD(3)), pp_run(PP_STAGE_EMIT)));
+                  pp_copy(PP_NSH_C4, WINDOW_WORD(3)), pp_copy(PP_NSH_SI, SERVICE_INDEX),
+                  pp_run(PP_STAGE_EMIT)));
     /* An alternative may turn back through the port of arrival. */
     pp_flow(flows, PP_STAGE_EMIT, LOW, PP_ANY,
             PP_DO(pp_encap(PP_PACKET_ETHERNET), WRITE_ADDRESSES, pp_set(PP_IN_PORT, PP_PORT_NONE),

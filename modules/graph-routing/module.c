@@ -243,7 +243,7 @@ static void stop(struct pp_module *self)
 }
 
 static const struct pp_service provides[] = {
-    {PP_SERVICE_ROUTING, PP_ROUTING_VERSION_SEND, &routing_service}, {0}};
+    {PP_SERVICE_ROUTING, PP_ROUTING_VERSION_USERS, &routing_service}, {0}};
 static const struct pp_need needs[] = {
     {PP_SERVICE_POLICY, PP_POLICY_VERSION, "policy-topology-aware"}, {0}};
 

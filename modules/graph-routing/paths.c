@@ -6,6 +6,8 @@
 struct paths {
     const struct graph *graph;
     struct search search;
+    uint32_t aim;
+    uint64_t *aim_costs; /* by node; or NULL */
     uint32_t edges[MAX_SYMBOLS];
 };
 
@@ -19,11 +21,12 @@ struct paths *paths_new(const struct graph *graph)
 void paths_free(struct paths *paths)
 {
     search_free(&paths->search);
+    free(paths->aim_costs);
     free(paths);
 }
 
-/* A link costs the same both ways, so the search may go out from the root. */
-uint64_t *paths_root_costs(struct paths *paths)
+/* A link costs the same both ways, so the search may go out from the goal. */
+static uint64_t *costs_to(struct paths *paths, uint32_t goal)
 {
     const struct graph *graph = paths->graph;
     uint64_t *costs = pp_allocate(graph->nodes.count, sizeof *costs);
@@ -31,11 +34,23 @@ uint64_t *paths_root_costs(struct paths *paths)
 
     for (size_t node = 0; node < graph->nodes.count; node++)
         costs[node] = NO_COST;
-    if (graph->root != PP_NONE)
-        search_begin(&paths->search, graph, graph->root, PP_NONE, &nothing);
-    for (uint32_t node = graph->root; node != PP_NONE; node = search_step(&paths->search, &cost))
+    if (goal != PP_NONE)
+        search_begin(&paths->search, graph, goal, (struct guide){PP_NONE}, &nothing);
+    for (uint32_t node = goal; node != PP_NONE; node = search_step(&paths->search, &cost))
         costs[node] = cost;
     return costs;
+}
+
+uint64_t *paths_root_costs(struct paths *paths)
+{
+    return costs_to(paths, paths->graph->root);
+}
+
+void paths_aim_at(struct paths *paths, uint32_t node)
+{
+    free(paths->aim_costs);
+    paths->aim = node;
+    paths->aim_costs = node == PP_NONE ? NULL : costs_to(paths, node);
 }
 
 static bool reach(struct search *search, uint32_t goal)
@@ -103,13 +118,15 @@ struct path paths_find(struct paths *paths, uint32_t from, uint32_t to,
                        const struct pp_avoid *avoid)
 {
     const struct graph *graph = paths->graph;
-    bool backwards = graph->root_costs[to] > graph->root_costs[from];
+    bool aimed = paths->aim_costs && to == paths->aim;
+    bool backwards = !aimed && graph->root_costs[to] > graph->root_costs[from];
+    struct guide guide = {backwards ? from : to, aimed ? paths->aim_costs : graph->root_costs};
 
     avoid = avoid ? avoid : &nothing;
     if (is_hopeless(graph, from, to, avoid))
         return (struct path){0};
-    search_begin(&paths->search, graph, backwards ? to : from, backwards ? from : to, avoid);
-    if (!reach(&paths->search, backwards ? from : to))
+    search_begin(&paths->search, graph, backwards ? to : from, guide, avoid);
+    if (!reach(&paths->search, guide.goal))
         return (struct path){0};
     return backwards ? turned_round(paths, trace(paths, &paths->search, from))
                      : trace(paths, &paths->search, to);
@@ -123,7 +140,7 @@ struct path paths_find_weighted(struct paths *paths, uint32_t from, uint32_t to,
     struct search search = {.weights = weights};
 
     paths->graph->recorder->footprint.everything = true;
-    search_begin(&search, paths->graph, from, PP_NONE, avoid ? avoid : &nothing);
+    search_begin(&search, paths->graph, from, (struct guide){PP_NONE}, avoid ? avoid : &nothing);
     struct path path = reach(&search, to) ? trace(paths, &search, to) : (struct path){0};
     search_free(&search);
     return path;

@@ -11,6 +11,11 @@ void paths_free(struct paths *paths);
 /* By node, for the caller to free. */
 uint64_t *paths_root_costs(struct paths *paths);
 
+/* For many searches to one node, between which and their starts the root is no guide. It costs one
+ * search of the whole graph, and what is found from then on may depend on all of it. PP_NONE ends
+ * that. */
+void paths_aim_at(struct paths *paths, uint32_t node);
+
 struct path {
     bool exists;
     bool too_long; /* for any headers, and so not listed */

@@ -239,6 +239,8 @@ struct tree *query_tree(struct query *query, pp_switch_id from, pp_switch_id to,
     query->view.source = query->graph->node_of.items[from];
     query->view.destination = query->graph->node_of.items[to];
     query->view.upward = query->view.destination == query->graph->root;
+    bool has_root = query->view.upward || query->view.source == query->graph->root;
+    paths_aim_at(query->graph->paths, has_root ? PP_NONE : query->view.destination);
     *fault = begin_with_cheapest_path(query) == PP_NONE ? NULL : ask_policy(query);
     if (*fault)
         copy_path(query, begin_with_cheapest_path(query), query->view.source);

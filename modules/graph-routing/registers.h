@@ -15,6 +15,8 @@
 #define COUNTING PPI_REG_COUNTING
 #define COUNTING_DOWN PPI_REG_COUNTING_DOWN
 #define PORTS_COUNTED PP_XREG(5)
+/* Of the header at hand. It tells users' traffic from control traffic, so it is passed on. */
+#define SERVICE_INDEX PPI_REG_SERVICE_INDEX
 /* A slot's own symbol, and above it the escapes that came first, in unary. */
 #define SLOT_CODE PPI_REG_SLOT_CODE
 

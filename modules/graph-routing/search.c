@@ -59,8 +59,8 @@ static uint64_t cost_of(const struct search *search, const struct pp_edge *edge)
 
 static uint64_t least_remaining(const struct search *search, uint32_t node)
 {
-    uint64_t goal = search->goal_root_cost;
-    uint64_t own = goal == NO_COST ? NO_COST : search->graph->root_costs[node];
+    uint64_t goal = search->goal_cost;
+    uint64_t own = goal == NO_COST ? NO_COST : search->landmark_costs[node];
 
     return own == NO_COST ? 0 : own > goal ? own - goal : goal - own;
 }
@@ -80,16 +80,17 @@ static void expand(struct search *search, uint32_t from, uint64_t cost)
     }
 }
 
-/* The costs to the root say nothing of the ways to a switch that no path may cross. */
-static uint64_t guide_to(const struct graph *graph, uint32_t goal)
+/* The costs to another landmark say nothing of the ways to a switch that no path may cross. */
+static uint64_t goal_cost(const struct graph *graph, struct guide guide)
 {
-    return goal != PP_NONE && (graph_read(graph, goal)->transit || goal == graph->root)
-               ? graph->root_costs[goal]
+    return guide.goal != PP_NONE &&
+                   (graph_read(graph, guide.goal)->transit || !guide.costs[guide.goal])
+               ? guide.costs[guide.goal]
                : NO_COST;
 }
 
-void search_begin(struct search *search, const struct graph *graph, uint32_t from, uint32_t goal,
-                  const struct pp_avoid *avoid)
+void search_begin(struct search *search, const struct graph *graph, uint32_t from,
+                  struct guide guide, const struct pp_avoid *avoid)
 {
     if (!search->visits) {
         search->visits = pp_allocate(graph->nodes.count, sizeof *search->visits);
@@ -99,11 +100,12 @@ void search_begin(struct search *search, const struct graph *graph, uint32_t fro
     struct visit closed = {++search->serial, PP_NONE};
     search->graph = graph;
     search->avoid = avoid;
-    search->goal_root_cost = guide_to(graph, goal);
+    search->landmark_costs = guide.costs;
+    search->goal_cost = goal_cost(graph, guide);
     search->frontier_count = 0;
     search->visits[from] = closed;
     for (size_t i = 0; i < avoid->node_count; i++)
-        if (avoid->nodes[i] < graph->nodes.count && avoid->nodes[i] != goal)
+        if (avoid->nodes[i] < graph->nodes.count && avoid->nodes[i] != guide.goal)
             search->visits[avoid->nodes[i]] = closed;
     for (size_t i = 0; i < avoid->link_count; i++)
         if (avoid->links[i] < graph->risks.by_link.count)

@@ -21,12 +21,20 @@ struct visit {
     uint32_t reached_by; /* an edge; PP_NONE for the start, and for a node to avoid */
 };
 
+/* With a goal, other than PP_NONE, a search is guided (A*): no way there is cheaper than the
+ * difference of two nodes' costs to a landmark. It then stays near its path and its obstacles. */
+struct guide {
+    uint32_t goal;
+    const uint64_t *costs; /* by node, to the landmark: the root, or the goal itself */
+};
+
 /* It starts zeroed, and can be begun again on the same graph. */
 struct search {
     const struct graph *graph;
     const struct pp_avoid *avoid;
-    uint64_t goal_root_cost; /* NO_COST if nothing guides the search */
-    struct weights weights;  /* set before search_begin(); they rule out a goal */
+    const uint64_t *landmark_costs;
+    uint64_t goal_cost;     /* NO_COST if nothing guides the search */
+    struct weights weights; /* set before search_begin(); they rule out a goal */
     uint32_t serial;
     struct visit *visits;       /* by node */
     uint32_t *avoided;          /* by link id: a serial */
@@ -34,11 +42,9 @@ struct search {
     size_t frontier_count;
 };
 
-/* `avoid` must outlive the search. With a goal, other than PP_NONE, the search is guided (A*): no
- * way there is cheaper than the difference of two nodes' costs to the root. It then stays near its
- * path and its obstacles. */
-void search_begin(struct search *search, const struct graph *graph, uint32_t from, uint32_t goal,
-                  const struct pp_avoid *avoid);
+/* `avoid` must outlive the search. */
+void search_begin(struct search *search, const struct graph *graph, uint32_t from,
+                  struct guide guide, const struct pp_avoid *avoid);
 /* Settles the next cheapest node and returns it, or PP_NONE when none is left. */
 uint32_t search_step(struct search *search, uint64_t *cost);
 void search_free(struct search *search);

@@ -12,7 +12,8 @@ struct opened_route {
     link_list avoided_links;
     PP_ARRAY(char *) avoided_tags;
     struct tree tree;
-    link_list path;
+    link_list path, links;
+    bool for_users;
     uint64_t drafted; /* the generation of changes that its tree answers */
 };
 
@@ -37,7 +38,8 @@ static pp_route_id open_route(struct pp_module *self, struct pp_module *owner,
     pp_route_id id = routing->opened.count ? (pp_route_id)routing->opened.count : 1;
     struct opened_route route = {
         {sizeof route.view, id, request.source, request.destination, "it is not computed yet"},
-        owner->id};
+        owner->id,
+        .for_users = request.for_users};
     for (size_t i = 0; i < request.avoid_link_count; i++)
         pp_append(route.avoided_links, request.avoid_links[i]);
     for (size_t i = 0; i < request.avoid_tag_count; i++)
@@ -59,6 +61,7 @@ static void close_route(struct pp_module *self, pp_route_id id)
     free(route->avoided_tags.items);
     free(route->avoided_links.items);
     free(route->path.items);
+    free(route->links.items);
     tree_free(&route->tree);
     free(route);
     routing->opened.items[id] = NULL;
@@ -166,11 +169,15 @@ static void adopt(struct pp_module *self, struct opened_route *route, struct tre
     route->tree = tree;
     if (same)
         return;
-    route->path.count = 0;
+    route->path.count = route->links.count = 0;
+    for (size_t i = 0; i < tree.steps.count; i++)
+        pp_append(route->links, tree.steps.items[i].link);
     for (uint32_t at = 0; at < tree.steps.count; at = tree.steps.items[at].next)
         pp_append(route->path, tree.steps.items[at].link);
     route->view.why_not = why_not;
     route->view.path = route->path.items;
+    route->view.links = route->links.items;
+    route->view.link_count = route->links.count;
     route->view.hops = (uint32_t)route->path.count;
     route->view.protected_hops = protection_count_links(&tree);
     route->view.header_bytes = tree_header_bytes(&tree);
@@ -181,7 +188,7 @@ static void adopt(struct pp_module *self, struct opened_route *route, struct tre
 static void renew(struct pp_module *self, struct drafting *drafting, struct opened_route *route)
 {
     link_list avoided = links_to_avoid(self, route);
-    struct tree tree = {0};
+    struct tree tree = {.for_users = route->for_users};
 
     query_exclude(drafting->query, avoided.items, avoided.count);
     const char *why_not =

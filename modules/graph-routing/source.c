@@ -25,13 +25,16 @@ static void add_flow(struct pp_flows flows, uint8_t stage, size_t priority,
     free(actions->items);
 }
 
-static action_list push_actions(const struct branch *branch)
+static action_list push_actions(const struct branch *branch, bool for_users)
 {
     action_list actions = {0};
-    append_actions(&actions,
-                   PP_DO(pp_set(SLOT_CODE, slot_code(branch->slot)), LOOK_UP_SLOT, pp_decap()));
+    append_actions(&actions, PP_DO(pp_set(SLOT_CODE, slot_code(branch->slot)), LOOK_UP_SLOT));
+    if (!for_users)
+        pp_append(actions, pp_decap());
     for (size_t header = branch_headers(branch); header-- > 0;) {
         pp_append(actions, pp_encap(PP_PACKET_NSH));
+        if (for_users)
+            pp_append(actions, pp_set(PP_NSH_SI, PP_USERS_SERVICE_INDEX));
         for (size_t word = 0; word < 4 && branch_word(branch, header, word); word++)
             pp_append(actions,
                       pp_set(PP_NSH_C1 + (pp_field)word, branch_word(branch, header, word)));
@@ -41,9 +44,9 @@ static action_list push_actions(const struct branch *branch)
 }
 
 static void add_push(struct pp_flows flows, uint8_t stage, size_t priority,
-                     const struct pp_match *match, const struct branch *branch)
+                     const struct pp_match *match, const struct branch *branch, bool for_users)
 {
-    action_list actions = push_actions(branch);
+    action_list actions = push_actions(branch, for_users);
 
     add_flow(flows, stage, priority, match, &actions);
 }
@@ -54,7 +57,7 @@ bool source_send(struct pp_module *self, pp_switch_id sw, const struct tree *tre
     struct encoded encoded;
 
     tree_encode(tree, 0, &encoded);
-    action_list actions = push_actions(&encoded.branches[0]);
+    action_list actions = push_actions(&encoded.branches[0], false);
     pp_append(actions, (struct pp_action){0});
     bool sent = pp_packet_out(self, sw, actions.items, frame, length);
     free(actions.items);
@@ -64,7 +67,7 @@ bool source_send(struct pp_module *self, pp_switch_id sw, const struct tree *tre
 /* One flow asks about every first hop but the last. Then the branch with the most dead ones
  * before it, and so the highest priority, is pushed. */
 static void add_forks(struct pp_flows flows, size_t priority, const struct pp_match *selector,
-                      const struct encoded *encoded)
+                      const struct encoded *encoded, bool for_users)
 {
     action_list probes = {0};
     PP_ARRAY(struct pp_match) match = {0};
@@ -78,7 +81,7 @@ static void add_forks(struct pp_flows flows, size_t priority, const struct pp_ma
         pp_append(match, *selector);
     for (size_t i = 0; i < encoded->count; i++) {
         pp_append(match, (struct pp_match){0});
-        add_push(flows, PP_STAGE_PUSH, priority + i, match.items, &encoded->branches[i]);
+        add_push(flows, PP_STAGE_PUSH, priority + i, match.items, &encoded->branches[i], for_users);
         match.items[match.count - 1] = pp_is(VERDICT_ON(i), PP_PORT_NONE);
     }
     free(match.items);
@@ -90,9 +93,9 @@ static void add_route(struct pp_flows flows, size_t priority, const struct pp_ma
     struct encoded encoded;
     tree_encode(tree, last_slot, &encoded);
     if (encoded.count == 1)
-        add_push(flows, PP_STAGE_ROUTE, priority, selector, &encoded.branches[0]);
+        add_push(flows, PP_STAGE_ROUTE, priority, selector, &encoded.branches[0], tree->for_users);
     else
-        add_forks(flows, priority, selector, &encoded);
+        add_forks(flows, priority, selector, &encoded, tree->for_users);
 }
 
 void source_add_opened(struct pp_flows flows, const struct pp_match *selector,

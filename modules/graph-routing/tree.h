@@ -23,6 +23,7 @@ struct step {
 struct tree {
     PP_ARRAY(struct step) steps;
     uint32_t budget_rank, budget_headers;
+    bool for_users;     /* its packets have one header more, and so it has one less */
     bool folded;        /* see folding.h */
     bool met_long_path; /* the policy asked for a path that no headers could hold */
 };

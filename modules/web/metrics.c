@@ -101,7 +101,7 @@ static const char *text_in(const json_t *row, const char *key)
 static json_t *report(struct pp_module *self, const char *command)
 {
     char *text = pp_ask(self, command, NULL, 0);
-    json_t *rows = json_loads(text, 0, NULL);
+    json_t *rows = text ? json_loads(text, 0, NULL) : NULL;
     free(text);
     return rows;
 }
@@ -218,6 +218,60 @@ static void put_links(struct pp_module *self, FILE *out, const struct link_metri
     }
 }
 
+static uint64_t number_in(const json_t *row, const char *key)
+{
+    return (uint64_t)json_integer_value(json_object_get(row, key));
+}
+
+static void put_circuit_ends(FILE *out, const json_t *rows)
+{
+    static const struct {
+        const char *name, *key, *help;
+    } counts[] = {
+        {"circuit_received_frames_total", "received",
+         "Frames that an end has got from its customer."},
+        {"circuit_received_bytes_total", "received_bytes", "The bytes of those frames."},
+        {"circuit_sent_frames_total", "sent", "Frames that an end has sent to its customer."},
+        {"circuit_too_large_frames_total", "too_large", "Frames dropped for the circuit's MTU."},
+        {"circuit_over_rate_frames_total", "over_rate", "Frames dropped for the circuit's rate."},
+    };
+
+    for (size_t kind = 0; kind < PP_COUNT(counts); kind++) {
+        put_family(out, counts[kind].name, "counter", counts[kind].help);
+        for (size_t i = 0; i < 2 * json_array_size(rows); i++) {
+            const json_t *row = json_array_get(rows, i / 2);
+            const json_t *end = json_object_get(row, i % 2 ? "b" : "a");
+            put_sample(out, counts[kind].name,
+                       LABELS("circuit", text_in(row, "name"), "end", text_in(end, "end")),
+                       number_in(end, counts[kind].key));
+        }
+    }
+}
+
+static void put_circuits(struct pp_module *self, FILE *out)
+{
+    json_t *rows = report(self, "circuits");
+    size_t index;
+    json_t *row;
+
+    put_family(out, "circuit_up", "gauge", "Whether a circuit is up.");
+    json_array_foreach (rows, index, row)
+        put_sample(out, "circuit_up", LABELS("circuit", text_in(row, "name")),
+                   !strcmp(text_in(row, "state"), "up"));
+    put_family(out, "circuit_protected", "gauge",
+               "Whether a circuit survives any one link's failure.");
+    json_array_foreach (rows, index, row)
+        put_sample(out, "circuit_protected", LABELS("circuit", text_in(row, "name")),
+                   !strcmp(text_in(row, "protection"), "full"));
+    put_family(out, "circuit_mtu_bytes", "gauge", "The largest packet that a circuit carries.");
+    json_array_foreach (rows, index, row)
+        if (number_in(row, "mtu"))
+            put_sample(out, "circuit_mtu_bytes", LABELS("circuit", text_in(row, "name")),
+                       number_in(row, "mtu"));
+    put_circuit_ends(out, rows);
+    json_decref(rows);
+}
+
 static void put_histogram(FILE *out, const char *name, const char *help,
                           const struct histogram *histogram)
 {
@@ -268,6 +322,7 @@ char *metrics_text(struct pp_module *self)
     put_switches(self, out);
     for (size_t i = 0; i < PP_COUNT(link_metrics); i++)
         put_links(self, out, &link_metrics[i]);
+    put_circuits(self, out);
     put_histogram(out, "join_seconds", "From a switch's handshake until it is managed.",
                   &web->joins);
     put_histogram(out, "restoration_seconds",

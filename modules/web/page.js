@@ -4,6 +4,7 @@ import { layOut } from "./layout.js";
 const REFRESH_MS = 500;
 const EVENTS_SHOWN = 40;
 const INCIDENTS_SHOWN = 5;
+const CIRCUITS_SHOWN = 30;
 const MARGIN = 45;
 const DISC = "M-9 0a9 9 0 1 0 18 0a9 9 0 1 0-18 0";
 const SHAPES = {
@@ -24,7 +25,7 @@ const TRENDS = [
 
 const byId = (id) => document.getElementById(id);
 const map = byId("map");
-const view = { switches: [], links: [], domains: [], events: [], places: new Map(), chosen: null, route: null, history: [] };
+const view = { switches: [], links: [], domains: [], circuits: [], events: [], places: new Map(), chosen: null, route: null, history: [] };
 const drawn = new Map();
 
 function element(tag, attributes = {}, ...children) {
@@ -177,6 +178,29 @@ function drawDomain(row) {
     through.length && `through ${through.join(", ")}`, row.handing_over && "handing over"].filter(Boolean).join("; "));
 }
 
+function drawCircuit(row) {
+  const facts = [row.why, row.path.map(titleOf).join(" → "), row.protection && `protection: ${row.protection}`, row.mtu && `MTU ${row.mtu}`,
+    `${row.frames} frames`, row.too_large && `${row.too_large} too large`, row.over_rate && `${row.over_rate} over its rate`, row.advice, row.warning];
+  return element("li", { class: row.state === "up" ? "" : "trouble" }, `${row.name} (${row.a.end} – ${row.b.end}): ${row.state}`,
+    element("p", { class: "condition" }, facts.filter(Boolean).join("; ")));
+}
+
+function drawCircuitPath(row) {
+  const points = row.path.map((address) => view.places.get(address)).filter(Boolean);
+  return element("path", { d: points.map(({ x, y }, place) => `${place ? "L" : "M"}${x} ${y}`).join(""), class: row.state },
+    element("title", {}, `circuit ${row.name}: ${row.state}`));
+}
+
+// With a switch chosen, only the circuits that cross it.
+function drawCircuits(shape) {
+  const rows = view.circuits.filter(({ path, a, b }) => !view.chosen || [...path, a.address, b.address].includes(view.chosen));
+  const listed = [...rows.filter(({ state }) => state !== "up"), ...rows.filter(({ state }) => state === "up")].slice(0, CIRCUITS_SHOWN);
+  byId("circuits").parentElement.hidden = !rows.length;
+  whenChanged("circuits", listed, () => byId("circuits").replaceChildren(...listed.map(drawCircuit)));
+  whenChanged("circuit paths", [shape, rows.map(({ name, path, state }) => [name, path, state])],
+    () => byId("circuit-paths").replaceChildren(...rows.map(drawCircuitPath)));
+}
+
 function summarize() {
   const [switches, links] = [view.switches, view.links].map((rows) => rows.filter((row) => !row.domain));
   const managed = switches.filter((row) => row.state === "managed").length;
@@ -202,6 +226,7 @@ function draw() {
   if (row) whenChanged("choice", [shape, row, path], () => drawChoice(row, path));
   byId("domains").parentElement.hidden = !view.domains.length;
   whenChanged("domains", view.domains, () => byId("domains").replaceChildren(...view.domains.map(drawDomain)));
+  drawCircuits(shape);
   whenChanged("events", events, () => byId("events").replaceChildren(...events.map(drawEvent)));
 }
 
@@ -225,10 +250,10 @@ function merged(switches, links, domains) {
 async function refresh() {
   const chosen = view.chosen;
   try {
-    const [switches, links, events, domains, route, history] = await Promise.all(
-      [ask("switches"), ask("links"), ask("events"), ask("domains"), chosen && ask(`route?switch=${chosen}`),
+    const [switches, links, events, domains, circuits, route, history] = await Promise.all(
+      [ask("switches"), ask("links"), ask("events"), ask("domains"), ask("circuits"), chosen && ask(`route?switch=${chosen}`),
         chosen && ask(`history?switch=${chosen}`)]);
-    Object.assign(view, merged(switches, links, domains), { events }, chosen === view.chosen ? { route, history: history ?? [] } : {});
+    Object.assign(view, merged(switches, links, domains), { events, circuits: circuits ?? [] }, chosen === view.chosen ? { route, history: history ?? [] } : {});
   } catch {
     document.body.className = "stale";
     byId("summary").textContent = "The controller does not answer. This is what it last said.";

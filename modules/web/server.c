@@ -34,8 +34,8 @@ static const struct asset {
 };
 
 /* Only commands that change nothing. */
-static const char *const readable[] = {"switches", "links",   "events",
-                                       "route",    "domains", "history"};
+static const char *const readable[] = {"switches", "links",   "events",  "route",
+                                       "domains",  "history", "circuits"};
 
 static enum MHD_Result respond(struct MHD_Connection *connection, unsigned status, const char *type,
                                const char *text)

@@ -36,6 +36,7 @@
 #define PPI_REG_IN_RUN PP_BITS(PP_REG(8), 4, 1)
 #define PPI_REG_COUNTING PP_BITS(PP_REG(8), 5, 1)
 #define PPI_REG_COUNTING_DOWN PP_BITS(PP_REG(8), 6, 1)
+#define PPI_REG_SERVICE_INDEX PP_BITS(PP_REG(8), 8, 8)
 #define PPI_REG_NEXT_ETH_SRC_HIGH PP_BITS(PP_XREG(6), 48, 16)
 #define PPI_REG_NEXT_ETH_SRC_LOW PP_REG(4)
 
@@ -55,6 +56,7 @@
     X(IN_RUN, PPI_REG_IN_RUN)                       \
     X(COUNTING, PPI_REG_COUNTING)                   \
     X(COUNTING_DOWN, PPI_REG_COUNTING_DOWN)         \
+    X(SERVICE_INDEX, PPI_REG_SERVICE_INDEX)         \
     X(PORT, PP_REG_PORT)                            \
     X(VERDICT, PP_REG_VERDICT)                      \
     X(SLOT_CODE, PPI_REG_SLOT_CODE)                 \
@@ -76,6 +78,8 @@ enum pp_priority {
     PP_PRIORITY_BOOT_CONNECT = 300,
     /* except for those that the controller has moved onto the graph. */
     PP_PRIORITY_SESSION = 400,
+    PPI_PRIORITY_ACCESS =
+        500, /* circuits; a customer's frame goes before all that it may imitate */
 
     /* graph-routing's, in PP_STAGE_ROUTE and PP_STAGE_PUSH. Each branch of a graph takes one. */
     PPI_PRIORITY_CONTROL_ROUTE = 200,
@@ -94,7 +98,8 @@ enum pp_priority {
     X(PPI_PRIORITY_DETECTORS, 10)  \
     X(PP_PRIORITY_FIRST_FREE, 60)  \
     X(PP_PRIORITY_BOOT_CONNECT, 2) \
-    X(PP_PRIORITY_SESSION, 1)
+    X(PP_PRIORITY_SESSION, 1)      \
+    X(PPI_PRIORITY_ACCESS, 10)
 
 /* and in those two. */
 #define PPI_ROUTE_PRIORITIES(X)       \
@@ -103,6 +108,10 @@ enum pp_priority {
     X(PPI_PRIORITY_PEER_ROUTE, 10)    \
     X(PPI_PRIORITY_JOIN_ROUTE, 10)
 
+/* So many OpenFlow port numbers from this one are for access ports: interfaces that face a
+ * customer, and are never links. */
+#define PP_FIRST_ACCESS_PORT 0xd000
+#define PP_ACCESS_PORTS 0x1000
 /* OpenFlow port numbers from here to PP_PORT_MAX are for the bundled detectors' patch ports. */
 #define PPI_FIRST_DETECTOR_PORT 0xe000
 
@@ -110,6 +119,7 @@ enum pp_priority {
 enum pp_meter {
     PP_METER_JOINS = 0x1000,
     PP_METER_ADVERTS = 0x2000,
+    PPI_METER_CIRCUITS = 0x4000,
     PP_METER_FIRST_FREE = 0x8000,
     PP_METER_LAST_FREE = 0xffff,
 };

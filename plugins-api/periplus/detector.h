@@ -21,6 +21,8 @@ struct pp_adverts {
     uint32_t (*period_ms)(struct pp_module *self);
     /* Sends one C-Adv that goes no further than the neighbours on this port. */
     void (*greet)(struct pp_module *self, struct pp_endpoint from);
+    /* The MTU of a link that has lost padded C-Advs; 0 if it has carried the largest. */
+    uint32_t (*narrow_mtu)(struct pp_module *self, pp_link_id link);
 };
 
 struct pp_detector {

@@ -38,6 +38,8 @@ struct pp_event {
 #define PP_EVENT_SWITCH_REPLACED "switch.replaced"
 /* sw: it has confirmed more of its declared flows. */
 #define PP_EVENT_FLOWS_CONFIRMED "switch.flows-confirmed"
+/* sw, data (a pp_meter_reading): an answer to pp_meters_read(). */
+#define PP_EVENT_METER_READ "switch.meter-read"
 /* sw: its database has connected, or a watched column has changed. */
 #define PP_EVENT_SETTINGS_CHANGED "switch.settings-changed"
 

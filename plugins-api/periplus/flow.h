@@ -41,7 +41,9 @@ enum {
     PP_NSH_C3,
     PP_NSH_C4,
     PP_NSH_SPI,
-    PP_REG0 = 32,   /* PP_REG(0..15), 32 bits each */
+    PP_NSH_SI,
+    PP_VLAN_TCI,  /* of the outer tag, with bit 12 set; 0 if there is none. Setting 0 removes it. */
+    PP_REG0 = 32, /* PP_REG(0..15), 32 bits each */
     PP_XREG0 = 48,  /* PP_XREG(0..7), 64 bits each, over the same storage */
     PP_XXREG0 = 56, /* PP_XXREG(0..3), 128 bits each, likewise */
 };
@@ -56,6 +58,8 @@ enum {
 /* The first `length` bits of an IPv4 address field; match it against `address >> (32 - length)`. */
 #define PP_PREFIX(field, length) PP_BITS(field, 32 - (length), length)
 
+#define PP_VLAN_ID PP_BITS(PP_VLAN_TCI, 0, 12)
+#define PP_VLAN_PRESENT PP_BITS(PP_VLAN_TCI, 12, 1)
 #define PP_TCP_SYN PP_BITS(PP_TCP_FLAGS, 1, 1)
 #define PP_TCP_RST PP_BITS(PP_TCP_FLAGS, 2, 1)
 #define PP_TCP_ACK PP_BITS(PP_TCP_FLAGS, 4, 1)
@@ -102,6 +106,8 @@ enum pp_action_type {
     PP_ACTION_LEARN,
     PP_ACTION_NOTE,
     PP_ACTION_METER,
+    PP_ACTION_PUSH_VLAN,
+    PP_ACTION_CHECK_LENGTH,
 };
 
 /* Made by the macros below. */
@@ -164,6 +170,12 @@ struct pp_flow {
 /* Pushes a header: PP_PACKET_ETHERNET, or PP_PACKET_NSH with metadata type 1. */
 #define pp_encap(packet_type) PP_ACTION(.type = PP_ACTION_ENCAP, .value = (packet_type))
 #define pp_decap() PP_ACTION(.type = PP_ACTION_DECAP)
+/* Adds an outer 802.1Q tag. Set PP_VLAN_TCI next. */
+#define pp_push_vlan() PP_ACTION(.type = PP_ACTION_PUSH_VLAN)
+/* Sets one bit to whether the frame is longer than so many bytes. It holds for the rest of this
+ * flow's actions only. */
+#define pp_check_length(bit, bytes) \
+    PP_ACTION(.type = PP_ACTION_CHECK_LENGTH, .to = (bit), .value = (bytes))
 #define pp_dec_ttl() PP_ACTION(.type = PP_ACTION_DEC_TTL)
 /* Sets a 16-bit field to `port` if the switch holds that port to be live, else to PP_PORT_NONE. */
 #define pp_probe(field, port) PP_ACTION(.type = PP_ACTION_PROBE, .to = (field), .value = (port))
@@ -178,6 +190,20 @@ struct pp_flow {
  * action. Flows that name one meter share it; pipeline.h says whose the numbers are. */
 #define pp_meter(number, per_second) \
     PP_ACTION(.type = PP_ACTION_METER, .to = (number), .value = (per_second))
+
+/* The same in kilobits a second, with a burst of a tenth of a second. */
+#define pp_meter_kbit(number, kbit) \
+    PP_ACTION(.type = PP_ACTION_METER, .to = (number), .from = 1, .value = (kbit))
+#define PP_MAX_METER_PACKETS 1000000
+#define PP_MAX_METER_KBIT 32000000
+
+/* Since the switch last got a flow that names the meter. */
+struct pp_meter_reading {
+    size_t size;
+    uint32_t number;
+    uint64_t packets, bytes; /* that have come to it */
+    uint64_t dropped;        /* of those packets */
+};
 
 /* A flow that an earlier session left in a switch. */
 struct pp_found_flow {

@@ -161,7 +161,8 @@ struct pp_host {
     void (*settings_watch)(struct pp_module *self, const char *column);
     /* Whether the switch's database is connected and has been read. */
     bool (*settings_known)(struct pp_module *self, pp_switch_id sw);
-    /* The value that the switch has now in a watched column, or NULL. */
+    /* The value that the switch has now in a watched column, or NULL. For a column that holds one
+     * text or number, such as "mtu", `key` is NULL; a number's text lasts until the next call. */
     const char *(*setting_get)(struct pp_module *self, pp_switch_id sw, const char *interface,
                                const char *column, const char *key);
 
@@ -253,6 +254,18 @@ struct pp_host {
     void (*patches_declare)(struct pp_module *self, pp_switch_id sw, const struct pp_patch *patches,
                             size_t count);
     void (*journal_add)(struct pp_module *self, const struct pp_journal_entry *entry);
+
+    /* Keys of the module's nested sections of one kind, which count from 0; otherwise they are like
+     * option_int() and option_text(). option_text() of the kind itself gives their titles. */
+    int64_t (*section_int)(struct pp_module *self, const char *kind, size_t section,
+                           const char *key);
+    const char *(*section_text)(struct pp_module *self, const char *kind, size_t section,
+                                const char *key, size_t index);
+    /* Logs an error, with the file, the line and the title of that section in front. */
+    void (*section_refuse)(struct pp_module *self, const char *kind, size_t section,
+                           const char *why);
+    /* Asks for one PP_EVENT_METER_READ for each of the switch's meters. */
+    void (*meters_read)(struct pp_module *self, pp_switch_id sw);
 };
 
 #define PP_MAX_PEER_MESSAGE (1 << 20)
@@ -316,6 +329,10 @@ struct pp_host {
     PP_CALL(                      \
         self, journal_add,        \
         &(const struct pp_journal_entry){.size = sizeof(struct pp_journal_entry), __VA_ARGS__})
+#define pp_section_int(self, ...) PP_CALL(self, section_int, __VA_ARGS__)
+#define pp_section_text(self, ...) PP_CALL(self, section_text, __VA_ARGS__)
+#define pp_section_refuse(self, ...) PP_CALL(self, section_refuse, __VA_ARGS__)
+#define pp_meters_read(self, sw) PP_CALL(self, meters_read, sw)
 #define pp_enter(self, callee) PP_CALL(self, enter, callee)
 #define pp_switch_wait(self, sw, reason) PP_CALL(self, switch_wait, sw, reason)
 #define pp_switch_fact_int(self, sw, key, value) PP_CALL(self, switch_fact_int, sw, key, value)

@@ -21,6 +21,9 @@ enum pp_option_type {
     PP_OPTION_LIST,
     PP_OPTION_ADDRESSES, /* a list of IPv4 addresses */
     PP_OPTION_ENDPOINT,  /* text such as "127.0.0.1:8653" */
+    /* Any number of nested sections, such as `circuit "clinic" { rate = "2mbit" }`. Their keys are
+     * declared as further options, with names such as "circuit.rate". */
+    PP_OPTION_SECTIONS,
 };
 
 /* One key of the module's configuration section. The host checks values before the module starts.
@@ -71,6 +74,9 @@ struct pp_descriptor {
      * things as they were, and returns false; the whole reload is then refused. If a reload is
      * refused after it has succeeded, it is called again with the old options. */
     bool (*try_reconfigure)(struct pp_module *self);
+    /* Judges the options before any module starts, also for `periplusd --check`. It has no state,
+     * and may only read options and log why it fails. */
+    bool (*check_options)(struct pp_module *self);
 };
 
 #define PP_DESCRIPTOR_SYMBOL "pp_module_descriptor"

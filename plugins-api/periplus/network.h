@@ -2,6 +2,7 @@
 #ifndef PERIPLUS_NETWORK_H
 #define PERIPLUS_NETWORK_H
 
+#include <periplus/allotments.h>
 #include <periplus/flow.h>
 #include <periplus/table.h>
 
@@ -63,10 +64,16 @@ struct pp_port {
     char name[PP_PORT_NAME_SIZE]; /* valid UTF-8 with no control character */
 };
 
+static inline bool pp_is_access_port(uint32_t number)
+{
+    return number - PP_FIRST_ACCESS_PORT < PP_ACCESS_PORTS;
+}
+
 /* Patch ports have a colon in their names, which no interface of Linux can. */
 static inline bool pp_port_is_link(const struct pp_port *port)
 {
-    return port->number && port->number <= PP_PORT_MAX && !strchr(port->name, ':');
+    return port->number && port->number <= PP_PORT_MAX && !pp_is_access_port(port->number) &&
+           !strchr(port->name, ':');
 }
 
 struct pp_endpoint {

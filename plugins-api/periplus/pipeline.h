@@ -33,7 +33,11 @@
     X(PP_STAGE_REWRAP, 51, "rewrap")                 \
     X(PP_STAGE_EMIT, 52, "emit")                     \
     X(PP_STAGE_DELIVER, 60, "deliver")               \
-    X(PP_STAGE_HEARD, 70, "heard")
+    X(PP_STAGE_HEARD, 70, "heard")                   \
+    X(PP_STAGE_ACCESS_IN, 80, "access-in")           \
+    X(PP_STAGE_ACCESS_WRAP, 81, "access-wrap")       \
+    X(PP_STAGE_ACCESS_TAG, 82, "access-tag")         \
+    X(PP_STAGE_ACCESS_OUT, 83, "access-out")
 
 #define PP_STAGE_CONSTANT(constant, table, name) constant = (table),
 enum pp_stage {
@@ -105,6 +109,8 @@ enum {
     PP_AGENT_ID = 0x5050,
     /* Open vSwitch's userspace datapath drops a packet after this many NSH pops in one switch. */
     PP_MAX_HEADERS = 6,
+    /* The NSH service index of a graph that carries a user's frame. Control traffic has 255. */
+    PP_USERS_SERVICE_INDEX = 254,
     PP_HEADER_BYTES = 24,
     PP_HEADER_SYMBOLS = 32,
     PP_MAX_GRAPH_BYTES = PP_MAX_HEADERS * PP_HEADER_BYTES,

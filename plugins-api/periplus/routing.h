@@ -14,6 +14,8 @@
 #define PP_ROUTING_VERSION_ROUTES 2
 /* And for pp_route_send(). */
 #define PP_ROUTING_VERSION_SEND 3
+/* And for routes `for_users`, and a route's `links`. */
+#define PP_ROUTING_VERSION_USERS 4
 
 /* Provided by whichever module lets new switches join. It has no table. */
 #define PP_SERVICE_JOINING "joining"
@@ -64,6 +66,9 @@ struct pp_route_request {
     size_t avoid_link_count;
     const char *const *avoid_tags;
     size_t avoid_tag_count;
+    /* Its packets are users' frames, each in one NSH header of the module's own, with metadata type
+     * 1 and a service path other than 0. Queues serve them after control traffic. */
+    bool for_users;
 };
 
 /* One direction. The loaded policy chooses its path and alternatives. */
@@ -76,6 +81,8 @@ struct pp_route {
     uint32_t hops;           /* how many those are */
     uint32_t protected_hops; /* how many of them the graph has a way round */
     uint32_t header_bytes;   /* the most that the graph adds to a packet */
+    const pp_link_id *links; /* of the path and its alternatives; one may be listed many times */
+    size_t link_count;
 };
 
 /* Call it through the functions below. */
@@ -121,9 +128,10 @@ static inline const struct pp_route *pp_route_get(struct pp_module *self, pp_rou
 }
 
 /* Adds to a set of this module's, on the route's source, the flows that send along the route what
- * reaches PP_STAGE_ROUTE and fits `match`. The frames must hold IPv4, and no two routes' matches
- * may overlap. At the destination each packet reaches PP_STAGE_DELIVER. False if the route has no
- * graph. Declare the set again after each PP_EVENT_ROUTE_CHANGED. */
+ * reaches PP_STAGE_ROUTE and fits `match`. The frames must hold IPv4, unless the route is for
+ * users, and no two routes' matches may overlap. At the destination each packet reaches
+ * PP_STAGE_DELIVER. False if the route has no graph. Declare the set again after each
+ * PP_EVENT_ROUTE_CHANGED. */
 static inline bool pp_route_add_flows(struct pp_module *self, pp_route_id route,
                                       struct pp_flows flows, const struct pp_match *match)
 {

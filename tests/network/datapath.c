@@ -1,5 +1,6 @@
 /* What each datapath must do. `make test-kernel` runs this suite on the kernel's, perhaps on an
  * emulated processor, so its timers are slow. */
+#include "customers.h"
 #include "realm.h"
 #include "traffic.h"
 #include "wiring.h"
@@ -172,5 +173,36 @@ TEST(a_station_of_a_sector_fails_over_with_no_controller)
     await(in_touch(2) && in_touch(1));
     ck_assert_int_eq(kill(controller_pid(), SIGCONT), 0);
     await(link_is(rig_link(0, 2), "down") && link_is(rig_link(0, 1), "up"));
+}
+END_TEST
+
+TEST(a_circuit_carries_full_frames_and_their_tags)
+{
+    const char *macs = "060000000002060000000001";
+
+    rig_wire("0-1 1-2 2-3 3-0");
+    rig_set_mtu(1700);
+    int near = customer_add(1, "p3");
+    int far = customer_add(3, "p3");
+    int trunks[] = {wire_open(customer_add(1, "p4")), wire_open(customer_add(3, "p4"))};
+    rig_boot("",
+             SLOW_MODULES
+             "\nmodule circuits {\n"
+             "circuit whole { ends = {\"10.77.1.1:p3\", \"10.77.1.3:p3\"} }\n"
+             "circuit vlan { ends = {\"10.77.1.1:p4:10\", \"10.77.1.3:p4:20\"} rate = 10mbit } }",
+             WITH_AGENT);
+    await(circuit_is("whole", "up") && circuit_is("vlan", "up"));
+    const char *tagged = format("%s8100a00a123401", macs);
+    await(wire_carries(wire_open(near), wire_open(far), tagged, tagged));
+    await(wire_carries(trunks[0], trunks[1], tagged, format("%s8100a014123401", macs)));
+    link_set_carrier(rig_link(0, 3), false);
+    await(customer_pings(near, far, 1500));
+    transfer(near, far, 1 << 20);
+    /* The kernel datapath also takes packets that are not yet cut into segments. */
+    if (uses_kernel_datapath(3))
+        on(far, "ethtool", "-K", "eth0", "tx", "on");
+    transfer(far, near, 1 << 20);
+    await(number_at(circuit_row("whole"), "frames") > 100 &&
+          !number_at(circuit_row("whole"), "too_large"));
 }
 END_TEST

@@ -124,11 +124,16 @@ static void run_stream(const int fds[2], int control)
 
 struct stream stream_start(int node)
 {
+    return stream_between(0, node);
+}
+
+struct stream stream_between(int a, int b)
+{
     int fds[2];
     int control[2];
     char started;
-    await(in_touch(node));
-    udp_pair(0, node, fds);
+    await(reaches(a, b) && reaches(b, a));
+    udp_pair(a, b, fds);
     ck_assert_int_eq(socketpair(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0, control), 0);
     pid_t pid = fork();
     if (pid == 0) {

@@ -23,6 +23,7 @@ struct stream_tally {
 
 /* Returns once datagrams are flowing. */
 struct stream stream_start(int node);
+struct stream stream_between(int a, int b);
 struct stream_tally stream_stop(struct stream stream);
 #define assert_no_loss(stream)                                                                 \
     do {                                                                                       \

@@ -146,7 +146,7 @@ END_TEST
 
 TEST(a_meter_is_added_and_then_given_its_rate)
 {
-    of_put_meter(&out, 9, 4096, 50);
+    of_put_meter(&out, 9, &(struct of_flow){.meter = 4096, .meter_rate = 50});
     assert_sent("OFPT_METER_MOD (OF1.3) (xid=0x9): ADD meter=4096 pktps burst bands=\ntype=drop "
                 "rate=50 burst_size=50\n"
                 "OFPT_METER_MOD (OF1.3) (xid=0x9): MOD meter=4096 pktps burst bands=\ntype=drop "

@@ -19,6 +19,7 @@ enum {
 struct boot {
     const struct plan *plan;
     const patch_list *patches;
+    const port_numbers *access;
     PP_ARRAY(struct pp_port) ports;
     flow_history installed;
     PP_ARRAY(struct of_flow) wanted;
@@ -107,7 +108,7 @@ static void add_delivery(struct boot *boot)
 #undef IS_BARE_IPV4
 }
 
-/* ALL takes in a port that is added by hand, but would take in the patch ports too. */
+/* ALL takes in a port that is added by hand, but would take in patch and access ports too. */
 static void add_broadcast(struct boot *boot)
 {
     PP_ARRAY(struct pp_action) outputs = {0};
@@ -115,7 +116,8 @@ static void add_broadcast(struct boot *boot)
         pp_append(outputs, pp_output(boot->ports.items[i].number));
     pp_append(outputs, (struct pp_action){0});
     add(boot, PP_STAGE_ALL_LINKS, LOW, PP_ANY,
-        boot->patches->count ? outputs.items : PP_DO(pp_output(PP_PORT_ALL)));
+        boot->patches->count || boot->access->count ? outputs.items
+                                                    : PP_DO(pp_output(PP_PORT_ALL)));
     free(outputs.items);
 }
 
@@ -158,6 +160,9 @@ static void add_all(struct boot *boot)
 {
     add(boot, PP_STAGE_ENTRY, LOW, PP_ANY,
         PP_DO(pp_run(PP_STAGE_UPSTREAM), pp_run(PP_STAGE_OBSERVE), pp_run(PP_STAGE_CLASSIFY)));
+    for (size_t i = 0; i < boot->access->count; i++)
+        add(boot, PP_STAGE_ENTRY, PP_PRIORITY_SESSION,
+            PP_MATCH(pp_is(PP_IN_PORT, boot->access->items[i])), PP_DROP);
     if (!boot->plan->root)
         add_finding(boot);
     else
@@ -262,9 +267,10 @@ static bool install(struct channel *management, struct boot *boot, const flow_hi
 }
 
 bool boot_flows_install(struct channel *management, const struct plan *plan,
-                        const patch_list *patches, flow_history *history, struct error *error)
+                        const patch_list *patches, const port_numbers *access,
+                        flow_history *history, struct error *error)
 {
-    struct boot boot = {plan, patches};
+    struct boot boot = {plan, patches, access};
     bool installed = install(management, &boot, history, error);
     for (size_t i = 0; i < boot.wanted.count; i++)
         free(boot.wanted.items[i].body);

@@ -3,6 +3,7 @@
 #ifndef SWITCH_BOOT_FLOWS_H
 #define SWITCH_BOOT_FLOWS_H
 
+#include "access.h"
 #include "data_bridge.h"
 
 /* How each flow read back when it was known to be right. A flow whose actions are changed in place
@@ -15,6 +16,7 @@ typedef PP_ARRAY(struct seen_flow {
 
 /* Leaves the bridge with exactly these boot flows. Other flows stay. */
 bool boot_flows_install(struct channel *management, const struct plan *plan,
-                        const patch_list *patches, flow_history *history, struct error *error);
+                        const patch_list *patches, const port_numbers *access,
+                        flow_history *history, struct error *error);
 
 #endif

@@ -16,7 +16,7 @@ static const struct table {
       "external_ids"}},
     {"Port", {"name", "qos"}, {"external_ids"}},
     {"Interface",
-     {"name", "type", "options", "mtu_request", "ofport"},
+     {"name", "type", "options", "mtu_request", "ofport", "external_ids"},
      {"ofport_request", "error"}},
     {"Controller", {"max_backoff"}, {"target"}},
     {"Manager", {"target", "external_ids", "max_backoff"}},
@@ -164,7 +164,7 @@ const char *row_record(const json_t *row, const char *key)
 void change_record(struct change *change, const char *table, const json_t *row, const char *key,
                    const char *value)
 {
-    if (!row || !strcmp(row_record(row, key), value))
+    if (!row || !strcmp(row_record(row, key), value ? value : ""))
         return;
     change_key(change, table, row, "external_ids", key, value);
     change_key(change, table, row, "external_ids", RECORD_VERSION_KEY, "1");

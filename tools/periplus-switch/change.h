@@ -41,7 +41,8 @@ void change_set(struct change *change, const char *table, const json_t *row, con
 json_t *change_insert_port(struct change *change, json_t *columns, json_t *port_columns);
 void change_delete_port(struct change *change, const json_t *bridge, const char *name);
 
-/* A record is a note of ours in a row's external_ids. One that is not there reads as empty. */
+/* A record is a note of ours in a row's external_ids. One that is not there reads as empty, and
+ * a NULL value removes it. */
 const char *row_record(const json_t *row, const char *key);
 void change_record(struct change *change, const char *table, const json_t *row, const char *key,
                    const char *value);

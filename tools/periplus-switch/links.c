@@ -78,6 +78,8 @@ static void finish(const struct plan *plan, const json_t *tables, const json_t *
     struct interface interface;
     bool present = interface_read(name, &interface);
 
+    if (port_is_access(link) && !present)
+        return; /* the controller reports it */
     if (port_is_device(link) && !present)
         found_problem("there is no interface %s; %s", name,
                       words_hold(&plan->interfaces, name)
@@ -96,7 +98,7 @@ static void finish(const struct plan *plan, const json_t *tables, const json_t *
 
 void links_finish(const struct plan *plan, const json_t *tables)
 {
-    json_t *links = ports_links(tables);
+    json_t *links = ports_links_and_access(tables);
 
     for (size_t i = 0; i < json_array_size(links); i++)
         finish(plan, tables, json_array_get(links, i));

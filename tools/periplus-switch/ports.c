@@ -21,19 +21,43 @@ uint16_t port_number(const json_t *interface)
     return number > 0 ? (uint16_t)number : 0;
 }
 
-json_t *ports_links(const json_t *tables)
+bool port_is_access(const json_t *interface)
+{
+    return pp_is_access_port(
+        (uint32_t)json_integer_value(json_object_get(interface, "ofport_request")));
+}
+
+static json_t *ports_of_kind(const json_t *tables, bool links, bool access)
 {
     const json_t *bridge = tables_named(tables, "Bridge", BRIDGE);
-    json_t *links = json_array();
+    json_t *rows = json_array();
     size_t index;
     json_t *port;
 
     json_array_foreach (json_object_get(tables, "Port"), index, port) {
         const char *name = row_text(port, "name");
-        if (row_refers_to(bridge, "ports", port) && strcmp(name, BRIDGE) != 0 && !strchr(name, ':'))
-            json_array_append(links, tables_named(tables, "Interface", name));
+        if (!row_refers_to(bridge, "ports", port) || !strcmp(name, BRIDGE) || strchr(name, ':'))
+            continue;
+        json_t *row = tables_named(tables, "Interface", name);
+        if (port_is_access(row) ? access : links)
+            json_array_append(rows, row);
     }
-    return links;
+    return rows;
+}
+
+json_t *ports_links(const json_t *tables)
+{
+    return ports_of_kind(tables, true, false);
+}
+
+json_t *ports_access(const json_t *tables)
+{
+    return ports_of_kind(tables, false, true);
+}
+
+json_t *ports_links_and_access(const json_t *tables)
+{
+    return ports_of_kind(tables, true, true);
 }
 
 bool port_is_foreign(const json_t *tables, const char *name)
@@ -60,9 +84,9 @@ json_t *ports_insert_missing(struct change *change)
     return ports;
 }
 
-static void for_each_link(struct change *change, void (*visit)(struct change *, const json_t *))
+static void for_each_port(struct change *change, void (*visit)(struct change *, const json_t *))
 {
-    json_t *links = ports_links(change->tables);
+    json_t *links = ports_links_and_access(change->tables);
 
     for (size_t i = 0; i < json_array_size(links); i++)
         visit(change, json_array_get(links, i));
@@ -73,7 +97,7 @@ static void drop_if_unwanted(struct change *change, const json_t *link)
 {
     const char *name = row_text(link, "name");
 
-    if (!plan_drops_port(change->plan, name))
+    if (port_is_access(link) || !plan_drops_port(change->plan, name))
         return;
     log_info("%s is not listed, and is taken out of " BRIDGE, name);
     change_delete_port(change, tables_named(change->tables, "Bridge", BRIDGE), name);
@@ -81,7 +105,7 @@ static void drop_if_unwanted(struct change *change, const json_t *link)
 
 void ports_drop(struct change *change)
 {
-    for_each_link(change, drop_if_unwanted);
+    for_each_port(change, drop_if_unwanted);
 }
 
 /* An interface that leaves the namespace and comes back keeps its index, but not its sockets. */
@@ -134,7 +158,7 @@ static void close_if_stale(struct change *change, const json_t *link)
 
 void ports_close_stale(struct change *change)
 {
-    for_each_link(change, close_if_stale);
+    for_each_port(change, close_if_stale);
 }
 
 static void open_if_closed(struct change *change, const json_t *link)
@@ -145,7 +169,7 @@ static void open_if_closed(struct change *change, const json_t *link)
 
 void ports_open(struct change *change)
 {
-    for_each_link(change, open_if_closed);
+    for_each_port(change, open_if_closed);
 }
 
 void port_recorded_offloads(const json_t *tables, const json_t *link, word_list *names)
@@ -181,5 +205,5 @@ static void record(struct change *change, const json_t *link)
 
 void ports_record(struct change *change)
 {
-    for_each_link(change, record);
+    for_each_port(change, record);
 }

@@ -9,6 +9,10 @@
 
 /* The Interface rows of our bridge's links, listed or not. The caller owns the array. */
 json_t *ports_links(const json_t *tables);
+/* Likewise of its access ports, and of both kinds. */
+json_t *ports_access(const json_t *tables);
+json_t *ports_links_and_access(const json_t *tables);
+bool port_is_access(const json_t *interface);
 /* Whether a link is an interface of the kernel's, and not a tunnel or the like. */
 bool port_is_device(const json_t *interface);
 /* 0 if Open vSwitch has not opened it. */

@@ -117,20 +117,22 @@ static int add_class(const struct shaping *shaping, uint32_t minor)
 }
 
 enum {
-    FILTERS = 4
+    FILTERS = 5
 };
 
 struct filter {
     uint16_t protocol;
     int offset;
     uint32_t value, mask;
+    bool for_users;
 };
 
-/* Each picks out one kind of control traffic. Its priority is its index plus one. */
+/* Each picks out one kind of traffic. Its priority is its index plus one. */
 static struct filter filter_at(const struct plan *plan, size_t index)
 {
     uint32_t network = prefix_mask(plan->prefix_length);
     const struct filter filters[FILTERS] = {
+        {PP_ETH_NSH, AT_NSH_PATH, PP_USERS_SERVICE_INDEX, UINT32_MAX, .for_users = true},
         {ETH_P_ALL, AT_ETH_DST, (uint32_t)PP_MAC_PREFIX << 8, 0xffffff00},
         {ETH_P_ALL, AT_ETH_DST, (uint32_t)(PP_MAC_LIVENESS >> 16), UINT32_MAX},
         /* Graphs on a shared segment; a user's NSH has a service path. */
@@ -150,7 +152,7 @@ static int add_filters(const struct shaping *shaping)
         rtnl_cls_set_prio(filter, (uint16_t)(i + 1));
         rtnl_cls_set_protocol(filter, wanted.protocol);
         rtnl_u32_add_key(filter, htonl(wanted.value), htonl(wanted.mask), wanted.offset, 0);
-        rtnl_u32_set_classid(filter, HANDLE(CONTROL));
+        rtnl_u32_set_classid(filter, HANDLE(wanted.for_users ? USER : CONTROL));
         rtnl_u32_set_cls_terminal(filter);
         status = rtnl_cls_add(shaping->socket, filter, NLM_F_CREATE);
         rtnl_cls_put(filter);

@@ -9,6 +9,8 @@
 #include "management.h"
 #include "ports.h"
 
+#include <periplus/access.h>
+
 #include <signal.h>
 
 struct pass {
@@ -17,6 +19,7 @@ struct pass {
     struct database database;
     json_t *tables; /* as they are now */
     struct error *error;
+    port_numbers guarded; /* the access ports that have their boot flows */
 };
 
 /* Takes over the change's operations. Returns once ovs-vswitchd has acted on them. */
@@ -127,10 +130,22 @@ static bool record(struct pass *pass)
 
     ports_record(&change);
     fence_record(&change);
+    change_record(&change, "Interface", tables_named(pass->tables, "Interface", BRIDGE),
+                  PP_ACCESS_VERSION_KEY, PP_ACCESS_VERSION);
     if (pass->reconciler->state_directory)
         change_record(&change, "Bridge", tables_named(pass->tables, "Bridge", BRIDGE),
                       STATE_DIRECTORY_KEY, pass->reconciler->state_directory);
     return commit(pass, &change);
+}
+
+static bool close_access(struct pass *pass)
+{
+    json_t *before = json_incref(pass->tables);
+    bool closed = apply(pass, access_close);
+
+    access_restore(before, pass->tables);
+    json_decref(before);
+    return closed;
 }
 
 static bool install_flows(struct pass *pass, struct channel *management)
@@ -138,10 +153,25 @@ static bool install_flows(struct pass *pass, struct channel *management)
     patch_list patches = {0};
 
     data_bridge_find_patches(pass->tables, &patches);
-    bool installed =
-        boot_flows_install(management, pass->plan, &patches, &pass->reconciler->flows, pass->error);
+    access_find_ports(pass->plan, pass->tables, &pass->guarded);
+    bool installed = boot_flows_install(management, pass->plan, &patches, &pass->guarded,
+                                        &pass->reconciler->flows, pass->error);
     free(patches.items);
     return installed;
+}
+
+/* The controller is answered only when a new port's offloads are right. */
+static bool open_access(struct pass *pass)
+{
+    struct change change = {pass->plan, pass->tables, json_array()};
+
+    access_open(&change, &pass->guarded);
+    bool is_new = json_array_size(change.operations);
+    if (!commit(pass, &change) || (is_new && !record(pass)))
+        return false;
+    if (is_new)
+        links_finish(pass->plan, pass->tables);
+    return apply(pass, access_answer);
 }
 
 /* Open vSwitch clears a bridge's flows when it gets its first controller, so they come after that.
@@ -152,7 +182,8 @@ static bool run_steps(struct pass *pass)
     struct reconciler *reconciler = pass->reconciler;
     struct channel management;
 
-    if (!links_raise(pass->plan, &reconciler->links, &reconciler->again_ms, pass->error) ||
+    if (!close_access(pass) ||
+        !links_raise(pass->plan, &reconciler->links, &reconciler->again_ms, pass->error) ||
         !apply(pass, describe_bridge) || !bridge_check_taken(pass->tables, pass->error) ||
         !drop_ports(pass) || !reopen_what_is_dead(pass, &management))
         return false;
@@ -163,9 +194,10 @@ static bool run_steps(struct pass *pass)
     }
     if (done && !reconciler->is_agent)
         addresses_hasten_arp();
-    done =
-        done && addresses_prepare(pass->plan, pass->error) && install_flows(pass, &management) &&
-        optional(pass, queues_prepare(pass->plan, pass->tables, &reconciler->queues, pass->error));
+    done = done && addresses_prepare(pass->plan, pass->error) && install_flows(pass, &management) &&
+           optional(pass,
+                    queues_prepare(pass->plan, pass->tables, &reconciler->queues, pass->error)) &&
+           optional(pass, open_access(pass));
     channel_close(&management);
     return done;
 }
@@ -184,6 +216,7 @@ bool reconcile(struct reconciler *reconciler, const struct plan *plan, bool sett
                 (pass.tables = tables_read(&pass.database, error)) && run_steps(&pass);
     findings_end();
     json_decref(pass.tables);
+    free(pass.guarded.items);
     database_close(&pass.database);
     return done;
 }

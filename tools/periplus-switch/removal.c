@@ -1,5 +1,6 @@
 #include "removal.h"
 
+#include "access.h"
 #include "fence.h"
 #include "links.h"
 #include "ports.h"
@@ -19,6 +20,7 @@ static void restore_host(const json_t *tables)
     for (size_t i = 0; i < json_array_size(links); i++)
         link_restore(tables, json_array_get(links, i));
     json_decref(links);
+    access_restore(tables, NULL);
     fence_remove(tables);
 }
 

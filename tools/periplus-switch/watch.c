@@ -76,6 +76,23 @@ void watch_read_netlink(struct watch *watch, bool *changed)
     }
 }
 
+/* The controller changes the external_ids of other interfaces as a switch joins. Those of the
+ * bridge say which access ports it wants. */
+static bool is_news(json_t *tables)
+{
+    json_t *interfaces = json_object_get(tables, "Interface");
+    bool news = json_object_size(tables) != 1 || !interfaces;
+    const char *uuid;
+    json_t *update;
+
+    json_object_foreach (interfaces, uuid, update) {
+        const json_t *old = json_object_get(update, "old");
+        news |= json_object_size(old) != 1 || !json_object_get(old, "external_ids") ||
+                !strcmp(row_text(json_object_get(update, "new"), "name"), BRIDGE);
+    }
+    return news;
+}
+
 bool watch_read_database(struct watch *watch, bool *changed, struct error *error)
 {
     struct database *database = &watch->database;
@@ -86,7 +103,8 @@ bool watch_read_database(struct watch *watch, bool *changed, struct error *error
     while (working &&
            (working = rpc_next(&database->reader, &database->channel.input, &message, error)) &&
            message) {
-        *changed |= !rpc_answer_echo(&replies, message) && json_object_get(message, "method");
+        *changed |= !rpc_answer_echo(&replies, message) && json_object_get(message, "method") &&
+                    is_news(json_array_get(json_object_get(message, "params"), 1));
         json_decref(message);
     }
     working = working && channel_send(&database->channel, replies.data, replies.length, error);

@@ -19,6 +19,7 @@ static const char usage[] =
     "  neighbours SWITCH         the switches behind each of its ports\n"
     "  route SWITCH              a switch's paths and alternatives, both ways\n"
     "  flows SWITCH              the flows that are declared for a switch, by their cookies\n"
+    "  circuits                  every circuit: its state, path, protection, MTU and counts\n"
     "  modules                   the loaded modules and their options\n"
     "  counters                  how often things have happened\n"
     "  protection                the size of each switch's graphs, and what they survive\n"
