@@ -120,7 +120,7 @@ $(BUILD)/obj/modules/web/server.o: $(filter-out %.c %.h,$(wildcard modules/web/*
 demo:
 	@scripts/install-packages build lab
 	@$(MAKE) $(PARALLEL) -s all
-	mininet/periplus-lab $(or $(NETWORK),simple)
+	mininet/periplus-lab $(or $(NETWORK),simple --circuit s2-s7)
 
 bench:
 	@scripts/install-packages build lab bench

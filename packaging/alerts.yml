@@ -58,6 +58,12 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "A failure of link {{ $labels.a }}:{{ $labels.a_interface }} to {{ $labels.b }}:{{ $labels.b_interface }} now takes over a second to notice."
+      - alert: PeriplusCircuitDown
+        expr: periplus_circuit_up == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "The circuit {{ $labels.circuit }} is down. `periplusctl circuits` says why."
       - alert: PeriplusProtectionPartial
         expr: periplus_protected_switches{protection="partial"} > 0
         for: 30m

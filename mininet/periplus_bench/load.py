@@ -51,10 +51,14 @@ def controller(command: list[str], log: Path) -> Iterator[int]:
         process.wait()
 
 
+def playing(pid: int, *arguments: str) -> list[str]:
+    """The command, on another core than the controller's."""
+    return ["nsenter", f"--net=/proc/{pid}/ns/net", "taskset", "-c",
+            str(max(os.sched_getaffinity(0))), programs.find("periplus-load"), *arguments]
+
+
 def play(pid: int, *arguments: str) -> Any:
-    core = max(os.sched_getaffinity(0))
-    done = subprocess.run(["nsenter", f"--net=/proc/{pid}/ns/net", "taskset", "-c", str(core),
-                           programs.find("periplus-load"), *arguments], stdout=subprocess.PIPE)
+    done = subprocess.run(playing(pid, *arguments), stdout=subprocess.PIPE)
     if done.returncode:
         raise LabError("periplus-load has failed")
     return json.loads(done.stdout)

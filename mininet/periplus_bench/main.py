@@ -10,13 +10,14 @@ from typing import Any, Iterator
 from periplus_lab import LabError, programs
 from periplus_lab.main import INTERRUPTED, print_version
 
-from . import links, load, network, sectors
+from . import circuits, links, load, network, sectors
 from .trials import Bench, progress
 
 EXPERIMENTS = {experiment.__name__: experiment for experiment in (
     network.joins, network.stock, network.failure, network.rivals, network.cascade, network.ring,
     network.state, links.wifi, links.steady, links.chain, links.satellite, links.detours,
-    sectors.sectors, sectors.crowd, load.scale, load.packets)}
+    sectors.sectors, sectors.crowd, circuits.circuit_gaps, circuits.circuit_rate,
+    circuits.circuit_scale, load.scale, load.packets)}
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -24,7 +25,7 @@ def parse_arguments() -> argparse.Namespace:
         prog="periplus-bench", formatter_class=argparse.RawDescriptionHelpFormatter,
         description="Measures Periplus and its alternatives, and writes JSON and a plot for each "
         "experiment.", epilog="experiments:\n" + "\n".join(
-            f"  {name:11}{experiment.__doc__}" for name, experiment in EXPERIMENTS.items()))
+            f"  {name:15}{experiment.__doc__}" for name, experiment in EXPERIMENTS.items()))
     parser.add_argument("experiments", nargs="*", metavar="EXPERIMENT", help="(default: all)")
     parser.add_argument("--quick", action="store_true", help="two runs, on small networks")
     parser.add_argument("--runs", metavar="N", type=int, help="(default: 20)")

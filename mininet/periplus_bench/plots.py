@@ -120,11 +120,20 @@ def ring(page: Figure, figures: dict[str, Any]) -> None:
                                 for key in ("links", "survived")}, "failures of one link")
 
 
+def circuit_rate(page: Figure, figures: dict[str, Any]) -> None:
+    draw_runs(page.subplots(), figures, "TCP (Mb/s)")
+
+
+def circuit_scale(page: Figure, figures: dict[str, Any]) -> None:
+    draw_runs(page.subplots(), figures, "reload to all up (s)")
+
+
 PLOTS: dict[str, Callable[[Figure, dict[str, Any]], None]] = {
     "joins": joins, "stock": stock, "failure": gaps, "rivals": gaps, "cascade": gaps,
     "state": state, "scale": scale, "packets": packets, "wifi": gaps, "steady": steady,
     "satellite": satellite, "detours": detours, "sectors": sectors, "crowd": steady,
-    "chain": satellite, "ring": ring}
+    "chain": satellite, "ring": ring, "circuit_gaps": sectors, "circuit_rate": circuit_rate,
+    "circuit_scale": circuit_scale}
 
 
 def save(name: str, figures: dict[str, Any], path: Path) -> None:

@@ -20,7 +20,7 @@ def sectors(bench: Bench) -> dict[str, Any]:
     """The gap when a station or its access point falls silent, beside a link of its own."""
     network = bench.directory / "compared"
     network.write_text(COMPARED)
-    figures = {}
+    figures: dict[str, Any] = {}
     for detector, (config, flags) in DETECTORS.items():
         for failure, victims in FAILURES.items():
             progress(f"{detector}, {failure}")

@@ -4,7 +4,7 @@ import time
 from typing import Any
 
 from . import (LabError, alarms, cache, chaos, domains, each_link, failover, flood, recovery,
-               steadiness, weight)
+               steadiness, throughput, weight)
 from .network import Lab
 from .site import Site
 
@@ -36,6 +36,8 @@ def run(lab: Lab, arguments: argparse.Namespace) -> dict[str, Any]:
         return chaos.Chaos(lab, arguments.seed).run(arguments.chaos)
     if arguments.each_link:
         return each_link.run(lab)
+    if arguments.throughput:
+        return throughput.measure(lab, arguments.runs, arguments.seconds)
     if arguments.rest:
         return weight.measure_at_rest(lab)
     if arguments.survey:
@@ -56,6 +58,8 @@ def run(lab: Lab, arguments: argparse.Namespace) -> dict[str, Any]:
         return {"restart": recovery.repeat(lab, arguments.runs, lambda: recovery.restart_once(
             lab, far or joins[-1].site, arguments.restart == "root"))}
     assert far
+    if lab.customers and [host.site for host in lab.customers] != [lab.root, far]:
+        raise LabError(f"to compare it with the stream, give --circuit {lab.root.name}-{far.name}")
     if arguments.cached_flows:
         cache.fill(far, arguments.cached_flows)
     directions = [arguments.direction] if arguments.direction else ["up", "down"]

@@ -4,14 +4,14 @@ import signal
 import sys
 import time
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, Callable
 
 from . import LabError
 from .figures import summarize
 from .network import Lab
 from .site import Site
 from .static import StaticPaths
-from .stream import Stream
+from .stream import Host, Stream
 
 LEAD_S = 0.3
 
@@ -67,13 +67,19 @@ class Benchmark:
         self.set_frozen(False)
         return outcome
 
-    def run_once(self, direction: str) -> dict[str, Any]:
+    def run_circuit(self, direction: str) -> dict[str, Any]:
+        return self.run_once(direction, through_circuit=True)
+
+    def run_once(self, direction: str, through_circuit: bool = False) -> dict[str, Any]:
         if self.frozen:
             self.lab.await_bfd()
         else:
             self.lab.await_whole()
             self.check_on_path(direction)
-        ends = [self.experiment.switch, self.lab.root][::1 if direction == "up" else -1]
+        ends: list[Host] = [self.lab.root, self.experiment.switch]
+        if through_circuit:
+            ends = [*self.lab.customers]
+        ends = ends[::-1 if direction == "up" else 1]
         since = time.time()
         # At random, so that the failure falls anywhere in the detectors' cycles.
         time.sleep(random.random())
@@ -90,7 +96,9 @@ class Benchmark:
         return outcome
 
     def measure(self, direction: str) -> dict[str, Any]:
-        ways = {direction: self.run_once}
+        ways: dict[str, Callable[[str], dict[str, Any]]] = {direction: self.run_once}
+        if self.lab.customers:
+            ways[f"{direction}_circuit"] = self.run_circuit
         if self.experiment.static:
             ways[f"{direction}_static"] = self.run_static
         outcomes: dict[str, list[dict[str, Any]]] = {name: [] for name in ways}

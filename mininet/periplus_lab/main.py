@@ -65,6 +65,8 @@ def add_benchmark_arguments(parser: argparse.ArgumentParser) -> None:
     others.add_argument("--each-link", action="store_true",
                         help="silence each link in turn with the controller stopped, and name the "
                         "switches that are cut off")
+    others.add_argument("--throughput", action="store_true",
+                        help="with --circuit, compare TCP through it with plain flows")
     others.add_argument("--weigh", action="store_true",
                         help="give the bytes and the time on the wire of each join")
     others.add_argument("--rest", action="store_true",
@@ -92,6 +94,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--link", metavar="[sA-sB:]CONDITIONS", action="append", default=[],
                         help="give every link, or one, a profile (wifi, leo, geo) or figures such "
                         "as delay=40ms,jitter=5ms,loss=2%%,rate=10mbit; it may be repeated")
+    parser.add_argument("--circuit", metavar="sA-sB",
+                        help="join the hosts hA and hB at those switches by a circuit")
     parser.add_argument("--tls", action="store_true", help="make an authority, and require TLS")
     parser.add_argument("--no-agent", action="store_true", help="run nothing on the switches")
     parser.add_argument("--datapath", choices=("kernel", "userspace"))
@@ -105,7 +109,7 @@ def parse_arguments() -> argparse.Namespace:
     arguments.other_benchmark = any(
         vars(arguments)[name] for name in ("heal", "restart", "idle", "flood", "weigh", "rest",
                                            "survey", "takeover", "chaos", "watch", "worsen",
-                                           "each_link"))
+                                           "each_link", "throughput"))
     check_arguments(parser, arguments)
     return arguments
 
@@ -133,6 +137,10 @@ def check_arguments(parser: argparse.ArgumentParser, arguments: argparse.Namespa
     if arguments.rival and (not comparable or arguments.static or arguments.freeze
                             or arguments.tls or len(arguments.root) > 1):
         parser.error("--rival goes with --json, --fail, --watch or --worsen, and little else")
+    if arguments.circuit and (arguments.no_agent or arguments.rival or len(arguments.root) > 1):
+        parser.error("--circuit needs the agent and one controller, and goes with no --rival")
+    if arguments.throughput and not arguments.circuit:
+        parser.error("--throughput needs --circuit")
     if arguments.worsen and not arguments.stream:
         parser.error("--worsen needs --stream")
     if arguments.heal and not arguments.fail:
@@ -166,6 +174,11 @@ def show_boot(lab: "Lab", timeout_s: float) -> None:
     except LabError:
         lab.check_running()
         print("BFD is not up on every link yet; `periplusctl bfd` shows where.", flush=True)
+    if lab.customers:
+        lab.await_circuit()
+        near, far = (customer.name for customer in lab.customers)
+        print(f"A circuit joins the hosts {near} and {far}. Try `{near} ping {far}` and "
+              "`periplusctl circuits`.", flush=True)
 
 
 def report_boot(lab: "Lab", timeout_s: float) -> None:
@@ -199,7 +212,7 @@ def run(arguments: argparse.Namespace) -> None:
     from .prompt import HINT, Prompt
     from .rivals import RIVALS
     settings = Settings(arguments.config or programs.default_config(), not arguments.no_agent,
-                        arguments.datapath, arguments.tls, arguments.seed)
+                        arguments.datapath, arguments.tls, arguments.seed, arguments.circuit)
     print(f"Starting {len(network.labels)} switches...", file=sys.stderr, flush=True)
     with RIVALS.get(arguments.rival, Lab)(network, settings) as lab:
         if arguments.chaos:

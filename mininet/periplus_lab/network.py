@@ -14,6 +14,7 @@ from mininet.net import Mininet
 from . import LabError, programs
 from .cable import Cable, Duct
 from .credentials import Credentials
+from .customer import LINK_MTU, Customer, config_section
 from .namespace import PATIENCE_S
 from .sector import Sector
 from .site import Site, wait_until
@@ -33,6 +34,7 @@ class Settings:
     datapath: str | None = None
     tls: bool = False
     seed: int = 1  # of the links' losses and stalls
+    circuit: str | None = None  # its two switches, such as "s2-s7"
 
 
 @dataclass
@@ -49,6 +51,7 @@ class Lab:
         self.sites: dict[int, Site] = {}
         self.cables: list[Cable] = []
         self.sectors: list[Sector] = []
+        self.customers: list[Customer] = []
         self.modules: dict[str, Any] = {}
         self.links_up_at = 0.0
         self.has_kernel_datapath = False
@@ -69,6 +72,8 @@ class Lab:
         for site in self.sites.values():
             site.stop_processes()
             site.terminate()
+        for customer in self.customers:
+            customer.terminate()
         for cable in self.net.links:
             if cable.relay:
                 cable.relay.stop()
@@ -98,6 +103,7 @@ class Lab:
                 re.search(rb"^[^#]*\bmodule\W+domains\b", line)
                 for part in parts if part.is_file() for line in part.read_bytes().splitlines()):
             more += "module domains {}\n"
+        more += config_section(self.customers) if self.customers else ""
         self.config = self.directory / "conf.d" if more else given
         if more:
             self.config.mkdir()
@@ -129,6 +135,18 @@ class Lab:
         self.net.links += self.sectors[-1].links
         return dict(zip(places, self.sectors[-1].links))
 
+    def add_customers(self, circuit: str) -> None:
+        sites = [self.named(name) for name in circuit.split("-")]
+        if len(set(sites)) != 2 or len(sites) != 2:
+            raise LabError("--circuit takes two different switches, such as s2-s7")
+        for site in self.sites.values():
+            site.run("ip", "-batch", "-", given="".join(
+                f"link set {name} mtu {LINK_MTU}\n" for name in site.intfNames()) or "\n")
+        for number, site in enumerate(sites, 1):
+            self.customers.append(self.net.addHost(f"h{site.name[1:]}", cls=Customer, site=site,
+                                                   address=f"192.168.7.{number}"))
+            self.customers[-1].plug_in()
+
     def start_switches(self) -> None:
         for site in self.sites.values():
             site.start_database()
@@ -143,6 +161,8 @@ class Lab:
     def build(self) -> None:
         """Leaves the roots managed, every other switch prepared, and the links down."""
         self.wire()
+        if self.settings.circuit:
+            self.add_customers(self.settings.circuit)
         self.duct.set_carrier(self.cables, False)
         self.start_switches()
         credentials = Credentials(self.directory / "pki") if self.settings.tls else None
@@ -285,6 +305,10 @@ class Lab:
             self.wait_until(lambda: all(map(is_up, self.sites.values())), "BFD on every link",
                             timeout_s)
 
+    def await_circuit(self) -> None:
+        if self.customers:
+            self.wait_until(lambda: self.ask("circuits")[0]["state"] == "up", "the circuit")
+
     def await_whole(self) -> None:
         """A busy machine raises false alarms, so the network must also stay whole a while."""
         def stays_whole() -> bool:
@@ -294,6 +318,7 @@ class Lab:
             time.sleep(FLAP_MEMORY_S if self.modules.get("restoration", {}).get("hold-s") else 0.3)
             return self.is_whole()
         self.wait_until(stays_whole, "every switch and link", LONGEST_HOLD_S)
+        self.await_circuit()
 
     def named(self, name: str) -> Site:
         for site in self.sites.values():

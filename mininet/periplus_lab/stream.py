@@ -9,11 +9,11 @@ import time
 from collections import Counter
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
-from typing import Iterator
+from typing import Iterator, Protocol
 
 from . import LabError, programs
 from .namespace import PATIENCE_S
-from .site import SWITCH_NICENESS, Site
+from .site import SWITCH_NICENESS
 
 CLONE_NEWNET = 0x40000000
 SO_TIMESTAMPNS = 35
@@ -27,6 +27,15 @@ TRICKLE_STRAGGLER_S = 1
 # A stream that is stalled when its time is up goes on, so that a long gap is measured whole.
 STALLED_S = 0.02
 OVERTIME_S = 10
+
+
+class Process(Protocol):
+    pid: int
+
+
+class Host(Process, Protocol):
+    """A site, or a customer's host."""
+    address: str
 
 
 @dataclass
@@ -45,7 +54,7 @@ def enter(namespace: int) -> None:
 
 
 @contextlib.contextmanager
-def inside(site: Site) -> Iterator[None]:
+def inside(site: Process) -> Iterator[None]:
     with open("/proc/self/ns/net") as home, open(f"/proc/{site.pid}/ns/net") as there:
         enter(there.fileno())
         try:
@@ -54,7 +63,7 @@ def inside(site: Site) -> Iterator[None]:
             enter(home.fileno())
 
 
-def socket_at(site: Site) -> socket.socket:
+def socket_at(site: Host) -> socket.socket:
     with inside(site):
         made = socket.socket(socket.AF_INET, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)
     made.bind((site.address, 0))
@@ -109,7 +118,7 @@ def pump(sender: socket.socket, receiver: socket.socket, per_second: float, seco
 class Stream:
     """It runs in a process of its own, so that whatever the lab does meanwhile cannot stall it."""
 
-    def __init__(self, source: Site, target: Site, mbit: float, seconds: float) -> None:
+    def __init__(self, source: Host, target: Host, mbit: float, seconds: float) -> None:
         self.longest_s = seconds + OVERTIME_S + PATIENCE_S
         with socket_at(source) as sender, socket_at(target) as receiver:
             receiver.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
@@ -133,7 +142,7 @@ class Stream:
 class Trickle:
     """A slow stream that runs until it is finished, for counting what is lost."""
 
-    def __init__(self, source: Site, target: Site) -> None:
+    def __init__(self, source: Host, target: Host) -> None:
         self.sender, self.receiver = socket_at(source), socket_at(target)
         self.arrivals: list[float] = []
         self.sent = 0

@@ -183,6 +183,7 @@ static bool configure(struct pp_module *self)
         keep_or_end(self, circuits->all.items[i], &read);
     free(circuits->all.items);
     circuits->all = read;
+    resolve_all(self, 0);
     pp_timer_start(self, circuits->tick, 0);
     return true;
 }

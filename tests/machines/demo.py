@@ -11,7 +11,7 @@ mount -t proc proc proc; mount --rbind /sys sys; mount --rbind /dev dev; mount -
 printf '#!/bin/sh\\nexit 101\\n' >usr/sbin/policy-rc.d; chmod +x usr/sbin/policy-rc.d
 pivot_root . mnt; cd /root/periplus; hostname localhost
 exec sudo make demo"""
-AT_THE_PROMPT = "fail s6\ns0 ping -c 3 -w 30 s7\nperiplusctl switches\n"
+AT_THE_PROMPT = "fail s6\ns0 ping -c 3 -w 30 s7\nh2 ping -c 2 -w 30 h7\nperiplusctl switches\n"
 
 
 def copy_source(to):
@@ -33,6 +33,7 @@ def demo_on(suite):
             run("umount", "--lazy", disk)
         expect_in("All 9 switches are managed", output)
         expect_in(" 3 received", output)
+        expect_in(" 2 received", output)
         report("shows_nine_switches_and_survives_a_failure")
     return play
 

@@ -1,6 +1,7 @@
 /* The host and all the bundled modules, under random faults. SEED=N plays other sequences. */
 #include "field.h"
 
+#include <periplus/access.h>
 #include <periplus/packet.h>
 
 #include <netinet/in.h>
@@ -22,9 +23,9 @@ static unsigned pick(size_t count)
 
 static const char *const policies[] = {"policy-topology-aware", "policy-uniform",
                                        "policy-per-destination"};
-static const char *const optional[] = {"bootstrap",    "cadv",     "bfd", "itd",
-                                       "restoration",  "domains",  "web", "shortcut",
-                                       "link-quality", "incidents"};
+static const char *const optional[] = {"bootstrap",    "cadv",      "bfd",     "itd",
+                                       "restoration",  "domains",   "web",     "shortcut",
+                                       "link-quality", "incidents", "circuits"};
 
 static const char *options_for(const char *module)
 {
@@ -32,6 +33,9 @@ static const char *options_for(const char *module)
         return format("listen = \"127.0.0.1:%u\"", web_port);
     if (!strcmp(module, "bfd"))
         return pick(2) ? "" : format("interval-ms = %u", 10 + pick(2));
+    if (!strcmp(module, "circuits"))
+        return format("circuit a { ends = {\"10.77.1.2:p\", \"10.77.1.%u:eth%u\"} }",
+                      pick(FIELD_SITES), 1 + pick(2UL * FIELD_PORTS));
     if (!strcmp(module, "restoration"))
         return "max-hold-s = 10";
     return strcmp(module, "shortcut") ? "" : "ends = {10.77.1.3, 10.77.1.7}";
@@ -102,8 +106,8 @@ static void give_a_command(void)
 {
     static const char *const with_switch[] = {"drain", "undrain", "undrain",   "forget",
                                               "route", "flows",   "neighbours"};
-    static const char *const bare[] = {"switches", "links",   "events",  "protection",
-                                       "bfd",      "domains", "missing", "drain"};
+    static const char *const bare[] = {"switches", "links",   "events", "protection", "bfd",
+                                       "domains",  "missing", "drain",  "circuits"};
     char words[64];
 
     snprintf(words, sizeof words, "%s 10.77.1.%u", with_switch[pick(PP_COUNT(with_switch))],
@@ -117,6 +121,13 @@ static void replace_a_box(void)
 
     snprintf(identity, sizeof identity, "box-%u", pick(2UL * FIELD_SITES));
     pp_switch_replace(test_module, sw_of(pick(FIELD_SITES)), identity);
+}
+
+static void answer_as_an_agent(void)
+{
+    pp_harness_set_setting(sw_of(2), (struct pp_setting){PP_ACCESS_ROW, PP_ACCESS_COLUMN,
+                                                         PP_ACCESS_ANSWER_KEY "p",
+                                                         pick(4) ? "userspace 53249" : NULL});
 }
 
 static void change_modules(void)
@@ -136,8 +147,8 @@ static void take_a_step(void)
         unsigned in_hundred;
     } faults[] = {{change_a_port, 22},        {change_a_segment, 10},       {end_a_session, 6},
                   {reconnect_unannounced, 3}, {leave_flows_unanswered, 12}, {reject_flows, 12},
-                  {give_a_command, 12},       {replace_a_box, 1},           {change_modules, 2},
-                  {let_time_pass, 20}};
+                  {give_a_command, 11},       {answer_as_an_agent, 1},      {replace_a_box, 1},
+                  {change_modules, 2},        {let_time_pass, 20}};
     size_t chosen = 0;
 
     for (unsigned left = pick(100); left >= faults[chosen].in_hundred; chosen++)

@@ -20,6 +20,19 @@ TEST(graphs_follow_a_failure_and_a_repair)
 }
 END_TEST
 
+TEST(a_failure_that_both_ends_have_reported_is_not_waited_on)
+{
+    begin(UNIFORM "module restoration {}", SIMPLE);
+    pp_harness_set_port(end_of(6, 7), true, false);
+    pp_link_fault(test_module, link_of(6, 7)->id, "BFD is down");
+    pp_harness_advance(5);
+    ck_assert_str_eq(pp_harness_path(7, false), "0 1 6 7");
+    pp_harness_set_port(end_of(7, 6), true, false);
+    pp_harness_advance(0);
+    ck_assert_str_eq(pp_harness_path(7, false), "0 1 5 4 7");
+}
+END_TEST
+
 TEST(the_root_changes_first_and_unaffected_switches_not_at_all)
 {
     begin(RESTORING, SIMPLE " 0-9");

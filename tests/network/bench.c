@@ -85,3 +85,18 @@ TEST(the_load_generator_keeps_to_loopback)
     assert_contains(load.err, "127.0.0.0/8");
 }
 END_TEST
+
+TEST(circuits_come_up_on_played_switches_and_are_timed_on_real_ones)
+{
+    json_t *scale = figures_of("circuit_scale");
+    json_t *rate = figures_of("circuit_rate");
+
+    ck_assert(json_number_value(json_object_get(json_object_get(scale, "100 circuits"), "median")) >
+              0);
+    ck_assert(json_number_value(json_object_get(json_object_get(rate, "circuit"), "median")) > 0);
+    ck_assert(json_number_value(json_object_get(json_object_get(rate, "plain flows"), "median")) >
+              0);
+    json_decref(scale);
+    json_decref(rate);
+}
+END_TEST

@@ -39,6 +39,9 @@ def drive(browser, scene):
         until("the links", lambda: len(find("#links .up")) == 3)
         until("the band", lambda: [band.get_attribute("textContent").endswith("2 of 2 links up")
                                    for band in find("#sectors path")] == [True])
+        until("the circuit", lambda: find("#circuit-paths .up")
+              and "raise the MTU" in find("#circuits")[0].text)
+        assert not find("#circuits b"), "a name became markup"
         return
 
     if scene == "domains":

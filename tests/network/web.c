@@ -1,4 +1,5 @@
 /* The live map and the metrics. */
+#include "customers.h"
 #include "realm.h"
 #include "wiring.h"
 
@@ -88,11 +89,19 @@ TEST(a_browser_shows_the_domains)
 }
 END_TEST
 
-TEST(a_browser_shows_a_sector)
+TEST(a_browser_shows_a_sector_and_a_circuit)
 {
     rig_add_sector((int[]){0, 1, 2}, 3);
-    rig_boot("1-2", SERVING, WITH_AGENT);
+    customer_add(0, "p3");
+    customer_add(2, "p3");
+    rig_boot("1-2",
+             SERVING "module circuits { circuit \"" ODD_NAME
+                     "\" { ends = {\"10.77.1.0:p3\", \"10.77.1.2:p3\"} } }",
+             WITH_AGENT);
     on(0, "/usr/bin/python3", source_path("tests/network/page.py"), URL, scratch_path("page.png"),
        "sector");
+    const char *metrics = fetch("/metrics");
+    assert_contains(metrics, "periplus_circuit_up{circuit=\"" ODD_NAME "\"} 1\n");
+    assert_contains(metrics, "periplus_circuit_too_large_frames_total{circuit=");
 }
 END_TEST

@@ -20,6 +20,7 @@ static const char usage[] =
     "  --switches N               (default: 1000 for network, 16 for packets)\n"
     "  --failures N               (default: 20)\n"
     "  --seconds S                (default: 2)\n"
+    "  --stay                     for network: play on afterwards, until standard input ends\n"
     "  --help\n"
     "  --version\n";
 
@@ -35,10 +36,15 @@ static uint32_t number_from(const char *flag, int64_t min, int64_t max)
 static struct request read_request(int count, char **words)
 {
     static const struct option options[] = {
-        {"controller", required_argument, NULL, 'c'}, {"socket", required_argument, NULL, 's'},
-        {"switches", required_argument, NULL, 'n'},   {"failures", required_argument, NULL, 'f'},
-        {"seconds", required_argument, NULL, 't'},    {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},          {0},
+        {"controller", required_argument, NULL, 'c'},
+        {"socket", required_argument, NULL, 's'},
+        {"switches", required_argument, NULL, 'n'},
+        {"failures", required_argument, NULL, 'f'},
+        {"seconds", required_argument, NULL, 't'},
+        {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},
+        {"stay", no_argument, NULL, 'S'},
+        {0},
     };
     struct request request = {.failures = 20, .seconds = 2};
     const char *controller = "127.77.255.254:6653";
@@ -49,6 +55,7 @@ static struct request read_request(int count, char **words)
         request.control_socket = option == 's' ? optarg : request.control_socket;
         request.switches = option == 'n' ? number_from("--switches", 2, 60000) : request.switches;
         request.failures = option == 'f' ? number_from("--failures", 0, 1000) : request.failures;
+        request.stay |= option == 'S';
         request.seconds = option == 't' ? number_from("--seconds", 1, 600) : request.seconds;
     }
     if (!pp_parse_endpoint(controller, &request.target.address, &request.target.port) ||
@@ -77,5 +84,9 @@ int main(int count, char **words)
     json_dumpf(figures, stdout, JSON_REAL_PRECISION(10));
     putchar('\n');
     json_decref(figures);
-    return fflush(stdout) ? EXIT_FAILURE : EXIT_SUCCESS;
+    if (fflush(stdout))
+        return EXIT_FAILURE;
+    if (network && request.stay)
+        trial_stay();
+    return EXIT_SUCCESS;
 }

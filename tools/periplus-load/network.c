@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <math.h>
+#include <poll.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <string.h>
@@ -123,4 +124,10 @@ json_t *trial_network(const struct request *request)
     json_object_set_new(figures, "renewed_ms", fail_links(request));
     json_object_set_new(figures, "longest_echo_ms", in_ms(longest_echo));
     return figures;
+}
+
+void trial_stay(void)
+{
+    while (!poll(&(struct pollfd){STDIN_FILENO, POLLIN}, 1, 0))
+        pool_turn(fabric_on_message);
 }

@@ -10,10 +10,13 @@ struct request {
     struct target target;
     uint32_t switches, failures, seconds;
     const char *control_socket;
+    bool stay;
 };
 
 /* Periplus only: the time to join, to renew graphs after each failure, and to answer an echo. */
 json_t *trial_network(const struct request *request);
+/* Plays that network on, until standard input ends. */
+void trial_stay(void);
 /* Any controller that answers a Packet-In with a Packet-Out: how many it does a second. */
 json_t *trial_packets(const struct request *request);
 
