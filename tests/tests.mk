@@ -66,7 +66,7 @@ fuzz:
 test-kernel:
 	@scripts/install-packages build lab check
 	@$(MAKE) $(PARALLEL) -s all build/tests/network
-	@tests/run build kernel cards
+	@tests/run build kernel cards ring
 
 bench-cards:
 	@scripts/install-packages build lab check

@@ -17,7 +17,7 @@ enum {
 };
 
 /* A meter that is there already cannot be added, and one that fails takes its flow with it. So
- * errors about meters say nothing. */
+ * errors about meters say nothing, and likewise those about groups. */
 #define METER_XID UINT32_MAX
 
 /* Its own steps and its deletions have `xid`; each addition has one of the next. */
@@ -57,6 +57,8 @@ static void send_change(struct session *session, const struct flow_change *chang
         bundle->additions[i] = flow->cookie;
         if (flow->meter)
             of_put_meter(out, METER_XID, flow);
+        if (flow->group)
+            of_put_group(out, METER_XID, flow->group);
         of_put_bundled_add(out, ++session->last_xid, bundle->xid, flow);
     }
     counters_add(NULL, "bundles");

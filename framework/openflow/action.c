@@ -9,6 +9,7 @@
 enum standard_action {
     ACTION_OUTPUT = 0,
     ACTION_PUSH_VLAN = 17,
+    ACTION_GROUP = 22,
     ACTION_DEC_TTL = 24,
     ACTION_SET_FIELD = 25,
 };
@@ -310,6 +311,10 @@ static bool encode_one(struct encoder *encoder, const struct pp_action *action)
     case PP_ACTION_DEC_TTL:
         begin(encoder, ACTION_DEC_TTL);
         return true;
+    case PP_ACTION_RUN_ANEW:
+        begin(encoder, ACTION_GROUP);
+        buffer_number(encoder->out, GROUP_FOR_STAGE(action->value), 4);
+        return check_range(encoder, "the stage", action->value, LAST_STAGE);
     case PP_ACTION_PUSH_VLAN:
         begin(encoder, ACTION_PUSH_VLAN);
         buffer_number(encoder->out, ETH_TYPE_VLAN, 2);

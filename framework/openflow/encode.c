@@ -15,6 +15,8 @@ enum {
     FLOW_REPORT_REMOVAL = 1,
     BUNDLE_ATOMIC_AND_ORDERED = 3,
     NICIRA_SET_CONTROLLER_ID = 20,
+    GROUP_ADD = 0,
+    GROUP_SELECT = 1,
     METER_ADD = 0,
     METER_MODIFY = 1,
     METER_PACKETS_WITH_BURST = 2 | 4,
@@ -103,6 +105,14 @@ static void note_meter(struct of_flow *flow, const struct pp_action *first)
     flow->cookie ^= flow->meter_rate | (uint32_t)flow->meter_in_kbit << 31;
 }
 
+static uint32_t group_of(const struct pp_action *action)
+{
+    for (; action && action->type; action++)
+        if (action->type == PP_ACTION_RUN_ANEW)
+            return GROUP_FOR_STAGE(action->value);
+    return 0;
+}
+
 bool of_flow_encode(const struct pp_flow *flow, uint64_t set_cookie, struct of_flow *encoded,
                     struct error *error)
 {
@@ -127,6 +137,7 @@ bool of_flow_encode_noted(const struct pp_flow *flow, uint64_t set_cookie, uint6
         *encoded = (struct of_flow){set_cookie | cookie_fold(hash), flow->stage, flow->priority,
                                     (uint16_t)body.length, pp_duplicate(body.data, body.length)};
         note_meter(encoded, flow->actions);
+        encoded->group = group_of(flow->actions);
     }
     buffer_free(&body);
     return valid;
@@ -228,6 +239,24 @@ void of_put_meter(struct buffer *out, uint32_t xid, const struct of_flow *flow)
         buffer_zeros(out, 4);
         end(out, start);
     }
+}
+
+void of_put_group(struct buffer *out, uint32_t xid, uint32_t group)
+{
+    size_t start = begin(out, OF_GROUP_MOD, xid);
+    struct error never;
+
+    buffer_number(out, GROUP_ADD, 2);
+    buffer_number(out, GROUP_SELECT << 8, 2);
+    buffer_number(out, group, 4);
+    size_t bucket = out->length;
+    buffer_number(out, 1, 4);      /* its length, and its weight */
+    buffer_number(out, OF_ANY, 4); /* the port to watch */
+    buffer_number(out, OF_ANY, 4); /* and the group */
+    buffer_zeros(out, 4);
+    actions_encode(out, PP_DO(pp_run(group - GROUP_FOR_STAGE(0))), 0, &never);
+    buffer_patch_length(out, bucket, bucket);
+    end(out, start);
 }
 
 void of_put_meters_request(struct buffer *out, uint32_t xid)

@@ -14,6 +14,7 @@ struct of_flow {
     uint8_t *body;              /* match and instructions; release with free() */
     uint32_t meter, meter_rate; /* 0 if it has none */
     bool meter_in_kbit;
+    uint32_t group; /* that it needs; or 0 */
 };
 
 /* The cookie is `set_cookie` with a hash of the flow's content in its low half. */
@@ -41,6 +42,7 @@ void of_put_listen(struct buffer *out, uint16_t controller_id);
 /* Gives the meter this rate, whether it is there or not. If it is, the switch also sends an error.
  */
 void of_put_meter(struct buffer *out, uint32_t xid, const struct of_flow *flow);
+void of_put_group(struct buffer *out, uint32_t xid, uint32_t group);
 void of_put_meters_request(struct buffer *out, uint32_t xid);
 
 /* Bundles are atomic and ordered. */

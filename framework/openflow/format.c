@@ -1,5 +1,6 @@
 #include "openflow/format.h"
 
+#include "openflow/action.h"
 #include "openflow/cookie.h"
 #include "openflow/match.h"
 
@@ -173,6 +174,9 @@ static void format_action(struct buffer *out, const struct pp_action *action, ui
         break;
     case PP_ACTION_DEC_TTL:
         buffer_printf(out, "dec_ttl");
+        break;
+    case PP_ACTION_RUN_ANEW:
+        buffer_printf(out, "group:%" PRIu32, GROUP_FOR_STAGE(action->value));
         break;
     case PP_ACTION_PUSH_VLAN:
         buffer_printf(out, "push_vlan:0x8100");

@@ -182,10 +182,13 @@ def show_boot(lab: "Lab", timeout_s: float) -> None:
 
 
 def report_boot(lab: "Lab", timeout_s: float) -> None:
+    before = lab.processor_ms()
     joins = [{"name": join.site.name, "address": join.site.address, "hops": join.hops,
               "seconds": round(join.seconds, 4)} for join in lab.boot(timeout_s)]
+    spent = {program: ms - before[program] for program, ms in lab.processor_ms().items()}
     print(json.dumps({"switches": len(joins) + len(lab.roots), "joins": joins,
-                      "seconds": joins[-1]["seconds"] if joins else 0}, indent=2))
+                      "processor_ms": spent, "seconds": joins[-1]["seconds"] if joins else 0},
+                     indent=2))
 
 
 def report_benchmark(lab: "Lab", arguments: argparse.Namespace) -> None:

@@ -1,9 +1,11 @@
 """The whole network: building it, failing parts of it, and taking it away."""
+import contextlib
 import re
 import shutil
 import signal
 import tempfile
 import time
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -240,6 +242,16 @@ class Lab:
             raise LabError("counting failures needs module restoration in the configuration")
         return sum(row["value"] for row in self.ask("counters")
                    if row["module"] == "restoration" and row["counter"] in ("failures", "flaps"))
+
+    def processor_ms(self) -> Counter[str]:
+        """What each program has used so far, at all the sites together."""
+        spent: Counter[str] = Counter()
+        for site in self.sites.values():
+            for program, process in site.processes.items():
+                with contextlib.suppress(OSError):  # a thread has just ended
+                    for thread in Path(f"/proc/{process.pid}/task").glob("*/schedstat"):
+                        spent[program] += int(thread.read_text().split()[0]) // 10**6
+        return spent
 
     def check_running(self) -> None:
         for site in self.sites.values():

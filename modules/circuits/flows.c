@@ -10,7 +10,6 @@ enum {
     LOW = PP_PRIORITY_MODULE,
     MIDDLE,
     HIGH,
-    HIGHEST,
     /* Graphs have 0. */
     LABEL_SERVICE_PATH = 1,
     ETH_TYPE_VLAN = 0x8100,
@@ -73,7 +72,7 @@ static pp_ticket declare_port(struct pp_module *self, const struct end *end)
     pp_flow(flows, PP_STAGE_ENTRY, PPI_PRIORITY_ACCESS, PP_MATCH(COMES_FROM(end)),
             PP_DO(kbit ? pp_meter_kbit(end->first_meter + RECEIVED, kbit) : COUNT(end, RECEIVED),
                   pp_run(PP_STAGE_ACCESS_IN)));
-    pp_flow(flows, PP_STAGE_ACCESS_WRAP, HIGHEST, PP_MATCH(pp_is(IS_TOO_LONG, 1), COMES_FROM(end)),
+    pp_flow(flows, PP_STAGE_ACCESS_WRAP, HIGH, PP_MATCH(pp_is(IS_TOO_LONG, 1), COMES_FROM(end)),
             PP_DO(COUNT(end, TOO_LARGE)));
     pp_flow(flows, PP_STAGE_DELIVER, LOW, PP_MATCH(HAS_LABEL(end->label)),
             PP_DO(COUNT(end, SENT), pp_copy(LIFTED_TAG, TAG_IN_HEADER), AIM_AT(end), pp_decap(),
@@ -94,9 +93,29 @@ static void add_length_checks(struct pp_flows flows, const struct end *end)
     }
 }
 
-/* The kernel keeps a frame's outer tag apart from its bytes, and would put it on the wrapped frame.
- * So there the tag is lifted into the header. A second tag would take its place, and cannot be
- * read. */
+/* The kernel keeps a frame's outer tag apart from its bytes, and will not wrap it like that. So
+ * there the tag is lifted into the header. A second tag would take its place, and cannot be read.
+ * The kernel also pushes several NSH headers in one pass only onto IP, so other frames take two
+ * passes. */
+static void add_kernel_wrapping(struct pp_flows flows, const struct end *end,
+                                const struct pp_action *wrap)
+{
+    static const uint16_t ip_types[] = {PP_ETH_IPV4, PP_ETH_IPV6};
+    const struct pp_action *lift_and_wrap =
+        PP_DO(pp_copy(LIFTED_TAG, PP_VLAN_TCI), pp_set(PP_VLAN_TCI, 0), pp_each(wrap),
+              pp_copy(TAG_IN_HEADER, LIFTED_TAG));
+
+    for (size_t i = 0; i < PP_COUNT(ip_types); i++)
+        pp_flow(flows, PP_STAGE_ACCESS_WRAP, MIDDLE,
+                PP_MATCH(pp_is(PP_ETH_TYPE, ip_types[i]), COMES_FROM(end)),
+                PP_DO(pp_each(lift_and_wrap), pp_run(PP_STAGE_ROUTE)));
+    pp_flow(flows, PP_STAGE_ACCESS_WRAP, MIDDLE,
+            PP_MATCH(pp_is(PP_ETH_TYPE, ETH_TYPE_VLAN), COMES_FROM(end)), PP_DROP);
+    pp_flow(flows, PP_STAGE_ACCESS_WRAP, LOW, PP_MATCH(COMES_FROM(end)),
+            PP_DO(pp_each(lift_and_wrap), pp_encap(PP_PACKET_ETHERNET),
+                  pp_run_anew(PP_STAGE_ACCESS_KERNEL)));
+}
+
 static void add_wrapping(struct pp_flows flows, const struct end *end)
 {
     uint64_t label = other_end(end)->label;
@@ -104,16 +123,11 @@ static void add_wrapping(struct pp_flows flows, const struct end *end)
         PP_DO(pp_encap(PP_PACKET_NSH), pp_set(PP_NSH_SPI, LABEL_SERVICE_PATH),
               pp_set(PP_NSH_C1, label >> 32), pp_set(PP_NSH_C2, label & UINT32_MAX));
 
-    pp_flow(flows, PP_STAGE_ACCESS_WRAP, LOW, PP_MATCH(COMES_FROM(end)),
-            PP_DO(pp_each(wrap), pp_run(PP_STAGE_ROUTE)));
-    if (!end->on_kernel)
-        return;
-    pp_flow(flows, PP_STAGE_ACCESS_WRAP, MIDDLE,
-            PP_MATCH(pp_is(PP_VLAN_PRESENT, 1), COMES_FROM(end)),
-            PP_DO(pp_copy(LIFTED_TAG, PP_VLAN_TCI), pp_set(PP_VLAN_TCI, 0), pp_each(wrap),
-                  pp_copy(TAG_IN_HEADER, LIFTED_TAG), pp_run(PP_STAGE_ROUTE)));
-    pp_flow(flows, PP_STAGE_ACCESS_WRAP, HIGH,
-            PP_MATCH(pp_is(PP_ETH_TYPE, ETH_TYPE_VLAN), COMES_FROM(end)), PP_DROP);
+    if (end->on_kernel)
+        add_kernel_wrapping(flows, end, wrap);
+    else
+        pp_flow(flows, PP_STAGE_ACCESS_WRAP, LOW, PP_MATCH(COMES_FROM(end)),
+                PP_DO(pp_each(wrap), pp_run(PP_STAGE_ROUTE)));
 }
 
 /* 0 if there is none to declare. */
@@ -172,6 +186,8 @@ void flows_declare_shared(struct pp_module *self, pp_switch_id sw)
     }
     struct pp_flows flows = pp_flows_begin(self, sw, "access");
     pp_flows_isolate(flows);
+    pp_flow(flows, PP_STAGE_ACCESS_KERNEL, LOW, PP_MATCH(pp_is(PP_ETH_TYPE, PP_ETH_NSH)),
+            PP_DO(pp_decap(), pp_run(PP_STAGE_ROUTE)));
     pp_flow(flows, PP_STAGE_ACCESS_TAG, MIDDLE, PP_MATCH(pp_is(HAS_LIFTED_TAG, 1)),
             PP_DO(pp_push_vlan(), pp_copy(PP_VLAN_TCI, LIFTED_TAG), pp_run(PP_STAGE_ACCESS_OUT)));
     pp_flow(flows, PP_STAGE_ACCESS_TAG, LOW, PP_ANY, PP_DO(pp_run(PP_STAGE_ACCESS_OUT)));

@@ -67,6 +67,7 @@ enum {
 enum {
     PP_ETH_IPV4 = 0x0800,
     PP_ETH_ARP = 0x0806,
+    PP_ETH_IPV6 = 0x86dd,
     PP_ETH_NSH = 0x894f,
     PP_PROTO_TCP = 6,
     PP_PROTO_UDP = 17,
@@ -108,6 +109,7 @@ enum pp_action_type {
     PP_ACTION_METER,
     PP_ACTION_PUSH_VLAN,
     PP_ACTION_CHECK_LENGTH,
+    PP_ACTION_RUN_ANEW,
 };
 
 /* Made by the macros below. */
@@ -161,6 +163,9 @@ struct pp_flow {
 #define pp_copy(target, source) PP_ACTION(.type = PP_ACTION_COPY, .to = (target), .from = (source))
 /* Runs the best flow of a stage, if one matches, and then carries on. */
 #define pp_run(stage) PP_ACTION(.type = PP_ACTION_RUN, .value = (stage))
+/* Runs a stage in a new pass through the datapath, which parses the Ethernet frame as it is now. It
+ * works once for each packet in a switch, and must be a flow's last action. */
+#define pp_run_anew(stage) PP_ACTION(.type = PP_ACTION_RUN_ANEW, .value = (stage))
 /* Output to the port of arrival is skipped in silence; use PP_PORT_ARRIVAL, or change PP_IN_PORT.
  */
 #define pp_output(port) PP_ACTION(.type = PP_ACTION_OUTPUT, .value = (port))

@@ -36,8 +36,9 @@
     X(PP_STAGE_HEARD, 70, "heard")                   \
     X(PP_STAGE_ACCESS_IN, 80, "access-in")           \
     X(PP_STAGE_ACCESS_WRAP, 81, "access-wrap")       \
-    X(PP_STAGE_ACCESS_TAG, 82, "access-tag")         \
-    X(PP_STAGE_ACCESS_OUT, 83, "access-out")
+    X(PP_STAGE_ACCESS_KERNEL, 82, "access-kernel")   \
+    X(PP_STAGE_ACCESS_TAG, 83, "access-tag")         \
+    X(PP_STAGE_ACCESS_OUT, 84, "access-out")
 
 #define PP_STAGE_CONSTANT(constant, table, name) constant = (table),
 enum pp_stage {

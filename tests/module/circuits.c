@@ -86,7 +86,7 @@ TEST(a_circuit_says_what_it_waits_for)
     assert_contains(text_at(circuit(0), "why"), "an end needs periplus-switch --agent");
     ck_assert(is_wanted(1, "p3"));
     answer(1, "p3", "userspace 1");
-    assert_lacks(pp_harness_flows(sw_of(1)), "table=81,priority=203");
+    assert_lacks(pp_harness_flows(sw_of(1)), "table=81");
     answer(1, "p3", "userspace 53249");
     answer(3, "p3", "it is a backbone link");
     assert_contains(text_at(circuit(0), "why"), "10.77.1.3:p3: it is a backbone link");

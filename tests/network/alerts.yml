@@ -16,6 +16,7 @@ tests:
       - {series: 'periplus_link_flaps_total{a="1", b="2"}', values: 0x45 1+1x15}
       - {series: 'periplus_link_loss_ratio{a="1", b="2"}', values: 0.005x40 0.1x20}
       - {series: 'periplus_link_delay_seconds{a="1", b="2"}', values: 0.004x40 0.3x20}
+      - {series: 'periplus_circuit_up{circuit="clinic"}', values: 1x55 0x5}
       - {series: 'periplus_link_delay_seconds{a="2", b="3"}', values: 0.3x60}
       - {series: 'periplus_link_detect_seconds{a="1", b="2"}', values: 0.16x15 1.28x45}
     promql_expr_test:
@@ -34,3 +35,4 @@ tests:
           - {labels: '{alertname="PeriplusLinkSlower"}', value: 1}
           - {labels: '{alertname="PeriplusDetectionSlow"}', value: 1}
           - {labels: '{alertname="PeriplusProtectionPartial"}', value: 1}
+          - {labels: '{alertname="PeriplusCircuitDown"}', value: 1}

@@ -56,32 +56,6 @@ END_TEST
     ROUTING_MODULES  \
     "module policy-uniform {}\nmodule cadv { period-ms = 2000 }\nsession-timeout-s = 60"
 
-/* No smaller ring needs its hops to share an alternative. The controller is stopped, so that only
- * the graphs can help. */
-TEST(hops_of_a_long_ring_share_their_way_round)
-{
-    enum {
-        RING = 24,
-        FAR = RING / 2 - 1
-    };
-
-    for (int node = 0; node < RING; node++)
-        rig_wire(format("%d-%d", node, (node + 1) % RING));
-    rig_boot("", SLOW_MODULES, WITH_AGENT);
-    await_calm();
-    const json_t *down = json_object_get(ask("route", rig.nodes[FAR].address), "down");
-    assert_contains(text_at(json_array_get(json_object_get(down, "branches"), 0), "symbols"), "ee");
-    ck_assert_int_eq(kill(controller_pid(), SIGSTOP), 0);
-    for (int near = 1; near < FAR; near += FAR / 3) {
-        link_set_carrier(rig_link(near, near + 1), false);
-        await(in_touch(FAR));
-        transfer(0, FAR, 20000);
-        link_set_carrier(rig_link(near, near + 1), true);
-    }
-    ck_assert_int_eq(kill(controller_pid(), SIGCONT), 0);
-}
-END_TEST
-
 static void give_data_bridge_an_address(int node)
 {
     on(node, "sh", "-ec",
@@ -193,7 +167,10 @@ TEST(a_circuit_carries_full_frames_and_their_tags)
              WITH_AGENT);
     await(circuit_is("whole", "up") && circuit_is("vlan", "up"));
     const char *tagged = format("%s8100a00a123401", macs);
-    await(wire_carries(wire_open(near), wire_open(far), tagged, tagged));
+    int wires[] = {wire_open(near), wire_open(far)};
+    await(wire_carries(wires[0], wires[1], tagged, tagged));
+    await(wire_carries(wires[1], wires[0], "0180c200000e06000000000188cc05",
+                       "0180c200000e06000000000188cc05"));
     await(wire_carries(trunks[0], trunks[1], tagged, format("%s8100a014123401", macs)));
     link_set_carrier(rig_link(0, 3), false);
     await(customer_pings(near, far, 1500));

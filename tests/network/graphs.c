@@ -5,6 +5,8 @@
 #include <periplus/packet.h>
 #include <periplus/pipeline.h>
 
+#include <signal.h>
+
 enum {
     MEGABYTE = 1 << 20
 };
@@ -111,5 +113,34 @@ TEST(slots_past_the_twelfth_and_parallel_links_work)
     link_set_carrier(rig_link(1, 2), false);
     await(in_touch(2));
     await(in_touch(3));
+}
+END_TEST
+
+/* No smaller ring needs its hops to share an alternative. The controller is stopped, so that only
+ * the graphs can help. */
+TEST(hops_of_a_long_ring_share_their_way_round)
+{
+    enum {
+        RING = 24,
+        FAR = RING / 2 - 1
+    };
+
+    for (int node = 0; node < RING; node++)
+        rig_wire(format("%d-%d", node, (node + 1) % RING));
+    rig_boot("",
+             ROUTING_MODULES
+             "module policy-uniform {}\nmodule cadv { period-ms = 2000 }\nsession-timeout-s = 60",
+             WITH_AGENT);
+    await_calm();
+    const json_t *down = json_object_get(ask("route", rig.nodes[FAR].address), "down");
+    assert_contains(text_at(json_array_get(json_object_get(down, "branches"), 0), "symbols"), "ee");
+    ck_assert_int_eq(kill(controller_pid(), SIGSTOP), 0);
+    for (int near = 1; near < FAR; near += FAR / 3) {
+        link_set_carrier(rig_link(near, near + 1), false);
+        await(in_touch(FAR));
+        transfer(0, FAR, 20000);
+        link_set_carrier(rig_link(near, near + 1), true);
+    }
+    ck_assert_int_eq(kill(controller_pid(), SIGCONT), 0);
 }
 END_TEST

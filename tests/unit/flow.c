@@ -264,6 +264,14 @@ TEST(headers_are_pushed_and_popped)
 }
 END_TEST
 
+TEST(tags_lengths_and_passes_are_handled)
+{
+    expect_actions(
+        PP_DO(pp_push_vlan(), pp_check_length(PP_BITS(PP_REG(10), 3, 1), 1514), pp_run_anew(2)),
+        "push_vlan:0x8100,check_pkt_larger(1514)->NXM_NX_REG10[3],group:1347420162");
+}
+END_TEST
+
 TEST(a_probe_is_a_bundle_of_one)
 {
     expect_actions(PP_DO(pp_probe(PP_REG_VERDICT, 4)),
