@@ -1,9 +1,11 @@
 #include "ends.h"
 
 #include "flows.h"
+#include "mtu.h"
 
 #include <periplus/access.h>
 #include <periplus/packet.h>
+#include <periplus/pipeline.h>
 
 enum {
     METER_PLACES = (PP_METER_FIRST_FREE - PPI_METER_CIRCUITS) / COUNTS,
@@ -180,14 +182,31 @@ void end_open_route(struct pp_module *self, struct end *end)
 
     if (end->route || !end->sw || !far->sw || end->conflict || far->conflict)
         return;
-    end->route = pp_route_open(
-        self, &(struct pp_route_request){
-                  sizeof(struct pp_route_request), end->sw, far->sw,
-                  .avoid_tags = (const char *const *)end->circuit->avoided_tags.items,
-                  .avoid_tag_count = end->circuit->avoided_tags.count, .for_users = true});
-    end->routed_ms = pp_now_ms(self);
+    end->route =
+        pp_route_open(self, &(struct pp_route_request){
+                                sizeof(struct pp_route_request), end->sw, far->sw,
+                                .avoid_tags = (const char *const *)end->circuit->avoided_tags.items,
+                                .avoid_tag_count = end->circuit->avoided_tags.count,
+                                .for_users = true, .header_budget = end->header_budget});
+    end->routed_ms = end->opened_ms = pp_now_ms(self);
     if (end->route)
         *pp_item(circuits->by_route, end->route) = end->circuit;
+}
+
+void end_fit_route(struct pp_module *self, struct end *end)
+{
+    const struct pp_route *route = pp_route_get(self, end->route);
+
+    if (!route || route->why_not)
+        return;
+    mtu_read_route(self, route);
+    uint32_t budget = mtu_header_budget(self, route);
+    if (budget == end->header_budget ||
+        (!end->header_budget && route->header_bytes <= budget * PP_HEADER_BYTES))
+        return;
+    end->header_budget = budget;
+    end_close_route(self, end);
+    end_open_route(self, end);
 }
 
 void end_close_route(struct pp_module *self, struct end *end)

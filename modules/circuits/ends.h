@@ -17,6 +17,8 @@ void ends_declare_wishes(struct pp_module *self, pp_switch_id sw);
 
 /* Opens the route to the other end, if there can be one. */
 void end_open_route(struct pp_module *self, struct end *end);
+/* Opens it again if its links call for another budget of headers. */
+void end_fit_route(struct pp_module *self, struct end *end);
 void end_close_route(struct pp_module *self, struct end *end);
 
 #endif

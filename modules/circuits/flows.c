@@ -138,6 +138,9 @@ static pp_ticket declare_way(struct pp_module *self, const struct end *end)
 
     if (!is_local(end->circuit) && (!route || route->why_not))
         return 0;
+    /* Its graph may yet have to shrink. */
+    if (route && !mtu_path_is_known(self, route) && pp_now_ms(self) - end->opened_ms < PATIENCE_MS)
+        return 0;
     struct pp_flows flows = begin(self, end, "way");
     add_length_checks(flows, end);
     if (route) {

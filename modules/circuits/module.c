@@ -17,15 +17,15 @@
 enum {
     TICK_MS = 1000,
     READ_MS = 10000,
-    /* After a restart, links are found one by one. Past this, a route that has no path has none. */
-    PATIENCE_MS = 10000,
 };
 
 static void refresh_circuit(struct pp_module *self, struct circuit *circuit)
 {
     circuit->stale = false;
-    end_open_route(self, &circuit->ends[0]);
-    end_open_route(self, &circuit->ends[1]);
+    for (size_t side = 0; side < 2; side++) {
+        end_open_route(self, &circuit->ends[side]);
+        end_fit_route(self, &circuit->ends[side]);
+    }
     uint32_t mtu = mtu_of(self, circuit);
     circuit->mtu = mtu ? mtu : circuit->mtu;
     flows_declare(self, &circuit->ends[0]);
@@ -75,6 +75,9 @@ static void review_route(struct pp_module *self, struct end *end)
         end->routed_ms = pp_now_ms(self);
     else if (end->circuit->avoided_tags.count && pp_now_ms(self) - end->routed_ms >= PATIENCE_MS)
         flows_withdraw_way(self, end);
+    if (route && !route->why_not && end->port && !end->ticket)
+        mark_stale(self, end->circuit);
+    end_fit_route(self, end);
 }
 
 static void review_circuit(struct pp_module *self, struct circuit *circuit)
@@ -102,8 +105,6 @@ static void tick(struct pp_module *self, void *data)
 
     (void)data;
     resolve_all(self, 0);
-    if (circuits->all.count)
-        mtu_read_links(self);
     for (size_t i = 0; i < circuits->all.count; i++)
         review_circuit(self, circuits->all.items[i]);
     report_read_meters(self, READ_MS);

@@ -5,7 +5,8 @@
 
 enum {
     /* On a link, besides the graph: the label, and the customer's own header with one tag. */
-    WRAPPING_BYTES = PP_HEADER_BYTES + ETHERNET_BYTES + TAG_BYTES
+    WRAPPING_BYTES = PP_HEADER_BYTES + ETHERNET_BYTES + TAG_BYTES,
+    FRESH_MS = 500,
 };
 
 /* 0 stands for a figure that is not known. */
@@ -36,18 +37,55 @@ static uint32_t measured_mtu(struct pp_module *self, pp_link_id link)
     return PP_HAS(adverts, narrow_mtu) ? adverts->narrow_mtu(provider, link) : 0;
 }
 
-void mtu_read_links(struct pp_module *self)
+static bool is_known(struct pp_module *self, const struct pp_link *link)
 {
-    struct circuits *circuits = self->state;
-    const struct pp_link *link;
+    return pp_settings_known(self, link->a.sw) && pp_settings_known(self, link->b.sw);
+}
 
-    for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++) {
-        uint32_t *known = pp_item(circuits->link_mtus, link->id);
-        uint32_t mtu = least_known(least_known(port_mtu(self, link->a), port_mtu(self, link->b)),
-                                   measured_mtu(self, link->id));
-        bool is_whole = pp_settings_known(self, link->a.sw) && pp_settings_known(self, link->b.sw);
-        *known = is_whole ? mtu : least_known(*known, mtu);
-    }
+static void read_link(struct pp_module *self, const struct pp_link *link)
+{
+    struct link_mtu *kept = pp_item(((struct circuits *)self->state)->link_mtus, link->id);
+
+    /* Many circuits share a link, and are reviewed together. */
+    if (kept->mtu && pp_now_ms(self) - kept->read_ms < FRESH_MS &&
+        kept->whole == is_known(self, link))
+        return;
+    uint32_t mtu = least_known(least_known(port_mtu(self, link->a), port_mtu(self, link->b)),
+                               measured_mtu(self, link->id));
+    *kept = (struct link_mtu){is_known(self, link) ? mtu : least_known(kept->mtu, mtu),
+                              is_known(self, link), pp_now_ms(self)};
+}
+
+static uint32_t link_mtu(struct pp_module *self, pp_link_id link)
+{
+    return pp_item(((struct circuits *)self->state)->link_mtus, link)->mtu;
+}
+
+void mtu_read_route(struct pp_module *self, const struct pp_route *route)
+{
+    for (size_t i = 0; i < route->link_count; i++)
+        if (pp_link_get(self, route->links[i]))
+            read_link(self, pp_link_get(self, route->links[i]));
+}
+
+bool mtu_path_is_known(struct pp_module *self, const struct pp_route *route)
+{
+    for (uint32_t hop = 0; hop < route->hops; hop++)
+        if (pp_link_get(self, route->path[hop]) &&
+            !is_known(self, pp_link_get(self, route->path[hop])))
+            return false;
+    return true;
+}
+
+uint32_t mtu_header_budget(struct pp_module *self, const struct pp_route *route)
+{
+    uint32_t mtu = 0;
+
+    for (uint32_t hop = 0; hop < route->hops; hop++)
+        mtu = least_known(mtu, link_mtu(self, route->path[hop]));
+    uint32_t room =
+        mtu > USUAL_MTU + WRAPPING_BYTES ? (mtu - USUAL_MTU - WRAPPING_BYTES) / PP_HEADER_BYTES : 0;
+    return !mtu || room >= PP_MAX_HEADERS ? 0 : room ? room : 1;
 }
 
 /* The narrowest of a circuit's links. */
@@ -60,7 +98,6 @@ struct bottleneck {
 
 static struct bottleneck find_bottleneck(struct pp_module *self, const struct circuit *circuit)
 {
-    struct circuits *circuits = self->state;
     struct bottleneck worst = {0};
 
     for (size_t side = 0; side < 2; side++) {
@@ -68,10 +105,10 @@ static struct bottleneck find_bottleneck(struct pp_module *self, const struct ci
         uint32_t added = route ? route->header_bytes + WRAPPING_BYTES : 0;
         worst.needed = USUAL_MTU + added > worst.needed ? USUAL_MTU + added : worst.needed;
         for (size_t i = 0; route && i < route->link_count; i++) {
-            uint32_t link_mtu = *pp_item(circuits->link_mtus, route->links[i]);
-            uint32_t left = link_mtu > added ? link_mtu - added : 1;
-            if (link_mtu && (!worst.mtu || left < worst.mtu))
-                worst = (struct bottleneck){route->links[i], link_mtu, left, worst.needed};
+            uint32_t mtu = link_mtu(self, route->links[i]);
+            uint32_t left = mtu > added ? mtu - added : 1;
+            if (mtu && (!worst.mtu || left < worst.mtu))
+                worst = (struct bottleneck){route->links[i], mtu, left, worst.needed};
         }
     }
     return worst;
@@ -92,14 +129,13 @@ uint32_t mtu_of(struct pp_module *self, const struct circuit *circuit)
 static size_t count_narrow_links(struct pp_module *self, const struct circuit *circuit,
                                  uint32_t needed)
 {
-    struct circuits *circuits = self->state;
     PP_ARRAY(bool) counted = {0};
     size_t count = 0;
 
     for (size_t side = 0; side < 2; side++) {
         const struct pp_route *route = pp_route_get(self, circuit->ends[side].route);
         for (size_t i = 0; route && i < route->link_count; i++) {
-            uint32_t mtu = *pp_item(circuits->link_mtus, route->links[i]);
+            uint32_t mtu = link_mtu(self, route->links[i]);
             bool *was_counted = pp_item(counted, route->links[i]);
             count += mtu && mtu < needed && !*was_counted;
             *was_counted = true;

@@ -10,6 +10,8 @@ enum {
     NAME_SIZE = 64,
     END_TEXT_SIZE = PP_SWITCH_NAME_SIZE + PP_PORT_NAME_SIZE + 8,
     WHY_SIZE = 400,
+    /* After a restart, links and their MTUs are found one by one. This is time enough for that. */
+    PATIENCE_MS = 10000,
 };
 
 /* Each end has a meter for each of these, since only meters count a frame by its length. */
@@ -33,7 +35,9 @@ struct end {
     bool on_kernel;
     uint32_t first_meter;
     struct pp_meter_reading readings[COUNTS];
-    pp_route_id route; /* to the other end */
+    pp_route_id route;      /* to the other end */
+    uint32_t header_budget; /* that it was opened with */
+    uint64_t opened_ms;
     pp_ticket ticket;
     uint64_t routed_ms; /* when it last had a graph, or could not be expected to */
 };
@@ -57,11 +61,17 @@ struct switch_state {
     uint64_t read_ms;
 };
 
+struct link_mtu {
+    uint32_t mtu; /* 0 if it is not known */
+    bool whole;   /* both switches have said theirs */
+    uint64_t read_ms;
+};
+
 struct circuits {
     circuit_list all;
     PP_ARRAY(struct switch_state) switches; /* by switch id */
     PP_ARRAY(struct circuit *) by_route;
-    PP_ARRAY(uint32_t) link_mtus; /* by link id; 0 where it is not known */
+    PP_ARRAY(struct link_mtu) link_mtus; /* by link id */
     struct pp_timer *refresh, *tick;
 };
 

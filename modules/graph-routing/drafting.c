@@ -30,6 +30,7 @@ void drafting_begin(struct drafting *drafting, struct pp_module *self, uint32_t 
 
     graph_build(graph, self, peer);
     drafting->self = self;
+    drafting->terms = (struct terms){0};
     drafting->slots = pp_allocate(graph->edges.count, sizeof *drafting->slots);
     for (size_t i = 0; i < graph->edges.count; i++)
         drafting->slots[i] = slot_of(self, graph, &graph->edges.items[i]);
@@ -79,6 +80,16 @@ static void fold(struct pp_module *self, const struct tree *draft, struct tree *
     folding_try(draft, backs, tree);
 }
 
+/* A policy that has set no budget has rank 0, and its first alternatives must not suffer. */
+static void take_terms(struct tree *draft, struct terms terms)
+{
+    draft->for_users = terms.for_users;
+    if (!terms.header_budget || terms.header_budget >= draft->budget_headers)
+        return;
+    draft->budget_rank += !draft->budget_rank;
+    draft->budget_headers = terms.header_budget;
+}
+
 const char *drafting_tree(struct drafting *drafting, pp_switch_id from, pp_switch_id to,
                           struct tree *tree)
 {
@@ -96,7 +107,7 @@ const char *drafting_tree(struct drafting *drafting, pp_switch_id from, pp_switc
     for (size_t i = 0; i < draft->steps.count; i++)
         if (!draft->steps.items[i].slot)
             return "a switch on its path has more ports and neighbours than there are slots";
-    draft->for_users = tree->for_users;
+    take_terms(draft, drafting->terms);
     if (!tree_fit(draft, 0))
         return TOO_LONG;
     *tree = tree_copy_fitted(draft);

@@ -13,7 +13,7 @@ struct opened_route {
     PP_ARRAY(char *) avoided_tags;
     struct tree tree;
     link_list path, links;
-    bool for_users;
+    struct terms terms;
     uint64_t drafted; /* the generation of changes that its tree answers */
 };
 
@@ -39,7 +39,7 @@ static pp_route_id open_route(struct pp_module *self, struct pp_module *owner,
     struct opened_route route = {
         {sizeof route.view, id, request.source, request.destination, "it is not computed yet"},
         owner->id,
-        .for_users = request.for_users};
+        .terms = {request.for_users, request.header_budget}};
     for (size_t i = 0; i < request.avoid_link_count; i++)
         pp_append(route.avoided_links, request.avoid_links[i]);
     for (size_t i = 0; i < request.avoid_tag_count; i++)
@@ -188,12 +188,14 @@ static void adopt(struct pp_module *self, struct opened_route *route, struct tre
 static void renew(struct pp_module *self, struct drafting *drafting, struct opened_route *route)
 {
     link_list avoided = links_to_avoid(self, route);
-    struct tree tree = {.for_users = route->for_users};
+    struct tree tree = {0};
 
+    drafting->terms = route->terms;
     query_exclude(drafting->query, avoided.items, avoided.count);
     const char *why_not =
         drafting_tree(drafting, route->view.source, route->view.destination, &tree);
     query_exclude(drafting->query, NULL, 0);
+    drafting->terms = (struct terms){0};
     free(avoided.items);
     adopt(self, route, tree, why_not);
 }

@@ -14,7 +14,7 @@
 #define PP_ROUTING_VERSION_ROUTES 2
 /* And for pp_route_send(). */
 #define PP_ROUTING_VERSION_SEND 3
-/* And for routes `for_users`, and a route's `links`. */
+/* And for a request's `for_users` and `header_budget`, and a route's `links`. */
 #define PP_ROUTING_VERSION_USERS 4
 
 /* Provided by whichever module lets new switches join. It has no table. */
@@ -69,6 +69,9 @@ struct pp_route_request {
     /* Its packets are users' frames, each in one NSH header of the module's own, with metadata type
      * 1 and a service path other than 0. Queues serve them after control traffic. */
     bool for_users;
+    /* Unless it is 0, ways round a second failure are kept only while the graph fits so many
+     * headers. */
+    uint32_t header_budget;
 };
 
 /* One direction. The loaded policy chooses its path and alternatives. */

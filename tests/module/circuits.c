@@ -161,6 +161,34 @@ TEST(its_mtu_allows_for_the_alternatives_and_the_ends)
 }
 END_TEST
 
+static void set_all_mtus(unsigned switches, const char *mtu)
+{
+    const struct pp_port *port;
+
+    for (unsigned number = 0; number < switches; number++)
+        for (size_t i = 0; (port = pp_port_at(test_module, sw_of(number), i)); i++)
+            set(number, format("%s", port->name), "mtu", NULL, mtu);
+    pp_harness_advance(3000);
+}
+
+TEST(full_frames_go_before_ways_round_a_second_failure)
+{
+    begin(ROUTING_MODULES
+          "module policy-topology-aware {}\n"
+          "module circuits { circuit a { ends = {\"10.77.1.1:p3\", \"10.77.1.9:p3\"} } }",
+          "0-1 1-2 2-3 4-5 5-6 7-8 8-9 1-4 4-7 2-5 5-8 3-6 6-9");
+    answer(1, "p3", "userspace 53249");
+    answer(9, "p3", "userspace 53249");
+    set_all_mtus(10, "1700");
+    ck_assert_int_le(number_at(circuit(0), "mtu"), 1700 - 42 - 2 * PP_HEADER_BYTES);
+    set_all_mtus(10, "1570");
+    ck_assert_int_eq(number_at(circuit(0), "mtu"), 1570 - 42 - PP_HEADER_BYTES);
+    ck_assert_str_eq(text_at(circuit(0), "protection"), "full");
+    set_all_mtus(10, "1700");
+    ck_assert_int_le(number_at(circuit(0), "mtu"), 1700 - 42 - 2 * PP_HEADER_BYTES);
+}
+END_TEST
+
 TEST(an_end_follows_its_switchs_name_and_is_not_used_twice)
 {
 #define NAMED(address)                                                     \
