@@ -22,7 +22,7 @@ struct interface pair_interface(pp_switch_id sw, uint32_t owner, enum role role)
     struct interface interface = {sw};
 
     snprintf(interface.name, sizeof interface.name, "bfd:%s%u:%s", owner & OF_PORT ? "" : "s",
-             owner & UINT16_MAX, names[role]);
+             owner & UINT16_MAX, names[role % ROLES]);
     return interface;
 }
 

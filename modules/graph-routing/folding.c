@@ -157,7 +157,8 @@ static struct tree fold(struct folding *folding, const struct tree *draft)
     struct tree tree = {
         .for_users = draft->for_users, .folded = true, .met_long_path = draft->met_long_path};
 
-    for (uint32_t hop = 0; hop < folding->hops; hop++)
+    add_step(&tree, steps[0], steps[0].next);
+    for (uint32_t hop = 1; hop < folding->hops; hop++)
         add_step(&tree, steps[hop], steps[hop].next);
     uint32_t at_source = add_path(&tree, steps, tree_alternative(draft, 0), true);
     tree.steps.items[0] = steps[0];

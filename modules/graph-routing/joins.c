@@ -44,24 +44,25 @@ static struct join *add_join(struct routing *routing, const struct pp_join_route
     return join;
 }
 
-/* SIZE_MAX if no join enters there. */
-static size_t find_port(struct pp_module *self, struct pp_endpoint anchor)
+/* The count, if no join enters there. */
+static size_t find_port(const struct switch_state *state, uint16_t port)
 {
-    const struct switch_state *state =
-        pp_switch_get(self, anchor.sw) ? state_of(self, anchor.sw) : NULL;
+    size_t place = 0;
 
-    for (size_t i = 0; state && i < state->join_ports.count; i++)
-        if (state->join_ports.items[i] == anchor.port)
-            return i;
-    return SIZE_MAX;
+    while (place < state->join_ports.count && state->join_ports.items[place] != port)
+        place++;
+    return place;
 }
 
 static void leave_anchor(struct pp_module *self, struct pp_endpoint anchor)
 {
-    size_t place = find_port(self, anchor);
+    if (!pp_switch_get(self, anchor.sw))
+        return;
+    struct switch_state *state = state_of(self, anchor.sw);
+    size_t place = find_port(state, anchor.port);
 
-    if (place != SIZE_MAX)
-        pp_remove_at(state_of(self, anchor.sw)->join_ports, place);
+    if (place < state->join_ports.count)
+        pp_remove_at(state->join_ports, place);
 }
 
 static void declare(struct pp_module *self, struct join *join)
@@ -114,8 +115,9 @@ void joins_on_wanted(struct pp_module *self, const struct pp_event *event)
     leave_anchor(self, join->route.anchor);
     *join = (struct join){.route = *route, .root = join->root};
     if (pp_switch_get(self, route->anchor.sw)) {
-        pp_append(state_of(self, route->anchor.sw)->join_ports, route->anchor.port);
-        slots_open_for_join(self, route->anchor, &state_of(self, route->anchor.sw)->slots);
+        struct switch_state *anchor = state_of(self, route->anchor.sw);
+        pp_append(anchor->join_ports, route->anchor.port);
+        slots_open_for_join(self, route->anchor, &anchor->slots);
     }
     declare(self, join);
     announce(self, join);
@@ -136,7 +138,9 @@ void joins_on_done(struct pp_module *self, const struct pp_event *event)
 
 bool joins_enter_at(struct pp_module *self, struct pp_endpoint port)
 {
-    return find_port(self, port) != SIZE_MAX;
+    const struct switch_state *state = state_of(self, port.sw);
+
+    return find_port(state, port.port) < state->join_ports.count;
 }
 
 void joins_refresh(struct pp_module *self)

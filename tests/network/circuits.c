@@ -240,7 +240,7 @@ TEST(an_interface_that_is_in_use_is_refused_and_one_that_is_free_again_is_given_
     const char *fenced = on(1, "sysctl", "-n", "net.ipv4.conf.p3.arp_ignore");
     reload(MODULES);
     await(!strstr(on(1, "ovs-vsctl", "list-ports", "periplus0"), "p3") &&
-          strcmp(on(1, "sysctl", "-n", "net.ipv4.conf.p3.arp_ignore"), fenced));
+          strcmp(on(1, "sysctl", "-n", "net.ipv4.conf.p3.arp_ignore"), fenced) != 0);
     await(!strstr(on(1, "ovs-vsctl", "list", "Interface", "periplus0"), ":p3") &&
           !strstr(flows_of(1), "in_port=5"));
 }

@@ -48,6 +48,8 @@ void sectors_find(struct sectors *sectors, const struct network *network)
 
 static void join(struct network *network, uint32_t a, uint32_t b)
 {
+    if (a >= network->nodes.count || b >= network->nodes.count)
+        return;
     pp_append(network->nodes.items[a]->links, (uint32_t)network->links.count);
     pp_append(network->nodes.items[b]->links, (uint32_t)network->links.count);
     pp_append(network->links, (struct link){a, b});

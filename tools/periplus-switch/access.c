@@ -140,7 +140,7 @@ void access_open(struct change *change, const port_numbers *guarded)
     for (size_t i = 0; i < json_array_size(rows); i++)
         customer_prepare(row_text(json_array_get(rows, i), "name"));
     find_missing(change->plan, change->tables, &names, &numbers);
-    for (size_t i = 0; i < names.count; i++)
+    for (size_t i = 0; i < numbers.count && i < names.count; i++)
         if (is_taken(NULL, guarded, numbers.items[i]) && customer_prepare(names.items[i]))
             insert_port(change, names.items[i], numbers.items[i]);
     free(numbers.items);

@@ -18,9 +18,9 @@ static json_t *read_hop(const char **symbols)
     const char *digit = *symbols + escapes;
 
     *symbols = *digit && strchr("123456789abc", *digit) ? digit + 1 : NULL;
-    return json_pack(
-        "{s:I}", "slot",
-        (json_int_t)(SLOTS_PER_SYMBOL * (long)escapes + strtol((char[]){*digit, 0}, NULL, 16)));
+    json_int_t slot =
+        SLOTS_PER_SYMBOL * (json_int_t)escapes + strtol((char[]){*digit, 0}, NULL, 16);
+    return json_pack("{s:I}", "slot", slot);
 }
 
 static json_t *read_path(const char **symbols);
