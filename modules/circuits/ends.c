@@ -139,7 +139,7 @@ static uint16_t port_after(const char *answer, const char *word)
                                ? strtoul(answer + strlen(word), NULL, 10)
                                : 0;
 
-    return number <= PP_PORT_MAX && pp_is_access_port((uint32_t)number) ? (uint16_t)number : 0;
+    return number - PP_FIRST_ACCESS_PORT < PP_ACCESS_PORTS ? (uint16_t)number : 0;
 }
 
 /* While the database is away, the port is as it was. */

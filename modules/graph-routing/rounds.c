@@ -13,6 +13,8 @@ enum {
     /* A graph takes time in proportion to the network. The next waits this many times as long, so
      * that a stream of changes leaves time for trees. */
     GRAPH_RESTS = 6,
+    /* A small graph that took long was held up by something else, and needs no rest. */
+    NODES_TO_A_MS_OF_REST = 50,
 };
 
 struct rounds {
@@ -54,9 +56,9 @@ static void take_graph(struct pp_module *self)
     for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++)
         *pp_item(routing->left_out, link->id) = !graph_includes(link);
     pp_count(self, "recomputations");
-    /* The clock ticks now and then even during the smallest. */
-    uint64_t spent_ms = pp_now_ms(self) - began_ms;
-    rounds->next_graph_ms = spent_ms > 1 ? pp_now_ms(self) + GRAPH_RESTS * spent_ms : 0;
+    uint64_t rest_ms = GRAPH_RESTS * (pp_now_ms(self) - began_ms);
+    uint64_t most_ms = rounds->drafting.graph.nodes.count / NODES_TO_A_MS_OF_REST;
+    rounds->next_graph_ms = pp_now_ms(self) + (rest_ms < most_ms ? rest_ms : most_ms);
 }
 
 static bool is_broken(struct pp_module *self, const struct tree *tree)

@@ -112,6 +112,7 @@ enum pp_priority {
  * customer, and are never links. */
 #define PP_FIRST_ACCESS_PORT 0xd000
 #define PP_ACCESS_PORTS 0x1000
+#define PP_ACCESS_CHOICES 3
 /* OpenFlow port numbers from here to PP_PORT_MAX are for the bundled detectors' patch ports. */
 #define PPI_FIRST_DETECTOR_PORT 0xe000
 

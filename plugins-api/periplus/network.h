@@ -64,16 +64,30 @@ struct pp_port {
     char name[PP_PORT_NAME_SIZE]; /* valid UTF-8 with no control character */
 };
 
-static inline bool pp_is_access_port(uint32_t number)
+/* The numbers that an access port of this name may have, for each `choice` below PP_ACCESS_CHOICES.
+ * So a link that was numbered by hand in their range is hardly ever taken for one. */
+static inline uint16_t pp_access_number(const char *name, unsigned choice)
 {
-    return number - PP_FIRST_ACCESS_PORT < PP_ACCESS_PORTS;
+    uint32_t hash = 0x811c9dc5;
+
+    for (; *name; name++)
+        hash = (hash ^ (uint8_t)*name) * 0x01000193;
+    return (uint16_t)(PP_FIRST_ACCESS_PORT + ((hash ^ hash >> 16) + choice) % PP_ACCESS_PORTS);
+}
+
+static inline bool pp_is_access_port(const char *name, uint32_t number)
+{
+    for (unsigned choice = 0; choice < PP_ACCESS_CHOICES; choice++)
+        if (number == pp_access_number(name, choice))
+            return true;
+    return false;
 }
 
 /* Patch ports have a colon in their names, which no interface of Linux can. */
 static inline bool pp_port_is_link(const struct pp_port *port)
 {
-    return port->number && port->number <= PP_PORT_MAX && !pp_is_access_port(port->number) &&
-           !strchr(port->name, ':');
+    return port->number && port->number <= PP_PORT_MAX &&
+           !pp_is_access_port(port->name, port->number) && !strchr(port->name, ':');
 }
 
 struct pp_endpoint {

@@ -137,8 +137,9 @@ void stage_begin(void)
     stage_join(ANYCAST);
     stage_join(NEIGHBOUR);
     links_seen((struct pp_endpoint){1, 1}, (struct pp_endpoint){2, 1});
-    run_until_quiet();
-    run_until_quiet();
+    /* On a busy machine, graphs are computed in more slices. */
+    for (int turn = 0; turn < MOST_TURNS && (turn < 2 || switches_managed_count() < 2); turn++)
+        run_until_quiet();
     require(switches_managed_count() == 2);
 }
 

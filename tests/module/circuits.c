@@ -100,6 +100,16 @@ TEST(a_circuit_says_what_it_waits_for)
 }
 END_TEST
 
+TEST(a_circuit_to_another_domain_is_refused_with_the_reason)
+{
+    begin(
+        WITH("circuit far { ends = {\"10.77.1.9:p3\", \"10.77.1.1:p3\"} }") "module cadv "
+                                                                            "{}\nmodule domains {}",
+        SQUARE);
+    assert_contains(text_at(circuit(0), "why"), "a circuit cannot cross between domains");
+}
+END_TEST
+
 TEST(a_reload_touches_only_the_circuits_that_it_changes)
 {
     begin_with_clinic(WITH(CLINIC));

@@ -68,7 +68,8 @@ END_TEST
 
 static bool has_no_trace_of_detectors(int node)
 {
-    return !strstr(on(node, "ovs-vsctl", "--columns=bfd,external_ids", "list", "Interface"), "=") &&
+    return !strstr(on(node, "ovs-vsctl", "--columns=bfd", "list", "Interface"), "=") &&
+           !strstr(on(node, "ovs-vsctl", "--columns=external_ids", "list", "Interface"), "owner") &&
            !strstr(flows_of(node), "table=44");
 }
 

@@ -1,6 +1,5 @@
 #include "access.h"
 
-#include "base/text.h"
 #include "customer.h"
 #include "findings.h"
 #include "links.h"
@@ -55,16 +54,13 @@ static bool is_taken(const json_t *tables, const port_numbers *numbers, uint16_t
            tables_find(tables, "Interface", "ofport_request", json_integer(number));
 }
 
-/* By its name, so that flows which are left from another interface's circuit do not fit it. */
+/* 0 if none of its numbers is free. */
 static uint16_t free_number(const json_t *tables, const port_numbers *numbers, const char *name)
 {
-    uint64_t hash = text_hash(TEXT_HASH_START, name, strlen(name)) >> 16;
-    uint16_t number;
-
-    do
-        number = (uint16_t)(PP_FIRST_ACCESS_PORT + hash++ % PP_ACCESS_PORTS);
-    while (is_taken(tables, numbers, number));
-    return number;
+    for (unsigned choice = 0; choice < PP_ACCESS_CHOICES; choice++)
+        if (!is_taken(tables, numbers, pp_access_number(name, choice)))
+            return pp_access_number(name, choice);
+    return 0;
 }
 
 /* Adds the ports that are wanted and missing, in step to both lists. */
@@ -78,6 +74,8 @@ static void find_missing(const struct plan *plan, const json_t *tables, word_lis
         if (tables_named(tables, "Interface", name) || why_refused(plan, tables, name))
             continue;
         uint16_t number = free_number(tables, numbers, name);
+        if (!number)
+            continue;
         pp_append(*numbers, number);
         words_add(names, name);
     }
@@ -156,7 +154,7 @@ static void put_answer(const struct change *change, const char *name, struct buf
     if (!why && (!row || port_number(row) != requested_number(row)))
         why = customer_why_unfit(name) ? customer_why_unfit(name)
               : row                    ? "Open vSwitch has not opened it; see its log"
-                                       : "it cannot be fenced off; see the agent's log";
+                                       : "it cannot be fenced off or numbered; see the agent's log";
     if (why)
         buffer_printf(answer, "%s", why);
     else

@@ -23,8 +23,10 @@ uint16_t port_number(const json_t *interface)
 
 bool port_is_access(const json_t *interface)
 {
-    return pp_is_access_port(
-        (uint32_t)json_integer_value(json_object_get(interface, "ofport_request")));
+    return *row_record(interface, "periplus") &&
+           pp_is_access_port(
+               row_text(interface, "name"),
+               (uint32_t)json_integer_value(json_object_get(interface, "ofport_request")));
 }
 
 static json_t *ports_of_kind(const json_t *tables, bool links, bool access)
