@@ -7,7 +7,7 @@ RELEASED_POLICY := $(BUILD)/tests/modules/policy-frugal.so
 STAGE := $(BUILD)/stage
 FROM_STAGE := PKG_CONFIG_PATH=$(abspath $(STAGE))/lib/pkgconfig pkg-config
 
-.PHONY: test-programs test test-kernel test-machines bench-cards fuzzers fuzz lint format interface-baseline
+.PHONY: test-programs test test-model test-kernel test-machines bench-cards fuzzers fuzz lint format interface-baseline
 
 $(BUILD)/obj/tests/%.o: TESTING := -Itests
 $(BUILD)/obj/tests/fixtures/%.o: INTERNAL :=
@@ -62,6 +62,11 @@ fuzz:
 	@scripts/install-packages build fuzz
 	@$(BUILD_FUZZERS)
 	@tests/fuzz/run $(or $(FUZZ_SECONDS),600) $(or $(ONLY),$(FUZZERS))
+
+test-model:
+	@scripts/install-packages build test
+	@$(MAKE) $(PARALLEL) -s BUILD=$(SANITIZED) SANITIZE=1 test-programs
+	@tests/run $(SANITIZED) model
 
 test-kernel:
 	@scripts/install-packages build lab check

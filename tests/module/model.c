@@ -1,4 +1,5 @@
-/* The host and all the bundled modules, under random faults. SEED=N plays other sequences. */
+/* The host and all the bundled modules, under random faults. SEED=N plays another sequence, and
+ * `make test-model` plays four. */
 #include "field.h"
 
 #include <periplus/access.h>
@@ -7,8 +8,7 @@
 #include <netinet/in.h>
 
 enum {
-    SEQUENCES = 4,
-    STEPS = 25000, /* of each */
+    STEPS = 25000,
     STEPS_BETWEEN_CALMS = 1000,
     /* Time for a join at each depth, for silent links to be found, and for holds to end. */
     CALM_MS = 40000,
@@ -240,12 +240,12 @@ static unsigned free_tcp_port(void)
     return ntohs(at.sin_port);
 }
 
-TEST_EACH(whatever_has_happened_every_reachable_switch_is_managed_once_it_stops, SEQUENCES)
+TEST(whatever_has_happened_every_reachable_switch_is_managed_once_it_stops)
 {
     const char *chosen = getenv("SEED");
     unsigned reached = 0;
 
-    seed = first_seed = (chosen ? (unsigned)strtoul(chosen, NULL, 10) : 1) + (unsigned)_i;
+    seed = first_seed = chosen ? (unsigned)strtoul(chosen, NULL, 10) : 1;
     web_port = free_tcp_port();
     begin("", "");
     field_begin();
