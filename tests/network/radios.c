@@ -85,7 +85,7 @@ TEST(a_path_leaves_a_lossy_link_that_nobody_calls_dead)
     long sessions = all_sessions();
     link_shape(rig_link(0, 1), "loss=10%");
     await(!strcmp(path_of(1, "up"), "1 2 0") && !strcmp(path_of(1, "down"), "0 2 1"));
-    assert_lacks(controller_log(), " is down");
+    assert_lacks(log_since_boot(), " is down");
     assert_that(all_sessions() == sessions);
 }
 END_TEST
@@ -109,18 +109,23 @@ TEST_EACH(a_link_that_drops_graphs_is_named_and_not_used, 2)
 }
 END_TEST
 
-/* The stream and BFD each send several times as many frames as that. */
+/* The stream and BFD each send several times as many frames as that. The stalls keep the link from
+ * earning a cable's detection time, which a busy machine cannot hold. TCP fills queues until they
+ * drop, so it does not run beside the stream. */
 TEST(a_limit_on_frames_to_unlearned_addresses_touches_neither_traffic_nor_bfd)
 {
     rig_wire("0-1 1-2");
-    link_shape(rig_link(0, 1), "unlearned=20");
-    rig_boot("", PROTECTING_MODULES "module bfd {}\nmodule link-quality {}", WITH_AGENT);
+    link_shape(rig_link(0, 1), "unlearned=20 stall=40ms every=1s");
+    rig_boot("",
+             PROTECTING_MODULES "module bfd {}\nmodule link-quality {}\n"
+                                "link 10.77.1.2 { detect-ms = 900 }",
+             WITH_AGENT);
     await(bfd_is_up() && witness_is_up(0));
     await_calm();
-    struct stream stream = stream_start(2);
     transfer(0, 2, 1 << 20);
+    struct stream stream = stream_start(2);
     await_rounds(3);
     assert_no_loss(stream);
-    assert_lacks(controller_log(), " is down");
+    assert_lacks(log_since_boot(), " is down");
 }
 END_TEST

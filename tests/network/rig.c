@@ -279,6 +279,7 @@ void rig_boot(const char *edges, const char *config, enum agent agent)
     assert_that(
         !ctl("wait", format("%d", rig.node_count), "--timeout", format("%d", patience_s)).status);
     await(network_is_whole());
+    rig.logged_in_boot = strlen(controller_log());
 }
 
 const struct rig_link *rig_link(int a, int b)

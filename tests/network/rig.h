@@ -35,6 +35,7 @@ extern struct rig {
     /* Every cable passes through this namespace. So it can lose its carrier with both of its
      * interfaces up, as a real one does; an agent would undo `ip link set down`. */
     int duct;
+    size_t logged_in_boot;           /* bytes */
     const char *flags[MAX_NODES][8]; /* more for periplus-switch */
     const char *clocks[MAX_NODES];   /* for libfaketime, if Open vSwitch is to have another date */
 } rig;

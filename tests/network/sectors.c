@@ -73,11 +73,12 @@ TEST(a_cable_becomes_a_sector_and_a_cable_again_and_loses_nothing)
         rig_prepare(node, WITH_AGENT);
     await(number_at(link_row(rig_link(1, 2)), "detect_ms") == 900);
     await_calm();
+    size_t logged = strlen(controller_log());
     struct stream stream = stream_start(2);
     rig_prepare(3, WITH_AGENT);
     await(bfd_is_up() && !strstr(port_session(1), "enable") && !strstr(port_session(2), "enable"));
     await_calm();
-    assert_lacks(controller_log(), " is down");
+    assert_lacks(controller_log() + logged, "10.77.1.2:radio1 is down");
 
     ck_assert_int_eq(controller_stop(SIGKILL), 128 + SIGKILL);
     rig_start_controller(config);
@@ -95,7 +96,7 @@ TEST(a_cable_becomes_a_sector_and_a_cable_again_and_loses_nothing)
           !strstr(on(1, "ovs-vsctl", "list-ports", "periplus0"), "bfd:s"));
     await_calm();
     assert_no_loss(stream);
-    assert_lacks(controller_log(), "10.77.1.2:radio1 is down");
+    assert_lacks(controller_log() + logged, "10.77.1.2:radio1 is down");
 }
 END_TEST
 

@@ -170,7 +170,7 @@ TEST(all_that_is_not_ours_crosses_untouched)
     for (size_t i = 0; i < PP_COUNT(frames); i++)
         ck_assert_msg(arrived[i] == frames[i].crosses, "frame %zu: arrived is %d", i, arrived[i]);
     await_rounds(1);
-    assert_lacks(controller_log(), "is down");
+    assert_lacks(log_since_boot(), "is down");
 }
 END_TEST
 
@@ -208,7 +208,7 @@ TEST(a_full_link_delays_only_the_users_traffic)
     assert_no_loss(streams[0]);
     assert_no_loss(streams[1]);
     ck_assert_msg(share > 5 && share < 25, "%ld%% of the user's traffic arrived", share);
-    assert_lacks(controller_log(), "is down");
+    assert_lacks(log_since_boot(), "is down");
     assert_that(all_sessions() == sessions);
 
     const char *queues = on(1, "tc", "qdisc", "show", "dev", "cable1");

@@ -12,6 +12,11 @@ long sessions_of(int node)
     return number_at(switch_row(rig.nodes[node].address), "sessions");
 }
 
+const char *log_since_boot(void)
+{
+    return controller_log() + rig.logged_in_boot;
+}
+
 static int count_in_state(const json_t *rows, const char *state)
 {
     int count = 0;

@@ -6,6 +6,8 @@
 
 bool is_in_state(int node, const char *state);
 long sessions_of(int node);
+/* What the controller has logged since rig_boot() returned. */
+const char *log_since_boot(void);
 long all_sessions(void);
 bool all_are_managed(void);
 /* Every switch is managed, and `links` lists the rig's links, all up, and no others. */

@@ -29,11 +29,13 @@ void suite_defer(void (*function)(void));
         ck_assert_msg(strstr(whole_, part_), "no \"%s\" in: %.3000s", part_, whole_); \
     } while (0)
 
-#define assert_lacks(text, part)                                                    \
-    do {                                                                            \
-        const char *whole_ = (text);                                                \
-        const char *part_ = (part);                                                 \
-        ck_assert_msg(!strstr(whole_, part_), "\"%s\" in: %.3000s", part_, whole_); \
+/* A summary of failures shows only a message's first line, so that one quotes the culprit. */
+#define assert_lacks(text, part)                                                                  \
+    do {                                                                                          \
+        const char *whole_ = (text);                                                              \
+        const char *found_ = strstr(whole_, part);                                                \
+        ck_assert_msg(!found_, "unwanted: %.*s\nin: %.3000s", (int)strcspn(found_, "\n"), found_, \
+                      whole_);                                                                    \
     } while (0)
 
 #endif

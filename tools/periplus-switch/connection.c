@@ -9,6 +9,8 @@
 #include <netlink/attr.h>
 #include <netlink/msg.h>
 #include <netlink/netlink.h>
+#include <stdio.h>
+#include <stdlib.h>
 
 enum {
     /* The slowest refusal is of a second switch with one address, under TLS: two handshakes, and
@@ -51,7 +53,10 @@ static int on_connection(struct nl_msg *message, void *context)
     if (ntohl(socket->id.idiag_dst[0]) != search->controller ||
         (search->own && source != search->own && source != search->controller))
         return NL_OK;
-    search->found->unanswered |= socket->idiag_state == TCP_SYN_SENT && !search->found->established;
+    if (socket->idiag_state == TCP_SYN_SENT && !search->found->established) {
+        search->found->unanswered = true;
+        search->found->id = socket->id;
+    }
     if (socket->idiag_state != TCP_ESTABLISHED)
         return NL_OK;
     nla_memcpy(&info, attribute, sizeof info);
@@ -62,7 +67,24 @@ static int on_connection(struct nl_msg *message, void *context)
     return NL_OK;
 }
 
-/* A dump walks the kernel's whole table, so a known socket is asked for by name. */
+/* How many TCP connections this host has ever tried to open; 0 if that cannot be read. */
+static uint64_t count_active_opens(void)
+{
+    FILE *file = fopen("/proc/self/net/snmp", "re");
+    char line[1024];
+    char count[24] = "";
+
+    /* The headings come first, and then the figures. RFC 1213 fixes their order. */
+    while (file && fgets(line, sizeof line, file))
+        if (sscanf(line, "Tcp: %*s %*s %*s %*s %20[0-9]", count) == 1)
+            break;
+    if (file)
+        fclose(file);
+    return strtoull(count, NULL, 10);
+}
+
+/* A dump walks the kernel's whole table, which takes milliseconds. So a known socket is asked for
+ * by name, and where there was none, the table is not walked again until some socket is opened. */
 bool connection_refresh(struct connection *connection, uint32_t own, uint32_t controller,
                         uint16_t port, struct error *error)
 {
@@ -74,8 +96,13 @@ bool connection_refresh(struct connection *connection, uint32_t own, uint32_t co
     connection->established = connection->unanswered = false;
     if (known && !ask(request, 0, on_connection, &search) && connection->established)
         return true;
+    uint64_t opens = count_active_opens();
+    if (opens && opens == connection->none_at_opens)
+        return true;
     request.id = (struct inet_diag_sockid){.idiag_dport = htons(port)};
     int status = ask(request, NLM_F_DUMP, on_connection, &search);
+    connection->none_at_opens =
+        status || connection->established || connection->unanswered ? 0 : opens;
     return !status || failure(error, "cannot list TCP connections: %s; load the tcp_diag module",
                               nl_geterror(status));
 }

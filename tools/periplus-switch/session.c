@@ -142,13 +142,19 @@ static bool know_connection(struct session *session)
     return false;
 }
 
-/* Open vSwitch's own attempt may have succeeded while the agent was making ready. */
-static bool has_not_connected_meanwhile(void *context)
+/* Open vSwitch may have begun an attempt of its own while the agent was making ready. That one has
+ * its way prepared, and may well succeed before a new one could replace it. */
+static bool has_not_tried_meanwhile(void *context)
 {
     struct session *session = context;
-    bool had_connection = session->connection.established;
+    const struct connection before = session->connection;
+    const struct connection *now = &session->connection;
 
-    return had_connection || !know_connection(session) || !session->connection.established;
+    if (before.established || !know_connection(session))
+        return true;
+    return !now->established &&
+           (!now->unanswered ||
+            (before.unanswered && now->id.idiag_sport == before.id.idiag_sport));
 }
 
 /* An attempt that may yet succeed is never cut short. */
@@ -176,7 +182,7 @@ static bool connect_now(struct session *session, struct error *error)
     if (session->connection.established)
         log_info("the session is silent, though the controller is heard; connecting again");
     return (plan->root || choose_way(session, error)) &&
-           bridge_reconnect(plan, has_not_connected_meanwhile, session, error);
+           bridge_reconnect(plan, has_not_tried_meanwhile, session, error);
 }
 
 static bool connect_as_root(struct session *session, struct error *error)
