@@ -8,6 +8,8 @@
 
 enum {
     SLICE_MS = 8,
+    /* Installing a mended tree takes three turns of the loop, and each may wait for a slice. */
+    IMPROVING_SLICE_MS = 2,
     /* While switches pour in, trees that are made better would soon be made better again. */
     PAUSE_MS = 200,
     /* A graph takes time in proportion to the network. The next waits this many times as long, so
@@ -25,7 +27,8 @@ struct rounds {
     uint64_t joined_ms, resume_ms, next_graph_ms;
     struct drafting drafting;
     bool has_graph;
-    size_t next_urgent, next_opened, next;
+    struct link_sketch lost; /* whose trees have not all been looked at */
+    size_t next_urgent, next_opened, next_likely, next;
 };
 
 static struct rounds *rounds_of(struct pp_module *self)
@@ -52,9 +55,13 @@ static void take_graph(struct pp_module *self)
     rounds->has_graph = true;
     rounds->drafted = rounds->latest;
     changes_compare(&routing->changes, &rounds->drafting, rounds->drafted);
-    rounds->next_urgent = rounds->next_opened = rounds->next = 0;
-    for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++)
-        *pp_item(routing->left_out, link->id) = !graph_includes(link);
+    rounds->next_urgent = rounds->next_opened = rounds->next_likely = rounds->next = 0;
+    for (size_t i = 0; (link = pp_link_at(self, 0, i)); i++) {
+        bool *left_out = pp_item(routing->left_out, link->id);
+        if (!*left_out && !graph_includes(link))
+            sketch_add(&rounds->lost, link->id);
+        *left_out = !graph_includes(link);
+    }
     pp_count(self, "recomputations");
     uint64_t rest_ms = GRAPH_RESTS * (pp_now_ms(self) - began_ms);
     uint64_t most_ms = rounds->drafting.graph.nodes.count / NODES_TO_A_MS_OF_REST;
@@ -130,6 +137,23 @@ static bool renew_the_opened(struct pp_module *self, uint64_t until_ms)
     return true;
 }
 
+/* A tree that a lost link has not broken seldom changes, unless its policy was offered that link. */
+static bool improve_the_likely(struct pp_module *self, uint64_t until_ms)
+{
+    struct rounds *rounds = rounds_of(self);
+
+    while (rounds->next_likely < rounds->drafting.graph.nodes.count) {
+        const struct pp_switch *sw = behind(self, rounds->next_likely++, rounds->drafted);
+        if (!sw || !sketches_may_meet(&state_of(self, sw->id)->footprint.offered, &rounds->lost))
+            continue;
+        reroute(self, sw);
+        if (pp_now_ms(self) >= until_ms)
+            return false;
+    }
+    rounds->lost = (struct link_sketch){0};
+    return true;
+}
+
 /* A round keeps its goal through later changes, so that no stream of them starves the last in
  * order.
  */
@@ -153,6 +177,13 @@ static bool improve_the_rest(struct pp_module *self, uint64_t until_ms)
     return true;
 }
 
+static bool improve(struct pp_module *self)
+{
+    uint64_t until_ms = pp_now_ms(self) + IMPROVING_SLICE_MS;
+
+    return improve_the_likely(self, until_ms) && improve_the_rest(self, until_ms);
+}
+
 static void work(struct pp_module *self)
 {
     struct routing *routing = self->state;
@@ -170,7 +201,7 @@ static void work(struct pp_module *self)
         pp_timer_start(self, rounds->timer, 0);
     } else if (pp_now_ms(self) < rounds->resume_ms) {
         pp_timer_start(self, rounds->timer, rounds->resume_ms - pp_now_ms(self));
-    } else if (!improve_the_rest(self, until_ms)) {
+    } else if (!improve(self)) {
         rounds->resume_ms = rounds->joined_ms + PAUSE_MS;
         pp_timer_start(self, rounds->timer, 0);
     } else {
