@@ -11,10 +11,16 @@ void buffer_free(struct buffer *buffer)
     *buffer = (struct buffer){0};
 }
 
-/* Keeps one byte spare, for the NUL of buffer_text(). */
-static uint8_t *extend(struct buffer *buffer, size_t length)
+/* Keeps one byte spare, for the NUL of buffer_text(). It is apart so that extend() is inlined. */
+__attribute__((noinline)) static void grow(struct buffer *buffer, size_t length)
 {
     buffer->data = pp_reserve(buffer->data, &buffer->capacity, buffer->length + length + 1, 1);
+}
+
+static uint8_t *extend(struct buffer *buffer, size_t length)
+{
+    if (buffer->length + length >= buffer->capacity)
+        grow(buffer, length);
     buffer->length += length;
     return buffer->data + buffer->length - length;
 }

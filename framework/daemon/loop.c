@@ -4,6 +4,7 @@
 #include "daemon/admission.h"
 #include "daemon/control.h"
 #include "daemon/database.h"
+#include "daemon/echoes.h"
 #include "daemon/handshake.h"
 #include "daemon/installer.h"
 #include "daemon/reload.h"
@@ -83,6 +84,11 @@ void platform_dismiss(pp_switch_id sw)
     session_dismiss(session_of(sw));
 }
 
+void platform_keep_in_touch(void)
+{
+    echoes_answer_overdue();
+}
+
 static void on_module_timer(struct ev_loop *loop, ev_timer *timer, int events)
 {
     (void)loop, (void)timer, (void)events;
@@ -113,6 +119,12 @@ static void before_sleep(struct ev_loop *loop, ev_prepare *watcher, int events)
     } while (streams_flush());
     streams_call_strangers();
     arm_module_timer(loop);
+}
+
+static void after_sleep(struct ev_loop *loop, ev_check *watcher, int events)
+{
+    (void)loop, (void)watcher, (void)events;
+    echoes_begin_turn();
 }
 
 static void on_rediscovery_over(struct ev_loop *loop, ev_timer *timer, int events)
@@ -150,10 +162,15 @@ static void on_signal(struct ev_loop *loop, ev_signal *watcher, int events)
 void loop_begin(void)
 {
     static ev_prepare prepare;
+    static ev_check check;
 
+    echoes_start();
     ev_init(&module_timer, on_module_timer);
     ev_prepare_init(&prepare, before_sleep);
     ev_prepare_start(EV_DEFAULT, &prepare);
+    ev_check_init(&check, after_sleep);
+    ev_set_priority(&check, EV_MAXPRI);
+    ev_check_start(EV_DEFAULT, &check);
 }
 
 void loop_run(void)

@@ -1,6 +1,7 @@
 #include "daemon/session.h"
 
 #include "base/channel.h"
+#include "daemon/echoes.h"
 #include "daemon/gate.h"
 #include "daemon/handshake.h"
 #include "daemon/installer.h"
@@ -111,8 +112,7 @@ static bool dispatch(struct session *session, struct of_message message)
 {
     switch (message.type) {
     case OF_ECHO_REQUEST:
-        of_put_plain(session_output(session), OF_ECHO_REPLY, message.xid, message.body.at,
-                     message.body.left);
+        echoes_on_request(session, message);
         return true;
     case OF_ECHO_REPLY:
         session_note_echo_reply(session);
@@ -168,6 +168,8 @@ static void on_input(struct stream *stream)
             on_message(session, message);
     }
     buffer_drop_front(&stream->input, stream->input.length - rest.left);
+    echoes_send(session);
+    echoes_answer_overdue();
 }
 
 static void on_failure(struct stream *stream, const char *why)

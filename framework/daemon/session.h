@@ -33,6 +33,8 @@ struct session {
     uint64_t echo_ms;          /* when the unanswered echo was sent, or 0 */
     uint64_t answered_echo_ms; /* when the last one to be answered was sent */
     uint64_t round_trip_ms;
+    size_t echoes_ahead;       /* requests in the input that have been answered */
+    bool echo_unsent;          /* an answer is in the output */
     uint64_t waiting_since_ms; /* for the answer to a bundle, or to a request for its flows */
 
     unsigned awaited; /* replies, as bits that handshake.c defines */

@@ -2,6 +2,7 @@
 
 #include "base/channel.h"
 #include "daemon/admission.h"
+#include "daemon/echoes.h"
 #include "daemon/installer.h"
 #include "host/loader.h"
 
@@ -48,8 +49,12 @@ void session_step(struct session *session, enum session_event event)
     if (session->state == before)
         return;
     session->entered_ms = monotonic_ms();
-    if (before == SESSION_ADMITTED)
+    if (session->state == SESSION_ADMITTED)
+        echoes_watch(session);
+    if (before == SESSION_ADMITTED) {
+        echoes_forget(session);
         admission_withdraw(session);
+    }
     if (session->state == SESSION_ENDED)
         ev_timer_stop(EV_DEFAULT, &session->timer);
     else if (session->state == SESSION_GREETING || session->state == SESSION_ASKING)

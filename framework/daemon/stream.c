@@ -1,6 +1,7 @@
 #include "daemon/stream.h"
 
 #include "daemon/tls.h"
+#include "host/platform.h"
 
 #include <periplus/memory.h>
 
@@ -10,7 +11,12 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+enum {
+    READ_BYTES = 65536
+};
+
 static LIST_HEAD(, stream) all;
+static PP_ARRAY(struct stream *) ahead; /* NULL for one that has closed */
 static PP_ARRAY(struct stream *) queue;
 
 static PP_ARRAY(struct stream *) line;
@@ -32,13 +38,26 @@ static void take_in(struct stream *stream, const void *bytes, size_t length)
         return;
     }
     enqueue(stream); /* the handshake may have something to send */
-    if (!tls_decrypt(stream->tls, bytes, length, &stream->input, &why))
-        stream->owner->on_refusal(stream, why.text);
+    if (!stream->refusal && !tls_decrypt(stream->tls, bytes, length, &stream->input, &why))
+        stream->refusal = pp_duplicate_text(why.text);
+}
+
+static void hand_over(struct stream *stream)
+{
+    stream->read_ahead = false;
+    if (!stream->closed && stream->refusal)
+        stream->owner->on_refusal(stream, stream->refusal);
+    if (!stream->closed && stream->input.length)
+        stream->owner->on_input(stream);
+    if (!stream->closed && !stream->read_ahead && stream->input.length > stream->limit)
+        stream->owner->on_refusal(stream, "it sent a message that is too large");
+    if (!stream->input.length)
+        buffer_free(&stream->input);
 }
 
 static void receive(struct stream *stream)
 {
-    char bytes[65536];
+    char bytes[READ_BYTES];
     ssize_t length = read(stream->reader.fd, bytes, sizeof bytes);
 
     if (length < 0 && (errno == EAGAIN || errno == EINTR))
@@ -48,12 +67,45 @@ static void receive(struct stream *stream)
         return;
     }
     take_in(stream, bytes, (size_t)length);
-    if (!stream->closed && stream->input.length)
-        stream->owner->on_input(stream);
-    if (!stream->closed && stream->input.length > stream->limit)
-        stream->owner->on_refusal(stream, "it sent a message that is too large");
-    if (!stream->input.length)
-        buffer_free(&stream->input);
+    hand_over(stream);
+}
+
+/* Those that are read ahead meanwhile wait for the next turn, so that this one ends. */
+static void catch_up(struct ev_loop *loop, ev_timer *timer, int events)
+{
+    size_t count = ahead.count;
+
+    (void)loop, (void)timer, (void)events;
+    for (size_t i = 0; i < count; i++) {
+        struct stream *stream = ahead.items[i];
+        if (stream)
+            stream->listed = false;
+        if (stream && stream->read_ahead)
+            hand_over(stream);
+    }
+    ahead.count -= count;
+    memmove(ahead.items, ahead.items + count, ahead.count * sizeof(struct stream *));
+}
+
+bool stream_read_ahead(struct stream *stream)
+{
+    static ev_timer next_turn;
+    char bytes[READ_BYTES];
+    ssize_t length = stream->closed || stream->input.length >= READ_BYTES
+                         ? 0
+                         : read(stream->reader.fd, bytes, sizeof bytes);
+
+    if (length <= 0)
+        return false;
+    take_in(stream, bytes, (size_t)length);
+    if (!stream->listed)
+        pp_append(ahead, stream);
+    stream->read_ahead = stream->listed = true;
+    if (!ev_is_active(&next_turn) && !ev_is_pending(&next_turn)) {
+        ev_timer_init(&next_turn, catch_up, 0, 0);
+        ev_timer_start(EV_DEFAULT, &next_turn);
+    }
+    return !stream->refusal;
 }
 
 static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
@@ -63,6 +115,11 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
 
     (void)events;
     stream->called = false;
+    /* One turn takes only so much of one stream, and its last words come before its end. */
+    if (stream->read_ahead) {
+        hand_over(stream);
+        return;
+    }
     if (!waits) {
         receive(stream);
         return;
@@ -121,6 +178,8 @@ void stream_close(struct stream *stream)
     for (size_t i = line.count; i-- > 0;)
         if (line.items[i] == stream)
             pp_remove_at(line, i);
+    for (size_t i = 0; stream->listed && i < ahead.count; i++)
+        ahead.items[i] = ahead.items[i] == stream ? NULL : ahead.items[i];
     stream->closed = true;
     ev_io_stop(EV_DEFAULT, &stream->reader);
     enqueue(stream);
@@ -133,17 +192,38 @@ void stream_abort(struct stream *stream)
     stream_close(stream);
 }
 
-static void send_some(struct stream *stream)
+static struct buffer *unsent(struct stream *stream)
 {
-    struct buffer *output = stream->tls ? &stream->wire : &stream->output;
+    return stream->tls ? &stream->wire : &stream->output;
+}
+
+/* Returns 0, or the cause of a failure. */
+static int transmit(struct stream *stream)
+{
+    struct buffer *output = unsent(stream);
 
     if (stream->tls)
         tls_encrypt(stream->tls, &stream->output, &stream->wire);
     ssize_t sent =
         output->length ? send(stream->writer.fd, output->data, output->length, MSG_NOSIGNAL) : 0;
-    if (sent < 0 && errno != EAGAIN && errno != EINTR && !stream->closed)
-        stream->owner->on_failure(stream, strerror(errno));
-    buffer_drop_front(output, sent > 0 ? (size_t)sent : 0);
+    if (sent < 0)
+        return errno == EAGAIN || errno == EINTR ? 0 : errno;
+    buffer_drop_front(output, (size_t)sent);
+    return 0;
+}
+
+void stream_send_early(struct stream *stream)
+{
+    transmit(stream);
+}
+
+static void send_some(struct stream *stream)
+{
+    struct buffer *output = unsent(stream);
+    int cause = transmit(stream);
+
+    if (cause && !stream->closed)
+        stream->owner->on_failure(stream, strerror(cause));
     if (output->length) {
         ev_io_start(EV_DEFAULT, &stream->writer);
     } else {
@@ -161,6 +241,7 @@ static void destroy(struct stream *stream)
     buffer_free(&stream->input);
     buffer_free(&stream->output);
     buffer_free(&stream->wire);
+    free(stream->refusal);
     tls_free(stream->tls);
     LIST_REMOVE(stream, peers);
     stream->owner->release(stream);
@@ -175,6 +256,7 @@ bool streams_flush(void)
         stream->queued = false;
         if (stream->closed)
             destroy(stream);
+        platform_keep_in_touch();
     }
     queue.count = 0;
     return any;

@@ -34,6 +34,9 @@ struct stream {
     struct buffer wire; /* output that is encrypted already */
     ev_io reader, writer;
     bool closed, queued;
+    bool read_ahead;       /* its owner has not seen all of the input */
+    bool listed;           /* for the next turn, since it was read ahead */
+    char *refusal;         /* found while reading ahead; or NULL */
     bool stranger, called; /* `called` from the line, for this turn */
     LIST_ENTRY(stream) peers;
 };
@@ -44,6 +47,10 @@ bool stream_is_ready(const struct stream *stream);
 
 /* The buffer to add to. */
 struct buffer *stream_output(struct stream *stream);
+/* These two call no function of the owner's, and leave any failure to be found in its turn. The
+ * first adds to the input, and is false if it has not. */
+bool stream_read_ahead(struct stream *stream);
+void stream_send_early(struct stream *stream);
 /* What can be sent at once is sent; the rest is dropped. */
 void stream_close(struct stream *stream);
 /* Ends with a reset, so that neither kernel goes on trying. */

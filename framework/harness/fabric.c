@@ -105,6 +105,11 @@ void platform_read_meters(pp_switch_id sw)
     (void)sw;
 }
 
+/* The virtual clock stands still while work is done. */
+void platform_keep_in_touch(void)
+{
+}
+
 void platform_dismiss(pp_switch_id sw)
 {
     settings_disconnect(sw);

@@ -1,6 +1,8 @@
 #include "host/events.h"
 
+#include "base/text.h"
 #include "host/journal.h"
+#include "host/platform.h"
 #include "host/running.h"
 
 #include <periplus/memory.h>
@@ -9,6 +11,7 @@ struct subscription {
     struct pp_module *self;
     char *topic;
     pp_event_handler *handler;
+    uint64_t digest; /* of the topic, which spares most comparisons; 0 for any topic */
 };
 
 struct queued {
@@ -21,9 +24,16 @@ struct queued {
 static PP_ARRAY(struct subscription) subscriptions;
 static PP_ARRAY(struct queued) queue;
 
+static uint64_t digest_of(const char *topic)
+{
+    return text_hash(TEXT_HASH_START, topic, strlen(topic)) | 1;
+}
+
 void events_subscribe(struct pp_module *self, const char *topic, pp_event_handler *handler)
 {
-    pp_append(subscriptions, (struct subscription){self, pp_duplicate_text(topic), handler});
+    pp_append(subscriptions,
+              (struct subscription){self, pp_duplicate_text(topic), handler,
+                                    strcmp(topic, PP_EVENT_ANY) ? digest_of(topic) : 0});
 }
 
 void events_release(struct pp_module *self)
@@ -62,10 +72,12 @@ void events_tell(struct pp_module *self, struct pp_event event)
 
 static void deliver(struct pp_event event, const struct pp_module *only_for)
 {
+    uint64_t digest = digest_of(event.topic);
+
     for (size_t i = 0; i < subscriptions.count; i++) {
         struct subscription to = subscriptions.items[i];
         if ((!only_for || only_for == to.self) &&
-            (!strcmp(to.topic, event.topic) || !strcmp(to.topic, PP_EVENT_ANY)))
+            (!to.digest || (to.digest == digest && !strcmp(to.topic, event.topic))))
             RUN_IN(to.self, to.handler(to.self, &event));
     }
 }
@@ -81,6 +93,7 @@ void events_deliver(void)
         deliver(queue.items[i].event, queue.items[i].only_for);
         free(queue.items[i].topic);
         free(queue.items[i].data);
+        platform_keep_in_touch();
     }
     queue.count = 0;
 }

@@ -155,6 +155,7 @@ void flows_forgive(pp_switch_id sw)
 
 pp_ticket flows_declare(struct pp_flow_set *set)
 {
+    platform_keep_in_touch();
     if (set->malformed || !switches_get(set->sw)) {
         flow_set_free(set);
         return 0;
@@ -403,6 +404,7 @@ void flows_announce(void)
         table_of(sw)->announced = false;
         if (switches_connected(sw))
             platform_flows_changed(sw);
+        platform_keep_in_touch();
     }
     changed.count = 0;
 }

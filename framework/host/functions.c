@@ -176,6 +176,7 @@ static bool packet_out(struct pp_module *self, pp_switch_id sw, const struct pp_
                        const void *frame, size_t length)
 {
     struct error error;
+    platform_keep_in_touch();
     if (!switches_connected(sw))
         return false;
     if (platform_packet_out(sw, actions, module_of(self)->cookie, frame, length, &error))

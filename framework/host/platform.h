@@ -10,6 +10,10 @@ struct platform_watch;
 uint64_t platform_now_ms(void);
 void platform_random(void *bytes, size_t length);
 
+/* Called between any two steps of long work, so that sessions are not left waiting. It changes
+ * nothing that the host or a module can see. */
+void platform_keep_in_touch(void);
+
 /* Calls watchers_fire(watcher, ...) while the descriptor is ready. */
 struct platform_watch *platform_watch(int fd, unsigned wanted, struct pp_watcher *watcher);
 void platform_unwatch(struct platform_watch *watch);

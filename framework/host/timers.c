@@ -108,5 +108,6 @@ void timers_fire(void)
         struct pp_timer *timer = at(1);
         timers_stop(timer);
         RUN_IN(timer->self, timer->handler(timer->self, timer->data));
+        platform_keep_in_touch();
     }
 }

@@ -15,13 +15,15 @@ static bool gather_one(const struct pp_match *item, struct match *match, struct 
     if (!field.whole && !field.maskable)
         return failure(error, "%s can only be matched whole", field.name);
     struct match_field *to = &match->fields[field.id];
-    for (unsigned i = 0; i < field.width; i++) {
-        size_t byte = field.bytes - 1U - (field.offset + i) / 8;
-        uint8_t bit = (uint8_t)(1U << (field.offset + i) % 8);
-        if (to->mask[byte] & bit)
+    for (unsigned done = 0, count; done < field.width; done += count) {
+        unsigned shift = (field.offset + done) % 8;
+        count = field.width - done < 8 - shift ? field.width - done : 8 - shift;
+        size_t byte = field.bytes - 1U - (field.offset + done) / 8;
+        uint8_t bits = (uint8_t)(((1U << count) - 1) << shift);
+        if (to->mask[byte] & bits)
             return failure(error, "%s is matched twice", field.name);
-        to->mask[byte] |= bit;
-        to->value[byte] |= i < 64 && (item->value >> i & 1) ? bit : 0;
+        to->mask[byte] |= bits;
+        to->value[byte] |= done < 64 ? item->value >> done << shift & bits : 0;
     }
     to->used = to->exact = true;
     for (size_t byte = 0; byte < field.bytes; byte++)

@@ -20,7 +20,7 @@ struct link_sketch {
 /* It starts zeroed. */
 struct footprint {
     PP_ARRAY(uint32_t) parts;
-    bool everything; /* too many to list */
+    bool everything;            /* too many to list */
     struct link_sketch offered; /* on any path that was found, whether or not a tree kept it */
 };
 
@@ -84,7 +84,8 @@ static inline void footprint_keep(const struct recorder *recorder, struct footpr
     free(kept->parts.items);
     *kept = (struct footprint){
         {pp_duplicate(recorder->footprint.parts.items, count * sizeof(uint32_t)), count, count},
-        recorder->footprint.everything, recorder->footprint.offered};
+        recorder->footprint.everything,
+        recorder->footprint.offered};
 }
 
 #endif

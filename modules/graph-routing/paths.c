@@ -84,7 +84,8 @@ static struct path trace(struct paths *paths, const struct search *search, uint3
         if (path.length == MAX_SYMBOLS)
             return (struct path){true, true};
         paths->edges[path.length++] = edge;
-        sketch_add(&paths->graph->recorder->footprint.offered, paths->graph->edges.items[edge].link);
+        sketch_add(&paths->graph->recorder->footprint.offered,
+                   paths->graph->edges.items[edge].link);
     }
     return path;
 }

@@ -18,6 +18,22 @@ static void rise(struct candidate *heap, size_t at, struct candidate candidate)
     heap[at] = candidate;
 }
 
+/* A guided search mostly goes on from the node that it has just reached. So the best candidate is
+ * kept out of the heap until a better one comes. */
+static void offer(struct search *search, struct candidate candidate)
+{
+    if (search->frontier_count && cheaper(search->frontier[0], candidate)) {
+        rise(search->frontier, search->frontier_count++, candidate);
+    } else if (!search->has_best) {
+        search->best = candidate;
+        search->has_best = true;
+    } else {
+        bool better = cheaper(candidate, search->best);
+        rise(search->frontier, search->frontier_count++, better ? search->best : candidate);
+        search->best = better ? candidate : search->best;
+    }
+}
+
 /* The last candidate belongs near the bottom, so the hole goes all the way down first. */
 static struct candidate pop(struct search *search)
 {
@@ -75,8 +91,7 @@ static void expand(struct search *search, uint32_t from, uint64_t cost)
         uint64_t step = cost_of(search, edge);
         uint64_t remaining = least_remaining(search, edge->to);
         if (step != NO_COST)
-            rise(search->frontier, search->frontier_count++,
-                 (struct candidate){cost + step + remaining, remaining << EDGE_BITS | i});
+            offer(search, (struct candidate){cost + step + remaining, remaining << EDGE_BITS | i});
     }
 }
 
@@ -103,6 +118,7 @@ void search_begin(struct search *search, const struct graph *graph, uint32_t fro
     search->landmark_costs = guide.costs;
     search->goal_cost = goal_cost(graph, guide);
     search->frontier_count = 0;
+    search->has_best = false;
     search->visits[from] = closed;
     for (size_t i = 0; i < avoid->node_count; i++)
         if (avoid->nodes[i] < graph->nodes.count && avoid->nodes[i] != guide.goal)
@@ -115,8 +131,9 @@ void search_begin(struct search *search, const struct graph *graph, uint32_t fro
 
 uint32_t search_step(struct search *search, uint64_t *cost)
 {
-    while (search->frontier_count) {
-        struct candidate best = pop(search);
+    while (search->has_best || search->frontier_count) {
+        struct candidate best = search->has_best ? search->best : pop(search);
+        search->has_best = false;
         uint32_t edge = (uint32_t)(best.rank % (1 << EDGE_BITS));
         uint32_t node = search->graph->edges.items[edge].to;
         if (search->visits[node].serial == search->serial)

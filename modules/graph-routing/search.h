@@ -40,6 +40,8 @@ struct search {
     uint32_t *avoided;          /* by link id: a serial */
     struct candidate *frontier; /* a heap, with room for every edge */
     size_t frontier_count;
+    struct candidate best; /* better than any in the heap */
+    bool has_best;
 };
 
 /* `avoid` must outlive the search. */

@@ -63,21 +63,6 @@ TEST_EACH(a_port_too_many_ends_the_session, 2)
 }
 END_TEST
 
-static void send_packet_ins(struct peer *peer, uint32_t port, int count)
-{
-    struct buffer body = {0};
-    struct buffer messages = {0};
-
-    buffer_zeros(&body, 16);
-    buffer_number(&body, UINT64_C(0x0001000c80000004), 8);
-    buffer_number(&body, port, 4);
-    buffer_zeros(&body, 4 + 2 + 14);
-    while (count--)
-        of_put_plain(&messages, OF_PACKET_IN, 0, body.data, body.length);
-    buffer_free(&body);
-    peer_send(peer, &messages);
-}
-
 /* The controller is stopped meanwhile, so that it reads them all in one second. */
 TEST_EACH(packet_ins_are_limited_for_each_port_and_each_switch, 2)
 {
@@ -86,9 +71,9 @@ TEST_EACH(packet_ins_are_limited_for_each_port_and_each_switch, 2)
     struct peer *peers[] = {peer_join(1), peer_join(2)};
 
     ck_assert_int_eq(kill(controller_pid(), SIGSTOP), 0);
-    send_packet_ins(peers[0], 1, 60);
-    send_packet_ins(peers[0], 2, 5);
-    send_packet_ins(peers[1], 1, 5);
+    peer_send_packet_ins(peers[0], 1, 60);
+    peer_send_packet_ins(peers[0], 2, 5);
+    peer_send_packet_ins(peers[1], 1, 5);
     ck_assert_int_eq(kill(controller_pid(), SIGCONT), 0);
     ck_assert(peer_answers(peers[0]) && peer_answers(peers[1]));
     ck_assert_int_eq(counter("core", "packet-ins-refused"), _i ? 53 : 50);

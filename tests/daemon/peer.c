@@ -168,6 +168,21 @@ static void put_port(struct buffer *out, uint32_t number)
     buffer_zeros(out, 32);
 }
 
+void peer_send_packet_ins(struct peer *peer, uint32_t port, int count)
+{
+    struct buffer body = {0};
+    struct buffer messages = {0};
+
+    buffer_zeros(&body, 16);
+    buffer_number(&body, UINT64_C(0x0001000c80000004), 8);
+    buffer_number(&body, port, 4);
+    buffer_zeros(&body, 4 + 2 + 14);
+    while (count--)
+        of_put_plain(&messages, OF_PACKET_IN, 0, body.data, body.length);
+    buffer_free(&body);
+    peer_send(peer, &messages);
+}
+
 void peer_report_port(struct peer *peer, uint32_t number)
 {
     struct buffer body = {0};

@@ -45,6 +45,7 @@ bool peer_answers(struct peer *peer);
 void peer_await_close(struct peer *peer);
 /* The same, but it answers echoes meanwhile. */
 void peer_echo_until_closed(struct peer *peer);
+void peer_send_packet_ins(struct peer *peer, uint32_t port, int count);
 /* Sends a port status: this port is new. */
 void peer_report_port(struct peer *peer, uint32_t number);
 
