@@ -84,7 +84,7 @@ static uint64_t count_active_opens(void)
 }
 
 /* A dump walks the kernel's whole table, which takes milliseconds. So a known socket is asked for
- * by name, and where there was none, the table is not walked again until some socket is opened. */
+ * by name, and no other is looked for until this host opens one. */
 bool connection_refresh(struct connection *connection, uint32_t own, uint32_t controller,
                         uint16_t port, struct error *error)
 {
@@ -92,17 +92,18 @@ bool connection_refresh(struct connection *connection, uint32_t own, uint32_t co
     struct inet_diag_req_v2 request = {.idiag_ext = 1 << (INET_DIAG_INFO - 1),
                                        .idiag_states = 1 << TCP_ESTABLISHED | 1 << TCP_SYN_SENT,
                                        .id = connection->id};
-    bool known = connection->established;
+    bool known = connection->established || connection->unanswered;
+
     connection->established = connection->unanswered = false;
     if (known && !ask(request, 0, on_connection, &search) && connection->established)
         return true;
     uint64_t opens = count_active_opens();
-    if (opens && opens == connection->none_at_opens)
+    if (opens && opens == connection->opens_seen && (!known || connection->unanswered))
         return true;
     request.id = (struct inet_diag_sockid){.idiag_dport = htons(port)};
+    connection->unanswered = false;
     int status = ask(request, NLM_F_DUMP, on_connection, &search);
-    connection->none_at_opens =
-        status || connection->established || connection->unanswered ? 0 : opens;
+    connection->opens_seen = status ? 0 : opens;
     return !status || failure(error, "cannot list TCP connections: %s; load the tcp_diag module",
                               nl_geterror(status));
 }

@@ -17,7 +17,7 @@ struct connection {
     bool unanswered; /* it is not, and a SYN is waiting for its answer */
     uint32_t silent_ms, round_trip_ms;
     struct inet_diag_sockid id; /* if it is either of those */
-    uint64_t none_at_opens;     /* the host's count of opened sockets when it was neither; or 0 */
+    uint64_t opens_seen; /* how many sockets the host had opened at the last full search; or 0 */
 };
 
 /* Finds the connection to a port of the controller. Unless `own` is 0, one that is left over from
