@@ -67,20 +67,21 @@ static int on_connection(struct nl_msg *message, void *context)
     return NL_OK;
 }
 
-/* How many TCP connections this host has ever tried to open; 0 if that cannot be read. */
-static uint64_t count_active_opens(void)
+struct tcp_tally connection_tally(void)
 {
     FILE *file = fopen("/proc/self/net/snmp", "re");
     char line[1024];
-    char count[24] = "";
+    char opens[24] = "";
+    char established[24] = "";
+    bool known = false;
 
     /* The headings come first, and then the figures. RFC 1213 fixes their order. */
-    while (file && fgets(line, sizeof line, file))
-        if (sscanf(line, "Tcp: %*s %*s %*s %*s %20[0-9]", count) == 1)
-            break;
+    while (file && !known && fgets(line, sizeof line, file))
+        known = sscanf(line, "Tcp: %*s %*s %*s %*s %20[0-9] %*s %*s %*s %20[0-9]", opens,
+                       established) == 2;
     if (file)
         fclose(file);
-    return strtoull(count, NULL, 10);
+    return (struct tcp_tally){known, strtoull(opens, NULL, 10), strtoull(established, NULL, 10)};
 }
 
 /* A dump walks the kernel's whole table, which takes milliseconds. So a known socket is asked for
@@ -97,7 +98,7 @@ bool connection_refresh(struct connection *connection, uint32_t own, uint32_t co
     connection->established = connection->unanswered = false;
     if (known && !ask(request, 0, on_connection, &search) && connection->established)
         return true;
-    uint64_t opens = count_active_opens();
+    uint64_t opens = connection_tally().opens;
     if (opens && opens == connection->opens_seen && (!known || connection->unanswered))
         return true;
     request.id = (struct inet_diag_sockid){.idiag_dport = htons(port)};

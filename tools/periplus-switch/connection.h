@@ -25,6 +25,15 @@ struct connection {
 bool connection_refresh(struct connection *connection, uint32_t own, uint32_t controller,
                         uint16_t port, struct error *error);
 
+/* This host's own counts, which take far less time to read than its sockets do. */
+struct tcp_tally {
+    bool known;
+    uint64_t opens;       /* attempts to connect, ever */
+    uint64_t established; /* now */
+};
+
+struct tcp_tally connection_tally(void);
+
 /* For how long one connection has been seen. It starts zeroed. */
 struct lasting {
     uint16_t port;

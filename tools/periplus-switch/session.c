@@ -147,14 +147,25 @@ static bool know_connection(struct session *session)
 static bool has_not_tried_meanwhile(void *context)
 {
     struct session *session = context;
-    const struct connection before = session->connection;
-    const struct connection *now = &session->connection;
+    struct tcp_tally now = connection_tally();
+    bool opened = now.opens != session->tally.opens;
 
-    if (before.established || !know_connection(session))
+    if (session->connection.established ||
+        (now.known && !opened && now.established == session->tally.established) ||
+        !know_connection(session))
         return true;
-    return !now->established &&
-           (!now->unanswered ||
-            (before.unanswered && now->id.idiag_sport == before.id.idiag_sport));
+    return !session->connection.established && !(opened && session->connection.unanswered);
+}
+
+/* Each hop of a start-up waits for this, so a host with no connection at all is not searched,
+ * until it matters whether its SYNs go unanswered. */
+static bool know_if_connected(struct session *session)
+{
+    session->tally = connection_tally();
+    if (session->tally.known && !session->tally.established && !session->connection.established &&
+        session->attempts < DOUBT_ATTEMPTS)
+        return true;
+    return know_connection(session);
 }
 
 /* An attempt that may yet succeed is never cut short. */
@@ -187,7 +198,7 @@ static bool connect_now(struct session *session, struct error *error)
 
 static bool connect_as_root(struct session *session, struct error *error)
 {
-    if (!know_connection(session))
+    if (!know_if_connected(session))
         return true;
     if (!session->connection.established)
         return connect_now(session, error);
@@ -228,7 +239,7 @@ static bool look(struct session *session, struct error *error)
     bool was_suspect = session->suspect;
     session->look_ms = 0;
     session->suspect = false;
-    if (session->plan->root || !know_connection(session))
+    if (session->plan->root || !know_if_connected(session))
         return true;
     if (connection->established &&
         connection->silent_ms <= session->patience_ms + 2 * (uint64_t)connection->round_trip_ms) {

@@ -17,6 +17,7 @@ struct session {
     bool other_domain;      /* has been heard since then */
     bool stranded;          /* since a session last worked, its own domain has fallen silent */
     struct connection connection;
+    struct tcp_tally tally; /* when it was last asked whether there is a connection */
     struct channel *management;
     struct round_robin round_robin;
     struct slow_path slow_path;
