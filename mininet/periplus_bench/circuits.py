@@ -11,8 +11,10 @@ from periplus_lab import LabError
 from . import databases, load
 from .trials import COMMON, TOPOLOGY_AWARE, Bench, progress, spread
 
-# The links and the switch between s0 and s7 that Simple has a way round.
-FAILURES = ("s1-s6", "s6-s7", "s6")
+# Each link and transit switch of Simple that control traffic crosses and has a way round, under a
+# switch that is reached through it.
+FAILURES = {"s3": ("s1-s2", "s2", "s2-s3"), "s4": ("s1-s5", "s5", "s4-s5"),
+            "s7": ("s1-s6", "s6", "s6-s7"), "s8": ("s3", "s3-s8")}
 # Played switches have no BFD to set up.
 PLAYED = (COMMON.replace("bootstrap {}", "bootstrap { joins = 16384 }") + TOPOLOGY_AWARE
           + "limits { handshakes = 16384 }\nmodule circuits {\n%s}\n")
@@ -21,17 +23,24 @@ POLL_S = 0.1
 PATIENCE_S = 60
 
 
+def gaps_at(bench: Bench, far: str, victim: str) -> dict[str, list[float]]:
+    """Both directions together."""
+    progress(victim)
+    answer = bench.lab("simple", f"--circuit=s0-{far}", f"--stream={far}", f"--fail={victim}",
+                       "--seconds=0.5", "--freeze=2", f"--runs={(bench.runs + 1) // 2}",
+                       *bench.config("bfd10"), show=True)
+    return {name: [run["ms"] for way in ("up", "down") for run in answer[way + suffix]["runs"]]
+            for name, suffix in (("control traffic", ""), ("circuit", "_circuit"))}
+
+
 def circuit_gaps(bench: Bench) -> dict[str, Any]:
     """With the controller stopped, a circuit's gap beside control traffic's, in turn."""
-    figures: dict[str, Any] = {}
-    for victim in FAILURES:
-        progress(victim)
-        answer = bench.lab("simple", "--circuit=s0-s7", "--stream=s7", f"--fail={victim}",
-                           "--direction=up", "--seconds=0.5", "--freeze=2", f"--runs={bench.runs}",
-                           *bench.config("bfd10"), show=True)
-        figures |= {f"{victim}, {name}": spread(run["ms"] for run in answer[key]["runs"])
-                    for name, key in (("control traffic", "up"), ("circuit", "up_circuit"))}
-    return figures
+    gaps = {victim: gaps_at(bench, far, victim)
+            for far in (["s7"] if bench.quick else FAILURES) for victim in FAILURES[far]}
+    gaps["all"] = {name: [gap for each in gaps.values() for gap in each[name]]
+                   for name in ("control traffic", "circuit")}
+    return {f"{victim}, {name}": spread(runs)
+            for victim, each in gaps.items() for name, runs in each.items()}
 
 
 def circuit_rate(bench: Bench) -> dict[str, Any]:

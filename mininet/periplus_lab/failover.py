@@ -35,10 +35,14 @@ class Benchmark:
 
     def check_on_path(self, direction: str) -> None:
         """A failure that the stream never meets would measure nothing."""
-        path = self.lab.path(self.experiment.switch, direction)
-        if not any(all(site.address in path for site in victim)
-                   for victim in self.experiment.victims):
-            raise LabError(f"nothing that is to fail is on the path {' '.join(path)}")
+        paths = [self.lab.path(self.experiment.switch, direction)]
+        if self.lab.customers:
+            self.lab.await_circuit()
+            paths.append(self.lab.ask("circuits")[0]["path"])
+        for path in paths:
+            if not any(all(site.address in path for site in victim)
+                       for victim in self.experiment.victims):
+                raise LabError(f"nothing that is to fail is on the path {' '.join(path)}")
 
     def set_failed(self, failed: bool) -> None:
         for victim in self.experiment.victims:

@@ -68,6 +68,33 @@ TEST(a_circuit_across_simple_survives_each_failure_with_no_controller)
 }
 END_TEST
 
+static size_t circuits_up(void)
+{
+    return occurrences(ctl("--json", "circuits").out, "\"up\"");
+}
+
+TEST(a_transit_switch_holds_the_same_flows_with_a_thousand_circuits)
+{
+    struct buffer config = {0};
+
+    boot_with_customers("0-1 1-2 2-3", 1700, 1, 3, PROTECTING_MODULES "module circuits {}");
+    await_calm();
+    const char *transit = flows_of(2);
+    buffer_printf(&config, PROTECTING_MODULES "module circuits {\n");
+    for (int vlan = 1; vlan <= 1000; vlan++)
+        buffer_printf(&config, CIRCUIT("c%d", "1:p3:%d", "3:p3:%d", ""), vlan, vlan, vlan + 1000);
+    buffer_printf(&config, "}");
+    reload(buffer_text(&config));
+    buffer_free(&config);
+    await(circuits_up() == 1000);
+
+    int wires[] = {wire_open(near), wire_open(far)};
+    await(wire_carries(wires[0], wires[1], MACS "81000001123401", MACS "810003e9123401"));
+    await(wire_carries(wires[1], wires[0], MACS "810007d0123402", MACS "810003e8123402"));
+    ck_assert_str_eq(flow_changes(2, transit), "");
+}
+END_TEST
+
 #define IPV4(source, destination, protocol) \
     "08004500003400000000ff" protocol "0000" source destination
 #define BFD "c0000ec8002000002040031800000001ffffffff"
