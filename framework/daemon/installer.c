@@ -18,7 +18,7 @@ enum {
 
 /* A meter that is there already cannot be added, and one that fails takes its flow with it. So
  * errors about meters say nothing, and likewise those about groups. */
-#define METER_XID UINT32_MAX
+#define UNHEEDED_XID UINT32_MAX
 
 /* Its own steps and its deletions have `xid`; each addition has one of the next. */
 struct bundle {
@@ -56,9 +56,9 @@ static void send_change(struct session *session, const struct flow_change *chang
         const struct of_flow *flow = change->additions.items[i].flow;
         bundle->additions[i] = flow->cookie;
         if (flow->meter)
-            of_put_meter(out, METER_XID, flow);
+            of_put_meter(out, UNHEEDED_XID, flow);
         if (flow->group)
-            of_put_group(out, METER_XID, flow->group);
+            of_put_group(out, UNHEEDED_XID, flow->group);
         of_put_bundled_add(out, ++session->last_xid, bundle->xid, flow);
     }
     counters_add(NULL, "bundles");
@@ -130,7 +130,7 @@ bool installer_on_error(struct session *session, uint32_t xid, const char *cause
         return true;
     }
     /* Errors about the bundles that were given up come before the flows that were asked for. */
-    return xid == METER_XID || (xid && session->awaited);
+    return xid == UNHEEDED_XID || (xid && session->awaited);
 }
 
 /* A table that was full may have room again. And a switch says nothing of a flow that goes with its

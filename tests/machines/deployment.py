@@ -119,6 +119,19 @@ def repairs_and_fences_while_confined(root, site):
     await_site(root, 0)
 
 
+def carries_a_circuit_while_confined(root, site):
+    """Each machine is also the customer, at the other end of a veth."""
+    for number, machine in enumerate((root, site), 1):
+        machine.run("ip link add access type veth peer name customer; ip link set customer up; "
+                    f"ip address add 192.0.2.{number}/24 dev customer")
+    section = 'module circuits { circuit clinic { ends = {"10.77.0.1:access", "hilltop:access"} } }'
+    root.run(f"echo '{section}' >>{CONFIG}; periplusctl reload")
+    wait_until(lambda: not root.attempt("ping -c 1 -W 1 192.0.2.2").returncode,
+               "a ping through the circuit")
+    expect(site.run("cat /proc/sys/net/ipv6/conf/access/disable_ipv6").strip() == "1",
+           "the customer can reach the site's own host")
+
+
 def a_controller_that_cannot_start_says_why(root, site):
     root.run("chown root /etc/periplus/pki/controller.key")
     expect(root.attempt("systemctl restart periplus-controller").returncode,
@@ -209,7 +222,7 @@ SCENARIOS = {
         a_controller_that_cannot_start_says_why, restarts_what_hangs, leaves_no_bridge_when_purged),
     "root-13-site-12": scenario(
         DEBIAN_13, DEBIAN_12, follows_the_guide, survives_a_power_cut, survives_a_typo_and_a_reboot,
-        repairs_and_fences_while_confined),
+        carries_a_circuit_while_confined, repairs_and_fences_while_confined),
     "upgrade": scenario(
         DEBIAN_12, DEBIAN_12, runs_the_release, upgrades_with_no_question_and_no_loss,
         replaces_only_a_configuration_that_nobody_edited, survives_a_wrong_address_of_its_own,
