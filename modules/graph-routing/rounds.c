@@ -137,8 +137,7 @@ static bool renew_the_opened(struct pp_module *self, uint64_t until_ms)
     return true;
 }
 
-/* A tree that a lost link has not broken seldom changes, unless its policy was offered that link.
- */
+/* A tree that is not broken seldom changes, unless its policy was offered a lost link. */
 static bool improve_the_likely(struct pp_module *self, uint64_t until_ms)
 {
     struct rounds *rounds = rounds_of(self);
