@@ -10,6 +10,10 @@ enum {
     /* A link that is known to lose C-Advs gets this many more for each lapse. */
     ROUNDS_PER_LAPSE = 2,
     MOST_LAPSES = 4,
+    /* The reports may cross that link too, and TCP then holds them up for seconds on end. So a
+     * measured loss counts as lapses before there has been any. */
+    LOSSY_PPM = 10000,
+    LAPSES_IF_LOSSY = 2,
     LAPSE_FORGOTTEN_ROUNDS = 120,
     /* In a larger network links take turns to be asked about another's trouble. All at once, their
      * reports would delay the next round's, which is more trouble. */
@@ -38,6 +42,8 @@ static uint64_t rounds_allowed(struct pp_module *self, const struct pp_link *lin
     uint64_t lapses = state_of(self, link->id)->lapses;
 
     lapses = lapses < 1 && is_watched(self, link) ? 1 : lapses;
+    if (lapses < LAPSES_IF_LOSSY && link->quality.loss_ppm >= LOSSY_PPM)
+        lapses = LAPSES_IF_LOSSY;
     return SILENT_ROUNDS + ROUNDS_PER_LAPSE * lapses + (at_a > at_b ? at_a : at_b);
 }
 

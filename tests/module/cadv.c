@@ -234,6 +234,19 @@ TEST(a_lossy_link_is_neither_dead_nor_narrow)
 }
 END_TEST
 
+/* No C-Adv is reported, as when TCP has lost one segment four times over. */
+TEST(a_link_that_is_measured_as_lossy_outlasts_a_stall_of_its_reports)
+{
+    begin("module cadv {}", "0-1 0-2");
+    pp_link_measure(test_module, link_of(0, 1)->id, (struct pp_quality){1000, 100000});
+    pp_link_measure(test_module, link_of(0, 2)->id, (struct pp_quality){1000, 2000});
+    pp_harness_advance(5500);
+    ck_assert(link_of(0, 1)->up && !link_of(0, 2)->up);
+    pp_harness_advance(4000);
+    ck_assert(!link_of(0, 1)->up);
+}
+END_TEST
+
 TEST(a_switch_behind_a_long_round_trip_gets_more_rounds_to_report)
 {
     begin("module cadv { period-ms = 200 }", "0-1 0-2");
