@@ -2,6 +2,8 @@
 #include "survey.h"
 #include "traffic.h"
 
+#include <periplus/packet.h>
+
 #include <signal.h>
 
 #define TRIANGLE "0-1 1-2 2-0"
@@ -109,23 +111,49 @@ TEST_EACH(a_link_that_drops_graphs_is_named_and_not_used, 2)
 }
 END_TEST
 
-/* The stream and BFD each send several times as many frames as that. The stalls keep the link from
- * earning a cable's detection time, which a busy machine cannot hold. TCP fills queues until they
- * drop, so it does not run beside the stream. */
+/* BFD on a port, and its witness and trial. */
+static bool is_bfd(const uint8_t *frame, size_t length)
+{
+    struct pp_packet packet;
+
+    return pp_parse_packet(frame, length, &packet) &&
+           (packet.dst_port == 3784 || packet.dst_port == 55557 || packet.dst_port == 55558);
+}
+
+/* A bridge has learned an address if the other end sends from it. */
+static void assert_bfd_goes_to_learned_addresses(int capture)
+{
+    uint8_t frame[128];
+    uint8_t first[12];
+    size_t ways[2] = {0};
+
+    for (size_t length; (length = capture_next(capture, frame, sizeof frame));) {
+        if (!is_bfd(frame, length))
+            continue;
+        if (!ways[0])
+            memcpy(first, frame, sizeof first);
+        bool back = !memcmp(frame, first + 6, 6) && !memcmp(frame + 6, first, 6);
+        ck_assert(back || !memcmp(frame, first, sizeof first));
+        ways[back]++;
+    }
+    ck_assert(ways[0] && ways[1]);
+}
+
+/* The stream and BFD each send several times as many frames as that. BFD is judged by its
+ * addresses, since a busy machine can silence a tuned link too. TCP fills queues until they drop,
+ * so it does not run beside the stream. */
 TEST(a_limit_on_frames_to_unlearned_addresses_touches_neither_traffic_nor_bfd)
 {
     rig_wire("0-1 1-2");
-    link_shape(rig_link(0, 1), "unlearned=20 stall=40ms every=1s");
-    rig_boot("",
-             PROTECTING_MODULES "module bfd {}\nmodule link-quality {}\n"
-                                "link 10.77.1.2 { detect-ms = 900 }",
-             WITH_AGENT);
+    link_shape(rig_link(0, 1), "unlearned=20");
+    rig_boot("", PROTECTING_MODULES "module bfd {}\nmodule link-quality {}", WITH_AGENT);
     await(bfd_is_up() && witness_is_up(0));
     await_calm();
     transfer(0, 2, 1 << 20);
+    int capture = capture_start(1, rig_link(0, 1)->name);
     struct stream stream = stream_start(2);
     await_rounds(3);
     assert_no_loss(stream);
-    assert_lacks(log_since_boot(), " is down");
+    assert_bfd_goes_to_learned_addresses(capture);
 }
 END_TEST

@@ -10,8 +10,9 @@ TEST(a_chain_behind_a_satellite_joins_once_and_gets_bfd)
 {
     rig_wire("0-1 1-2 2-3");
     link_shape(rig_link(0, 1), "geo loss=0");
-    /* The cables would earn a detection time that a busy machine cannot hold. */
-    rig_boot("", SHIPPED "link 10.77.1.2 { detect-ms = 900 }", WITH_AGENT);
+    /* A busy machine cannot hold the detection times that these links would be given. */
+    rig_boot("", SHIPPED "link 10.77.1.0 { detect-ms = 900 }\nlink 10.77.1.2 { detect-ms = 900 }",
+             WITH_AGENT);
     await(bfd_is_up() && number_at(link_row(rig_link(0, 1)), "cost") > 10);
     await_rounds(5);
     assert_that(number_at(link_row(rig_link(2, 3)), "cost") == 1);
