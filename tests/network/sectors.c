@@ -78,7 +78,7 @@ TEST(a_cable_becomes_a_sector_and_a_cable_again_and_loses_nothing)
     rig_prepare(3, WITH_AGENT);
     await(bfd_is_up() && !strstr(port_session(1), "enable") && !strstr(port_session(2), "enable"));
     await_calm();
-    assert_lacks(controller_log() + logged, "10.77.1.2:radio1 is down");
+    assert_lacks(controller_log() + logged, " is down");
 
     ck_assert_int_eq(controller_stop(SIGKILL), 128 + SIGKILL);
     rig_start_controller(config);
